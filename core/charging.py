@@ -1,0 +1,86 @@
+"""Chargers, and the breakpoints that they are lowered to."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from itertools import pairwise
+from math import isfinite
+from typing import ClassVar
+
+import attrs
+import numpy as np
+
+from .errors import InputError
+from .fields import TOLERANCE, number
+
+Points = Sequence[tuple[float, float]]
+
+
+@attrs.frozen(kw_only=True)
+class Curve:
+    """What a station does to one battery: `minutes[i]` of charging take it from empty to `kwh[i]`."""
+
+    minutes: tuple[float, ...]
+    kwh: tuple[float, ...]
+    setup_min: float = 0.0
+    """Paid when anything is charged."""
+    visit_min: float = 0.0
+    """Paid at every visit."""
+    fill: bool = False
+    """Whether every visit charges to the top."""
+
+    @property
+    def top_kwh(self) -> float:
+        return self.kwh[-1]
+
+    def duration(self, start_kwh: float, end_kwh: float) -> float:
+        """The minutes of a visit that raises the level from `start_kwh` to `end_kwh`."""
+        if end_kwh - start_kwh <= TOLERANCE:
+            return self.visit_min
+        start, end = np.interp((start_kwh, end_kwh), self.kwh, self.minutes)
+        return self.visit_min + self.setup_min + float(end - start)
+
+
+class Charger(ABC):
+    """A kind of charger: an attrs class whose fields are those of the problem file, and whose `name` is its `type`."""
+
+    name: ClassVar[str]
+
+    @abstractmethod
+    def lower(self, battery_kwh: float) -> Curve:
+        """The breakpoints that replay, kernels and exact models all read."""
+
+
+@attrs.frozen(kw_only=True)
+class CurveCharger(Charger):
+    """A charger that is described by its curve alone. Subclasses add their fields and `points`."""
+
+    setup_min: float = attrs.field(default=0.0, validator=number())
+    fill: bool = False
+
+    @abstractmethod
+    def points(self, battery_kwh: float) -> Points:
+        """Rising (minutes, state of charge from 0 to 1) points, starting at (0, 0)."""
+
+    def lower(self, battery_kwh: float) -> Curve:
+        points = self.points(battery_kwh)
+        check_points(points)
+        return Curve(
+            minutes=tuple(float(minutes) for minutes, _ in points),
+            kwh=tuple(float(share * battery_kwh) for _, share in points),
+            setup_min=self.setup_min,
+            fill=self.fill,
+        )
+
+
+def check_points(points: Points) -> None:
+    """Refuse a charging curve that does not rise from (0, 0) to at most a full battery."""
+    if len(points) < 2 or any(len(point) != 2 for point in points):
+        raise InputError("the curve needs at least two [minutes, state of charge] points")
+    if tuple(points[0]) != (0, 0):
+        raise InputError(f"the curve must start at [0, 0], but point 1 is {list(points[0])}")
+    for place, (before, point) in enumerate(pairwise(points), start=2):
+        where = f"point {place} of the curve, {list(point)},"
+        if not (isfinite(point[0]) and point[0] >= before[0] and point[1] > before[1]):
+            raise InputError(f"{where} must come later and lie higher than {list(before)}: a curve only rises")
+        if point[1] > 1 + 1e-9:
+            raise InputError(f"{where} passes a full battery; give the state of charge from 0 to 1")

@@ -1,0 +1,114 @@
+"""The hooks. Each returns a list of things to register; nothing calls a hook during a search.
+
+A thing is known by its `name` attribute or, failing that, by its function's name with hyphens for underscores.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+import pluggy
+
+if TYPE_CHECKING:
+    from .charging import Charger
+    from .files import PlanReader, Reader, Roads, Writer
+    from .operators import Acceptance, Construction, Destroy, Move, Repair, Selection
+    from .rules import Constraint
+    from .solver import Solver
+    from .variant import Variant
+
+PROJECT = "voltwing"
+hookspec = pluggy.HookspecMarker(PROJECT)
+hookimpl = pluggy.HookimplMarker(PROJECT)
+
+HOOK_OF_KIND = {
+    "destroy": "voltwing_destroy_operators",
+    "repair": "voltwing_repair_operators",
+    "move": "voltwing_moves",
+    "construction": "voltwing_constructions",
+    "selection": "voltwing_selections",
+    "acceptance": "voltwing_acceptances",
+    "charger": "voltwing_chargers",
+    "constraint": "voltwing_constraints",
+    "solver": "voltwing_solvers",
+    "variant": "voltwing_variants",
+    "reader": "voltwing_readers",
+    "plan-reader": "voltwing_plan_readers",
+    "writer": "voltwing_writers",
+    "roads": "voltwing_roads",
+    "command": "voltwing_commands",
+}
+
+
+@hookspec
+def voltwing_destroy_operators() -> "Sequence[Destroy]":
+    """Functions `(draft, count, rng)` that take about `count` customers out of a draft."""
+
+
+@hookspec
+def voltwing_repair_operators() -> "Sequence[Repair]":
+    """Functions `(draft, rng)` that put a draft's unserved customers back."""
+
+
+@hookspec
+def voltwing_moves() -> "Sequence[Move]":
+    """Functions `(draft, rng)` that reshape a complete draft before it is destroyed and repaired."""
+
+
+@hookspec
+def voltwing_constructions() -> "Sequence[Construction]":
+    """Functions `(draft, rng)` that fill an empty draft."""
+
+
+@hookspec
+def voltwing_selections() -> "Sequence[type[Selection]]":
+    """Classes that choose the next operator."""
+
+
+@hookspec
+def voltwing_acceptances() -> "Sequence[type[Acceptance]]":
+    """Classes that say how bad a candidate may be and still be accepted."""
+
+
+@hookspec
+def voltwing_chargers() -> "Sequence[type[Charger]]":
+    """Kinds of charger."""
+
+
+@hookspec
+def voltwing_constraints() -> "Sequence[type[Constraint]]":
+    """Side constraints."""
+
+
+@hookspec
+def voltwing_solvers() -> "Sequence[type[Solver]]":
+    """Solvers, exact or not."""
+
+
+@hookspec
+def voltwing_variants() -> "Sequence[Variant]":
+    """Named bundles of plugins and defaults."""
+
+
+@hookspec
+def voltwing_readers() -> "Sequence[Reader]":
+    """Readers of problem files."""
+
+
+@hookspec
+def voltwing_plan_readers() -> "Sequence[PlanReader]":
+    """Readers of plans."""
+
+
+@hookspec
+def voltwing_writers() -> "Sequence[Writer]":
+    """Writers of plans."""
+
+
+@hookspec
+def voltwing_roads() -> "Sequence[Roads]":
+    """Sources of driving times and distances."""
+
+
+@hookspec
+def voltwing_commands() -> Sequence[Callable[..., None]]:
+    """Typer functions that become subcommands of `voltwing`."""

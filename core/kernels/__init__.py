@@ -1,0 +1,1 @@
+"""Compiled tools that any plugin may call."""

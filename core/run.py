@@ -1,0 +1,191 @@
+"""One run of a solver: its budget, and the best plan and bound so far."""
+
+import math
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import attrs
+import numpy as np
+
+from .checker import replay
+from .clock import clock
+from .fields import number
+from .plan import Plan
+from .problem import Problem
+
+REPORT_EVERY_S = 0.1
+_interrupt = threading.Event()
+
+
+@attrs.frozen(kw_only=True)
+class Limits:
+    """When to stop; the first limit reached ends the run."""
+
+    time_limit: float | None = attrs.field(default=None, validator=number(limit=True))
+    iterations: int | None = attrs.field(default=None, validator=number(whole=True))
+    patience: int | None = attrs.field(default=None, validator=number(1, whole=True))
+    """Iterations in a row without a better plan."""
+
+
+@attrs.frozen(kw_only=True)
+class Progress:
+    """What a progress callback or a stopping rule is shown. `objective` is infinite until a plan is found."""
+
+    seconds: float
+    iterations: int
+    share: float
+    objective: float
+    bound: float | None
+
+
+@attrs.frozen
+class Improvement:
+    """A point of the history of the best objective."""
+
+    seconds: float
+    iteration: int
+    objective: float
+
+
+@attrs.define
+class OperatorRecord:
+    """How often an operator ran, and how often its candidate was accepted, beat the current plan, or beat all."""
+
+    kind: str
+    name: str
+    calls: int = 0
+    accepted: int = 0
+    improved: int = 0
+    best: int = 0
+
+
+@attrs.define(eq=False)
+class Run:
+    """What a solver is given. It works until `done`, calls `tick` each iteration and hands plans to `offer`."""
+
+    problem: Problem
+    limits: Limits
+    seed: int = attrs.field(default=0, kw_only=True, validator=number(whole=True))
+    start: Plan | None = attrs.field(default=None, kw_only=True)
+    """A plan to start from; it may have been made for slightly different stops."""
+    on_progress: Callable[[Progress], object] | None = attrs.field(default=None, kw_only=True)
+    stop: Callable[[Progress], bool] | None = attrs.field(default=None, kw_only=True)
+
+    rng: np.random.Generator = attrs.field(init=False)
+    iterations: int = attrs.field(default=0, init=False)
+    plan: Plan | None = attrs.field(default=None, init=False)
+    """The best feasible plan offered so far, with its replayed objective."""
+    objective: float = attrs.field(default=math.inf, init=False)
+    """The best objective recorded so far."""
+    bound: float | None = attrs.field(default=None, init=False)
+    history: list[Improvement] = attrs.field(factory=list, init=False)
+    operators: list[OperatorRecord] = attrs.field(factory=list, init=False)
+    notes: list[str] = attrs.field(factory=list, init=False)
+    """Sentences for the reader of the result."""
+    _began: float = attrs.field(factory=clock.now, init=False)
+    _next_report: float = attrs.field(default=0.0, init=False)
+    _stopped: bool = attrs.field(default=False, init=False)
+
+    def __attrs_post_init__(self) -> None:
+        self.rng = np.random.default_rng(self.seed)
+
+    @property
+    def seconds(self) -> float:
+        return clock.now() - self._began
+
+    @property
+    def seconds_left(self) -> float:
+        limit = self.limits.time_limit
+        return math.inf if limit is None else max(0.0, limit - self.seconds)
+
+    @property
+    def interrupted(self) -> bool:
+        """Whether the user has pressed Ctrl-C."""
+        return _interrupt.is_set()
+
+    @property
+    def share(self) -> float:
+        """The share of the budget spent. An iteration limit alone decides it, so that such runs repeat."""
+        limits = self.limits
+        if limits.iterations is not None:
+            return min(1.0, self.iterations / max(1, limits.iterations))
+        if limits.time_limit is not None and limits.time_limit < math.inf:
+            return min(1.0, self.seconds / max(1e-9, limits.time_limit))
+        return min(1.0, self._stalled / limits.patience) if limits.patience else 0.0
+
+    @property
+    def _stalled(self) -> int:
+        return self.iterations - (self.history[-1].iteration if self.history else 0)
+
+    @property
+    def done(self) -> bool:
+        """Whether to stop now. Asking also drives the progress callback."""
+        limits, seconds = self.limits, clock.now() - self._began
+        if seconds >= self._next_report:
+            self._report(seconds)
+        return (
+            self._stopped
+            or _interrupt.is_set()
+            or (limits.time_limit is not None and seconds >= limits.time_limit)
+            or (limits.iterations is not None and self.iterations >= limits.iterations)
+            or (limits.patience is not None and self._stalled >= limits.patience)
+        )
+
+    def _report(self, seconds: float) -> None:
+        self._next_report = seconds + REPORT_EVERY_S
+        progress = Progress(
+            seconds=seconds, iterations=self.iterations, share=self.share, objective=self.objective, bound=self.bound
+        )
+        if self.on_progress:
+            self.on_progress(progress)
+        if self.stop and self.stop(progress):
+            self._stopped = True
+
+    def tick(self, iterations: int = 1) -> None:
+        """Count iterations."""
+        self.iterations += iterations
+
+    def record(self, objective: float) -> None:
+        """Note the objective of a feasible plan that will be offered later, to save a replay now."""
+        if objective < self.objective * (1 - 1e-10):
+            self.objective = objective
+            self.history.append(Improvement(self.seconds, self.iterations, objective))
+
+    def offer(self, plan: Plan) -> bool:
+        """Replay a plan, keep it if it is the best so far, and return whether it is feasible."""
+        replayed = replay(self.problem, plan)
+        if replayed.feasible and (self.plan is None or replayed.objective < (self.plan.objective or 0.0)):
+            self.plan = Plan(plan.tours, objective=replayed.objective)
+            self.record(replayed.objective)
+        return replayed.feasible
+
+    def prove(self, bound: float) -> None:
+        """Declare that no plan is better than `bound`; infinity declares the problem infeasible."""
+        self.bound = float(bound if self.bound is None else max(self.bound, bound))
+
+    def exchange(self, plan: Plan | None) -> Plan | None:
+        """The best of the plans that cooperating searches bring to this point; with one worker, `plan` itself."""
+        return plan
+
+
+@contextmanager
+def gentle_interrupts() -> Iterator[None]:
+    """Make a first Ctrl-C end every run in progress at its next check; a second one interrupts as usual."""
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+
+    def on_interrupt(*_: object) -> None:
+        if _interrupt.is_set():
+            raise KeyboardInterrupt
+        _interrupt.set()
+
+    signal.signal(signal.SIGINT, on_interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        _interrupt.clear()

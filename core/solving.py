@@ -1,0 +1,113 @@
+"""`solve`: choose a solver, run it, and vouch for what it returns."""
+
+import math
+import platform
+from collections.abc import Callable
+from importlib.metadata import version
+from typing import Any
+
+import attrs
+
+from .errors import InputError, PluginError, UnsupportedError
+from .plan import Plan
+from .problem import Problem
+from .registry import plugins
+from .run import Limits, Progress, Run, gentle_interrupts
+from .solver import Result, Solver
+
+PROOF_TOLERANCE = 1e-6
+"""A bound within this share of the objective proves it."""
+
+
+def solve(
+    problem: Problem,
+    solver: str | Solver | None = None,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    patience: int | None = None,
+    stop: Callable[[Progress], bool] | None = None,
+    seed: int = 0,
+    workers: int = 1,
+    start: Plan | None = None,
+    keep_order: bool = False,
+    on_progress: Callable[[Progress], object] | None = None,
+    **settings: Any,
+) -> Result:
+    """Find a plan. Further keywords are the solver's settings, such as `destroy=[my_operator, "string"]`.
+
+    The run ends after `time_limit` seconds, `iterations`, `patience` iterations without a better plan, when `stop`
+    says so, or on Ctrl-C, whichever is first. `keep_order` keeps the customers in the order of `problem.nodes`.
+    """
+    method = choose_solver(problem, solver, settings, keep_order=keep_order)
+    if time_limit is None and iterations is None and patience is None:
+        time_limit = method.default_time_limit
+    limits = Limits(time_limit=time_limit, iterations=iterations, patience=patience)
+    run = Run(problem, limits, seed=seed, start=start, on_progress=on_progress, stop=stop)
+    with gentle_interrupts():
+        method.solve(run)
+        return conclude(run, method)
+
+
+def choose_solver(
+    problem: Problem, solver: str | Solver | None, settings: dict[str, Any], *, keep_order: bool = False
+) -> Solver:
+    """The configured solver; it is refused if it cannot honour the problem."""
+    if keep_order:
+        if solver is not None:
+            raise InputError("keeping the order needs no solver, as it is solved exactly; leave one of the two out")
+        from .keep_order import KeepOrder
+
+        solver = KeepOrder()
+    kind = type(solver) if isinstance(solver, Solver) else _solver_class(solver or problem.solver)
+    known = [field.alias for field in attrs.fields(kind)] if attrs.has(kind) else []
+    for name in sorted(settings.keys() - known):
+        raise InputError(f"the solver {kind.name} has no setting {name!r}; it has {', '.join(known) or 'none'}")
+    if isinstance(solver, Solver):
+        method = attrs.evolve(solver, **settings) if settings else solver  # type: ignore[misc]
+    else:
+        method = kind(**{key: value for key, value in problem.solver_settings.items() if key in known} | settings)
+    if objections := list(method.objections(problem)):
+        raise UnsupportedError(f"the solver {kind.name} cannot honour {'; '.join(objections)}. Choose another solver")
+    return method
+
+
+def _solver_class(name: str | None) -> type[Solver]:
+    if name is not None:
+        return plugins().get("solver", name)
+    for entry in plugins().entries("solver"):
+        if entry.built_in and entry.value.is_default:
+            return entry.value
+    raise PluginError("no default solver is installed; install voltwing again")
+
+
+def conclude(run: Run, method: Solver) -> Result:
+    """The result of a finished run, with a status that its plan and bound bear out."""
+    plan, bound = run.plan, run.bound
+    if plan is None:
+        status, bound = ("infeasible", None) if bound == math.inf else ("unknown", bound)
+    else:
+        objective, status = plan.objective or 0.0, "feasible"
+        if bound is not None and bound > objective + 1e-4 * max(1.0, objective):
+            raise PluginError(f"the solver {method.name} claims the bound {bound}, above its plan of {objective}")
+        if bound is not None and bound >= objective * (1 - PROOF_TOLERANCE):
+            status, bound = "optimal", objective
+        versions = {name: version(name) for name in ("voltwing", "numba", "numpy")}
+        made_by = {
+            "solver": method.name,
+            "seed": run.seed,
+            "iterations": run.iterations,
+            "versions": versions | {"python": platform.python_version()},
+        }
+        plan = attrs.evolve(plan, status=status, bound=bound, notes=tuple(run.notes), made_by=made_by)
+    return Result(
+        plan=plan,
+        status=status,
+        bound=bound,
+        history=tuple(run.history),
+        operators=tuple(run.operators),
+        iterations=run.iterations,
+        seconds=run.seconds,
+        interrupted=run.interrupted,
+        notes=tuple(run.notes),
+    )

@@ -1,0 +1,14 @@
+import attrs
+
+import voltwing as vw
+
+
+@attrs.frozen
+class Full(vw.Charger):
+    """Fills the battery in a fixed time, as a battery swap does."""
+
+    name = "full"
+    time_min: float = attrs.field(default=0.0, validator=vw.number())
+
+    def lower(self, battery_kwh: float) -> vw.Curve:
+        return vw.Curve(minutes=(0.0, 0.0), kwh=(0.0, battery_kwh), visit_min=self.time_min, fill=True)

@@ -1,0 +1,16 @@
+"""Side constraints."""
+
+import voltwing as vw
+
+
+@vw.hookimpl
+def voltwing_constraints() -> "list[type[vw.Constraint]]":
+    from .hover import Hover
+    from .launch_retrieve import LaunchRetrieve
+    from .loops import Loops
+    from .max_leg import MaxLeg
+    from .precedence import Precedence
+    from .station_rendezvous import StationRendezvous
+    from .weight_range import WeightRange
+
+    return [Hover, LaunchRetrieve, Loops, MaxLeg, Precedence, StationRendezvous, WeightRange]

@@ -1,0 +1,14 @@
+import attrs
+
+import voltwing as vw
+
+
+@attrs.frozen
+class MaxLeg(vw.Constraint):
+    """The truck serves at most so many customers while the drone is away."""
+
+    name = "max_leg"
+    customers: int = attrs.field(validator=vw.number(whole=True))
+
+    def shape(self, problem: vw.Problem, rules: vw.Rules) -> None:
+        rules.leg_customers = min(rules.leg_customers, self.customers)

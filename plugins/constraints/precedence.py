@@ -1,0 +1,34 @@
+from collections.abc import Iterable, Iterator, Sequence
+
+import attrs
+
+import voltwing as vw
+
+
+def _pairs(pairs: Iterable[Sequence[str]]) -> tuple[tuple[str, str], ...]:
+    try:
+        return tuple((before, after) for before, after in pairs)
+    except (TypeError, ValueError):
+        raise vw.InputError("pairs must be a list of [before, after] ids") from None
+
+
+@attrs.frozen
+class Precedence(vw.Constraint):
+    """One truck drives to both customers of each pair, in that order."""
+
+    name = "precedence"
+    pairs: tuple[tuple[str, str], ...] = attrs.field(default=(), converter=_pairs)
+
+    def shape(self, problem: vw.Problem, rules: vw.Rules) -> None:
+        # The check alone would do, but the decoder would keep proposing flights that it rejects.
+        for customer in (customer for pair in self.pairs for customer in pair):
+            if customer not in problem.index or problem.nodes[problem.index[customer]].kind != "customer":
+                raise vw.InputError(f"constraints.precedence.pairs: {customer!r} is not the id of a customer")
+            rules.flyable[problem.index[customer]] = False
+
+    def check(self, problem: vw.Problem, plan: vw.Plan) -> Iterator[vw.Violation]:
+        place = {stop.node: (n, at) for n, tour in enumerate(plan.tours) for at, stop in enumerate(tour.stops)}
+        for before, after in self.pairs:
+            first, second = place.get(before), place.get(after)
+            if not (first and second and first[0] == second[0] and first <= second):
+                yield vw.Violation(f"one truck must drive to {before} and later to {after}", *(second or ()))

@@ -1,1 +1,35 @@
-"""Compiled tools that any plugin may call."""
+"""Compiled tools that any plugin may call, from Python or from its own kernels."""
+
+from .compiler import kernel
+from .dice import Dice, below, shuffle, uniform
+from .steps import BY_DRONE, FLOWN, LAND, LAUNCH, LOOPED, STEP, to_steps, to_tour
+from .struct import Struct
+from .tables import SLACK, Bools, Floats, Ints, Records, Tables, charge_min, flight_min, top_of
+from .walking import walk
+
+__all__ = [
+    "BY_DRONE",
+    "FLOWN",
+    "LAND",
+    "LAUNCH",
+    "LOOPED",
+    "SLACK",
+    "STEP",
+    "Bools",
+    "Dice",
+    "Floats",
+    "Ints",
+    "Records",
+    "Struct",
+    "Tables",
+    "below",
+    "charge_min",
+    "flight_min",
+    "kernel",
+    "shuffle",
+    "to_steps",
+    "to_tour",
+    "top_of",
+    "uniform",
+    "walk",
+]

@@ -1,0 +1,151 @@
+"""`Struct`: named arrays and scalars that reach a kernel as one pointer.
+
+numba's own structures count references at each use of an array field, which costs more than the work in our inner
+loops, and need a compiled getter for each field that Python reads. Here Python owns the arrays and kernels borrow them.
+"""
+
+import hashlib
+import inspect
+from typing import Any, ClassVar
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import (
+    NativeValue,
+    infer_getattr,
+    lower_getattr_generic,
+    lower_setattr_generic,
+    models,
+    register_model,
+    unbox,
+)
+
+_WORDS_PER_FIELD = 4  # an array's address and up to three extents
+_SCALARS = {float: types.float64, int: types.int64, bool: types.boolean}
+_WORD = ir.IntType(64)
+
+
+class Struct:
+    """Subclass it and annotate the fields: `float`, `int`, `bool`, another Struct, or a C-contiguous array.
+
+    Kernels read all fields, and write scalars and array cells. Only Python can replace an array; it must keep its
+    dtype. Scalars that are left out start at zero. A kernel must not return a field's array.
+    """
+
+    _fields: ClassVar[dict[str, tuple[int, Any]]] = {}
+
+    def __init_subclass__(cls) -> None:
+        cls._fields = dict(cls._fields)
+        for name, kind in inspect.get_annotations(cls, eval_str=True).items():
+            cls._fields[name] = (len(cls._fields) * _WORDS_PER_FIELD, kind)
+            if kind in _SCALARS:
+                setattr(cls, name, _scalar_property(*cls._fields[name]))
+
+    def __init__(self, **values: Any) -> None:
+        memory = np.zeros(len(self._fields) * _WORDS_PER_FIELD, np.int64)
+        vars(self).update(_ints=memory.data, _floats=memory.view(np.float64).data, _address=memory.ctypes.data)
+        for name, value in values.items():
+            setattr(self, name, value)
+        layout = tuple(
+            (name, word, _SCALARS.get(kind) or numba.typeof(getattr(self, name)))
+            for name, (word, kind) in self._fields.items()
+        )
+        vars(self)["_numba_type_"] = _StructType(type(self).__name__, layout)
+
+    def _store(self, name: str, value: Any) -> None:
+        word, kind = self._fields[name]
+        ints, floats = vars(self)["_ints"], vars(self)["_floats"]
+        if kind is float:
+            floats[word] = float(value)
+        elif kind in _SCALARS:
+            ints[word] = int(value)
+        elif isinstance(value, Struct):
+            ints[word], vars(self)[name] = vars(value)["_address"], value
+        else:
+            old = vars(self).get(name, value)
+            if not value.flags.c_contiguous or value.ndim > 3 or (old.dtype, old.ndim) != (value.dtype, value.ndim):
+                raise TypeError(f"{name} must be C-contiguous, of at most three dimensions, and keep its type")
+            for offset, content in enumerate((value.ctypes.data, *value.shape)):
+                ints[word + offset] = content
+            vars(self)[name] = value
+
+    locals()["__setattr__"] = _store  # hidden from type checkers, which would then accept any field name
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuild, (type(self), {name: getattr(self, name) for name in self._fields})
+
+
+def _rebuild(kind: type[Struct], values: dict[str, Any]) -> Struct:
+    struct = kind.__new__(kind)
+    Struct.__init__(struct, **values)
+    return struct
+
+
+def _scalar_property(word: int, kind: type) -> property:
+    if kind is bool:
+        return property(lambda self: self._ints[word] != 0)
+    return property((lambda self: self._floats[word]) if kind is float else (lambda self: self._ints[word]))
+
+
+class _StructType(types.Type):
+    def __init__(self, label: str, layout: tuple[tuple[str, int, Any], ...]) -> None:
+        self.fields = {name: (word, kind) for name, word, kind in layout}
+        super().__init__(f"{label}_{hashlib.sha256(str(layout).encode()).hexdigest()[:12]}")
+
+
+@register_model(_StructType)
+class _StructModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, struct: _StructType) -> None:
+        super().__init__(manager, struct, _WORD.as_pointer())
+
+
+@unbox(_StructType)
+def _unbox(_struct: _StructType, instance: Any, c: Any) -> Any:
+    address = c.pyapi.object_getattr_string(instance, "_address")
+    pointer = c.builder.bitcast(c.pyapi.long_as_voidptr(address), _WORD.as_pointer())
+    c.pyapi.decref(address)
+    return NativeValue(pointer)
+
+
+@infer_getattr
+class _StructAttributes(AttributeTemplate):
+    key = _StructType
+
+    def generic_resolve(self, struct: _StructType, name: str) -> Any:
+        return struct.fields[name][1] if name in struct.fields else None
+
+
+def _slot(builder: Any, pointer: Any, word: int, machine_type: Any) -> Any:
+    return builder.bitcast(builder.gep(pointer, [_WORD(word)], inbounds=True), machine_type.as_pointer())
+
+
+@lower_getattr_generic(_StructType)
+def _read(context: Any, builder: Any, struct: _StructType, pointer: Any, name: str) -> Any:
+    word, kind = struct.fields[name]
+    if kind == types.boolean:
+        return cgutils.is_not_null(builder, builder.load(_slot(builder, pointer, word, _WORD)))
+    if not isinstance(kind, types.Array):
+        return builder.load(_slot(builder, pointer, word, context.get_value_type(kind)))
+    array, item = context.make_array(kind)(context, builder), context.get_data_type(kind.dtype)
+    shape = [builder.load(_slot(builder, pointer, word + 1 + axis, _WORD)) for axis in range(kind.ndim)]
+    strides = [_WORD(context.get_abi_sizeof(item))]
+    for extent in shape[:0:-1]:
+        strides.insert(0, builder.mul(strides[0], extent))
+    data = builder.load(_slot(builder, pointer, word, item.as_pointer()))
+    context.populate_array(array, data=data, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None)
+    return array._getvalue()
+
+
+@lower_setattr_generic(_StructType)
+def _write(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
+    (struct, given), (pointer, value) = signature.args, arguments
+    word, kind = struct.fields[name]
+    if kind not in _SCALARS.values():
+        raise TypeError(f"a kernel cannot replace the field {name}")
+    value = context.cast(builder, value, given, kind)
+    if kind == types.boolean:
+        value = builder.zext(value, _WORD)
+    builder.store(value, _slot(builder, pointer, word, value.type))

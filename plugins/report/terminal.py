@@ -1,0 +1,92 @@
+"""A plan, or the reasons for having none, in the terminal. Users' text is never read as markup."""
+
+from collections.abc import Sequence
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+import voltwing as vw
+
+from .diagnosis import diagnose
+from .itinerary import Step, itinerary
+from .text import figure, printable
+from .totals import add_up, facts, headline, schedules
+
+LONGEST_TABLE = 60
+"""Beyond so many rows a table scrolls out of sight, and tours are shown as lists of ids."""
+MOST_REASONS = 10
+_STYLES = {"depot": "bold", "station": "green", "customer": ""}
+
+
+def print_plan(console: Console, problem: vw.Problem, plan: vw.Plan) -> None:
+    """Print the itinerary, and below it the totals, where they stay in sight."""
+    tours = schedules(problem, plan)
+    fits = sum(len(tour.visits) + len(tour.flights) for tour in tours) <= LONGEST_TABLE
+    for number, (tour, timed) in enumerate(zip(plan.tours, tours, strict=True), start=1):
+        if len(tours) > 1:
+            _say(console, f"Van {number}: {figure(timed.duration_min)} min", "bold")
+        if fits:
+            console.print(_table(itinerary(problem, timed)))
+        else:
+            _print_briefly(console, tour)
+        console.print()
+    sums = add_up(problem, tours)
+    rows = [headline(problem, plan, sums), *facts(problem, sums)]
+    width = max(len(fact.label) for fact in rows) + 2
+    for fact in rows:
+        value = (fact.value, "bold cyan" if fact is rows[0] else "bold")
+        detail = (f"  {printable(fact.detail)}".rstrip(), "dim")
+        console.print(Text.assemble(fact.label.ljust(width), value, detail), soft_wrap=True)
+    for note in plan.notes:
+        _say(console, note, "yellow")
+
+
+def print_no_plan(console: Console, problem: vw.Problem, result: vw.Result) -> None:
+    """Say whether a plan is impossible or merely was not found, and why, as far as that can be known."""
+    findings = diagnose(problem)
+    if result.status == "infeasible" or any(finding.proved for finding in findings):
+        _say(console, "No feasible plan: proved impossible.", "bold red")
+    else:
+        ending = "before the interruption" if result.interrupted else f"in {figure(result.seconds)} s"
+        _say(console, f"No feasible plan was found {ending}; one may still exist.", "bold yellow")
+        _say(console, "Search for longer with --time-limit, or settle a small problem with --solver exact.")
+    for finding in findings[:MOST_REASONS]:
+        _say(console, f"- {finding.message}")
+    if len(findings) > MOST_REASONS:
+        _say(console, f"- and {len(findings) - MOST_REASONS:,} more")
+    for note in result.notes:
+        _say(console, note)
+
+
+def _table(steps: Sequence[Step]) -> Table:
+    numbers = {
+        "Arrive": [figure(step.arrive_min) for step in steps],
+        "Leave": [figure(step.leave_min) for step in steps],
+        "kWh": [step.battery for step in steps],
+    }
+    numbers = {heading: cells for heading, cells in numbers.items() if any(cells)}
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    table.add_column("#", justify="right", no_wrap=True)
+    table.add_column("Stop", overflow="fold")
+    for heading in numbers:
+        table.add_column(heading, justify="right", no_wrap=True)
+    table.add_column("Task", overflow="fold")
+    for step, *cells in zip(steps, *numbers.values(), strict=True):
+        row = ["" if step.stop is None else str(step.stop), step.node.id, *cells, step.task]
+        style = "magenta" if step.stop is None else _STYLES[step.node.kind]
+        table.add_row(*(Text(printable(cell)) for cell in row), style=style)
+    return table
+
+
+def _print_briefly(console: Console, tour: vw.Tour) -> None:
+    stops = (stop.node + (f" (+{figure(stop.charge_kwh, 2)} kWh)" if stop.charge_kwh else "") for stop in tour.stops)
+    _say(console, f"Drive: {' > '.join(stops)}")
+    if tour.sorties:
+        flights = (f"{tour.stops[s.launch].node} > {s.customer} > {tour.stops[s.land].node}" for s in tour.sorties)
+        _say(console, f"Fly: {'; '.join(flights)}", "magenta")
+
+
+def _say(console: Console, text: str, style: str = "") -> None:
+    console.print(Text(printable(text), style), soft_wrap=True)

@@ -1,0 +1,157 @@
+"""The totals of a plan: time, distance, energy, and the drone's part in them."""
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+
+import attrs
+import numpy as np
+
+import voltwing as vw
+
+from .text import counted, figure
+from .timeline import Span, timeline
+
+
+@attrs.frozen(kw_only=True)
+class Totals:
+    """Sums over tours. A distance is None where the problem gives only times."""
+
+    vans: int
+    customers: int
+    drone_customers: int
+    makespan_min: float
+    total_min: float
+    """The sum of the tours' durations, which the next five fields divide."""
+    driving_min: float
+    service_min: float
+    charging_min: float
+    waiting_min: float
+    """The vans' waiting for their drones."""
+    handling_min: float
+    """Launching and retrieving."""
+    flying_min: float
+    drone_waiting_min: float
+    truck_km: float | None
+    drone_km: float | None
+    truck_kwh: float
+    drone_kwh: float
+    charged_kwh: float
+    charges: int
+    lowest_kwh: float | None
+    """The lowest level of any battery; None if energy sets no limit."""
+
+    @property
+    def drone_share(self) -> float:
+        """The share of the customers that the drone serves."""
+        return self.drone_customers / self.customers if self.customers else 0.0
+
+
+def totals(problem: vw.Problem, plan: vw.Plan) -> Totals:
+    return add_up(problem, schedules(problem, plan))
+
+
+def schedules(problem: vw.Problem, plan: vw.Plan) -> tuple[vw.Schedule, ...]:
+    """The replayed tours; a plan that cannot be timed is refused."""
+    replayed = vw.replay(problem, plan)
+    if len(replayed.schedules) < len(plan.tours):
+        raise vw.InputError(f"the plan does not fit this problem: {'; '.join(map(str, replayed.violations[-3:]))}")
+    return replayed.schedules
+
+
+def add_up(problem: vw.Problem, tours: Sequence[vw.Schedule]) -> Totals:
+    """The totals of some of a plan's tours."""
+    lines = [timeline(problem, tour) for tour in tours]
+    van, drone = [span for line in lines for span in line.van], [span for line in lines for span in line.drone]
+    visits = [visit for tour in tours for visit in tour.visits]
+    flights = [flight for tour in tours for flight in tour.flights]
+    driven = [(a.node, b.node) for tour in tours for a, b in pairwise(tour.visits)]
+    flown = [leg for tour in tours for flight in tour.flights for leg in pairwise(flight_path(tour, flight.sortie))]
+    return Totals(
+        vans=len(tours),
+        customers=len(flights) + sum(problem.nodes[problem.index[v.node]].kind == "customer" for v in visits),
+        drone_customers=len(flights),
+        makespan_min=max((tour.duration_min for tour in tours), default=0.0),
+        total_min=math.fsum(tour.duration_min for tour in tours),
+        driving_min=_minutes(van, "drive"),
+        service_min=_minutes(van, "serve"),
+        charging_min=_minutes(van, "charge"),
+        waiting_min=_minutes(van, "wait"),
+        handling_min=_minutes(van, "handle"),
+        flying_min=_minutes(drone, "fly"),
+        drone_waiting_min=_minutes(drone, "wait"),
+        truck_km=along(problem, problem.truck_km, driven),
+        drone_km=along(problem, problem.drone_km, flown) if flown else 0.0,
+        truck_kwh=along(problem, problem.truck_kwh, driven) or 0.0,
+        drone_kwh=math.fsum(flight.kwh for flight in flights),
+        charged_kwh=math.fsum(visit.charge_kwh for visit in visits),
+        charges=sum(visit.charge_kwh > vw.TOLERANCE for visit in visits),
+        lowest_kwh=min((kwh for line in lines for _, kwh in line.battery), default=None),
+    )
+
+
+def flight_path(tour: vw.Schedule, sortie: vw.Sortie) -> tuple[str, str, str]:
+    """The ids of a sortie's launch, customer and landing."""
+    return tour.visits[sortie.launch].node, sortie.customer, tour.visits[sortie.land].node
+
+
+def along(problem: vw.Problem, matrix: np.ndarray | None, legs: Iterable[tuple[str, str]]) -> float | None:
+    """The sum of a matrix over legs between ids; None if there is no such matrix."""
+    if matrix is None:
+        return None
+    return math.fsum(matrix[problem.index[a], problem.index[b]] for a, b in legs if a != b)
+
+
+def _minutes(spans: Iterable[Span], activity: str) -> float:
+    return math.fsum(span.minutes for span in spans if span.activity == activity)
+
+
+@attrs.frozen
+class Fact:
+    """One total in words: its name, its value, and what that is made of."""
+
+    label: str
+    value: str
+    detail: str
+
+
+def facts(problem: vw.Problem, sums: Totals) -> list[Fact]:
+    """The totals that apply to this problem, as the terminal and the report show them."""
+    by_drone = f"{sums.drone_customers:,} by drone ({sums.drone_share:.0%})" if problem.drone else ""
+    found = [
+        Fact("Customers", f"{sums.customers:,}", by_drone),
+        Fact(
+            "Time" if sums.vans <= 1 else f"Time of {sums.vans} vans",
+            f"{figure(sums.total_min)} min",
+            _parts(
+                driving=sums.driving_min,
+                delivering=sums.service_min,
+                charging=sums.charging_min,
+                waiting=sums.waiting_min,
+                drone_handling=sums.handling_min,
+            ),
+        ),
+    ]
+    if sums.truck_km is not None:
+        flown = f"and {figure(sums.drone_km)} km flown" if sums.drone_km else ""
+        found.append(Fact("Driven", f"{figure(sums.truck_km)} km", flown))
+    if used := sums.truck_kwh + sums.drone_kwh:
+        found.append(Fact("Energy", f"{figure(used)} kWh", _parts(van=sums.truck_kwh, drone=sums.drone_kwh)))
+    if sums.lowest_kwh is not None:
+        detail = f"{counted(sums.charges, 'stop')}; lowest level {figure(sums.lowest_kwh)} kWh"
+        found.append(Fact("Charged", f"{figure(sums.charged_kwh)} kWh", detail))
+    return found
+
+
+def _parts(**amounts: float) -> str:
+    return ", ".join(f"{figure(amount)} {name.replace('_', ' ')}" for name, amount in amounts.items() if amount)
+
+
+def headline(problem: vw.Problem, plan: vw.Plan, sums: Totals) -> Fact:
+    """The objective, and how much is known of it."""
+    is_sum = problem.objective == "total_time"
+    objective = sums.total_min if is_sum else sums.makespan_min
+    claim = plan.status
+    if plan.status != "optimal" and plan.bound is not None and objective > 0:
+        claim += f"; no plan beats {figure(plan.bound, 2)} min, a gap of {1 - plan.bound / objective:.2%}"
+    return Fact("Total time" if is_sum else "Makespan", f"{figure(objective, 2)} min", claim)

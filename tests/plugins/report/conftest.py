@@ -1,0 +1,62 @@
+import attrs
+import pytest
+
+import voltwing as vw
+from voltwing_plugins.charging.piecewise import Piecewise
+from voltwing_plugins.constraints.launch_retrieve import LaunchRetrieve
+from voltwing_plugins.constraints.loops import Loops
+
+
+@pytest.fixture
+def problem():
+    """Small enough to time on paper: the van takes 1 min and 0.1 kWh a kilometre, the drone 1 min and 0.05 kWh."""
+    return vw.Problem(
+        [
+            vw.Node("depot", "depot", 0, 0),
+            vw.Node("a", x=6, y=0, service_min=2, weight_kg=3),
+            vw.Node("b", x=3, y=4, drone_service_min=1),
+            vw.Node("c", x=6, y=-2),
+            vw.Node("s", "station", 10, 0),
+            vw.Node("idle", "station", 2, -3),
+        ],
+        vw.Truck(speed_kmh=60, battery_kwh=2, consumption_kwh_per_km=0.1),
+        vw.Drone(speed_kmh=60, consumption_kwh_per_min=0.05),
+        chargers={"default": Piecewise([(0, 0), (5, 0.5), (25, 1)])},
+        constraints=[Loops(), LaunchRetrieve(1, 0.5)],
+        name="Friday",
+    )
+
+
+@pytest.fixture
+def plan():
+    """A flight to b that the van waits for, a loop to c, and a charge across the bend of the curve."""
+    stops = ["depot", "a", vw.Stop("s", 1.0), "depot"]
+    return vw.Plan([vw.Tour(stops, [vw.Sortie(0, "b", 1), vw.Sortie(1, "c", 1)])])
+
+
+@pytest.fixture
+def rename(problem, plan):
+    """The problem and the plan with other ids."""
+
+    def renamed(**ids):
+        nodes = [attrs.evolve(node, id=ids.get(node.id, node.id)) for node in problem.nodes]
+        [tour] = plan.tours
+        stops = [attrs.evolve(stop, node=ids.get(stop.node, stop.node)) for stop in tour.stops]
+        sorties = [attrs.evolve(s, customer=ids.get(s.customer, s.customer)) for s in tour.sorties]
+        return attrs.evolve(problem, nodes=nodes), vw.Plan([vw.Tour(stops, sorties)])
+
+    return renamed
+
+
+@pytest.fixture(params=["no coordinates", "no customers", "one address", "closed roads"])
+def bare(request):
+    """A problem without battery or drone that lacks something more, with its plan."""
+    tour = vw.Tour(["d", "a", "b", "d"])
+    if request.param == "no customers":
+        return vw.Problem([vw.Node("d", "depot", 0, 0)], vw.Truck(speed_kmh=40)), vw.Plan([])
+    if request.param == "one address":
+        nodes = [vw.Node("d", "depot", 1, 1), vw.Node("a", x=1, y=1), vw.Node("b", x=1, y=1)]
+        return vw.Problem(nodes, vw.Truck(speed_kmh=40)), vw.Plan([tour])
+    back = None if request.param == "closed roads" else 9
+    truck = vw.Truck(time_min=[[0, 3, back], [back, 0, 4], [5, back, 0]])
+    return vw.Problem([vw.Node("d", "depot"), vw.Node("a"), vw.Node("b")], truck), vw.Plan([tour])

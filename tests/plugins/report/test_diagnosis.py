@@ -1,0 +1,100 @@
+from itertools import combinations_with_replacement, permutations
+
+import numpy as np
+import pytest
+
+import voltwing as vw
+from voltwing_plugins.charging.full import Full
+from voltwing_plugins.constraints.hover import Hover
+from voltwing_plugins.constraints.loops import Loops
+from voltwing_plugins.constraints.precedence import Precedence
+from voltwing_plugins.constraints.station_rendezvous import StationRendezvous
+from voltwing_plugins.report.diagnosis import diagnose
+
+CHARGERS = {"default": Full()}
+
+
+def on_a_line(*nodes, drone=None, constraints=(), **truck):
+    """A van that uses 1 kWh a kilometre."""
+    truck = vw.Truck(speed_kmh=60, consumption_kwh_per_km=1, **truck)
+    return vw.Problem([vw.Node("d", "depot", 0, 0), *nodes], truck, drone, chargers=CHARGERS, constraints=constraints)
+
+
+def at(name, x, kind="customer", **fields):
+    return vw.Node(name, kind, x, 0, **fields)
+
+
+def proofs(problem):
+    return " / ".join(finding.message for finding in diagnose(problem) if finding.proved)
+
+
+def parcels(*weights):
+    return [at(f"c{n}", 1, weight_kg=weight) for n, weight in enumerate(weights)]
+
+
+FAR = at("near", 1), at("s", 10, "station"), at("far", 18, weight_kg=5)
+
+
+@pytest.mark.parametrize(
+    ("problem", "reason"),
+    [
+        (on_a_line(*FAR, battery_kwh=10), "far is out of reach: the van is 6.00 kWh short"),
+        (on_a_line(*FAR, battery_kwh=10, drone=vw.Drone(speed_kmh=60, endurance_min=30)), "range by 5.00 min"),
+        (on_a_line(*FAR, battery_kwh=10, drone=vw.Drone(speed_kmh=60, payload_kg=3)), "2 kg too heavy for the drone"),
+        (on_a_line(*FAR, battery_kwh=10, drone=vw.Drone(speed_kmh=60, consumption_kwh_per_min=1)), "25.00 kWh more"),
+        (on_a_line(at("a", 9), battery_kwh=10, drone=vw.Drone(speed_kmh=60)), "needs the constraint loops"),
+        (on_a_line(at("a", 1), battery_kwh=10, initial_kwh=1, reserve_kwh=2), "below its reserve"),
+        (on_a_line(*parcels(11), capacity_kg=10), "c0 is too heavy: 11 kg"),
+        (on_a_line(*parcels(9, 9, 9), capacity_kg=10, count=2), "truck.count must be at least 3"),
+        (on_a_line(*parcels(6, 6, 6, 1), capacity_kg=10, count=2), "must take 2 of the 3 heaviest"),
+        (on_a_line(at("a", 4), at("b", -4), vw.Node("c", x=0, y=4), battery_kwh=10), "at least 12.00 kWh"),
+        (on_a_line(*parcels(1, 1), constraints=[Precedence([("c0", "c1"), ("c1", "c0")])]), "circle"),
+    ],
+)
+def test_the_obstacle_is_named_with_its_size(problem, reason):
+    assert reason in proofs(problem)
+
+
+@pytest.mark.parametrize(("times", "reason"), [([[0, None], [1, 0]], "there from"), ([[0, 1], [None, 0]], "back to")])
+def test_a_missing_road_is_named_with_its_direction(times, reason):
+    assert reason in proofs(vw.Problem([vw.Node("d", "depot"), vw.Node("a")], vw.Truck(time_min=times)))
+
+
+def test_a_battery_that_is_exactly_enough_is_only_a_hint():
+    [finding] = diagnose(on_a_line(at("s", 3, "station"), at("a", 8), battery_kwh=10, initial_kwh=3))
+    assert not finding.proved and "at most 0.00 kWh to spare" in finding.message
+
+
+def rough_problem(rng):
+    """Two customers and a station, on matrices that are asymmetric, not metric and full of holes."""
+
+    def matrix():
+        return np.where(rng.random((4, 4)) < 0.2, np.inf, rng.integers(1, 8, (4, 4)))
+
+    nodes = [vw.Node("d", "depot"), vw.Node("a"), vw.Node("b", drone_service_min=1), vw.Node("s", "station")]
+    truck = vw.Truck(
+        time_min=np.ones((4, 4)), energy_kwh=matrix(), battery_kwh=8, initial_kwh=int(rng.integers(2, 9)), reserve_kwh=1
+    )
+    drone = vw.Drone(time_min=matrix(), endurance_min=int(rng.integers(2, 9)), consumption_kwh_per_min=0.5)
+    constraints = [kind() for kind in (Loops, StationRendezvous, Hover) if rng.random() < 0.4]
+    return vw.Problem(nodes, truck, drone, chargers=CHARGERS, constraints=constraints)
+
+
+def every_tour():
+    for middle in sorted({order for size in range(6) for order in permutations("absss", size)}):
+        if "ss" not in "".join(middle):
+            stops = ["d", *middle, "d"]
+            choices = [[]]
+            for customer in sorted({"a", "b"} - set(middle)):
+                ends = list(combinations_with_replacement(range(len(stops)), 2))
+                choices = [[*before, vw.Sortie(i, customer, k)] for before in choices for i, k in ends]
+            yield from (vw.Tour(stops, sorties) for sorties in choices)
+
+
+def test_no_plan_exists_where_a_proof_is_claimed():
+    plans = [vw.Plan([tour]) for tour in every_tour()]
+    problems = [rough_problem(np.random.default_rng(seed)) for seed in range(150)]
+    condemned = [problem for problem in problems if proofs(problem)]
+    assert 30 < len(condemned) < 140
+    for problem in condemned:
+        assert not any(vw.replay(problem, plan).feasible for plan in plans)

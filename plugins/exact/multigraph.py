@@ -1,0 +1,110 @@
+"""The multigraph of refuel paths, which takes the stations out of a problem whose chargers are battery swaps.
+
+Its nodes are the depot and the customers. Each edge is a way to drive from one to the next, directly or through
+stations, that no other way beats in time, in the energy it needs and in the energy it leaves.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from itertools import product
+
+import attrs
+import networkx as nx
+
+import voltwing as vw
+
+from .reach import Reach
+
+Chains = dict[int, tuple[dict[int, float], dict[int, list[int]]]]
+
+
+@attrs.frozen
+class Path:
+    """A drive between two stops, through `stations` (indices into `problem.nodes`); a direct one has none."""
+
+    stations: tuple[int, ...]
+    minutes: float
+    """Driving and swapping."""
+    need_kwh: float
+    """What it takes, above the reserve, to reach the first station or else the end."""
+    arrive_kwh: float | None = None
+    """The level at the end, if a swap on the way settles it."""
+
+    def level_after(self, leave_kwh: float) -> float:
+        return leave_kwh - self.need_kwh if self.arrive_kwh is None else self.arrive_kwh
+
+    def dominates(self, other: "Path", truck: vw.Truck) -> bool:
+        """Whether this path is no worse than the other, at whatever level the other can be started."""
+        levels = truck.reserve_kwh + other.need_kwh, truck.battery_kwh
+        return (
+            self.minutes <= other.minutes
+            and self.need_kwh <= other.need_kwh
+            and all(self.level_after(level) >= other.level_after(level) for level in levels)
+        )
+
+
+def multigraph_objections(problem: vw.Problem) -> Iterator[str]:
+    """Name each thing that makes a path's time or energy depend on more than the path."""
+    truck = problem.truck
+    for name in sorted({problem.nodes[s].charger for s, curve in problem.curves.items() if not _swaps(curve, truck)}):
+        yield f"the {problem.chargers[name].name} charger {name!r}, which does not fill the battery in a fixed time"
+    if len(problem.stations) and math.isinf(truck.battery_kwh) and math.isfinite(truck.initial_kwh):
+        yield "truck.initial_kwh without truck.battery_kwh"
+
+
+def multigraph(problem: vw.Problem) -> nx.MultiDiGraph:
+    """The non-dominated paths, fastest first, each under the edge attribute `path`.
+
+    Edges from the depot to itself pass a station: they are the tours whose customers are all flown to. Without a
+    battery, stations remain as short cuts. The drone cannot meet the truck inside a path, so a model on this graph
+    is exact only if no station is a rendezvous.
+    """
+    if objections := list(multigraph_objections(problem)):
+        raise vw.UnsupportedError(f"the multigraph cannot express {'; '.join(objections)}")
+    reach = Reach.of(problem)
+    chains = dict(nx.all_pairs_dijkstra(station_graph(problem, reach), weight="minutes"))
+    graph: nx.MultiDiGraph = nx.empty_graph([problem.depot, *problem.customers.tolist()], nx.MultiDiGraph)
+    for start, end in product(graph, repeat=2):
+        if start != end or start == problem.depot:
+            paths = _non_dominated(_paths(problem, reach, chains, start, end), problem.truck)
+            graph.add_edges_from((start, end, {"path": path}) for path in paths)
+    return graph
+
+
+def station_graph(problem: vw.Problem, reach: Reach) -> nx.DiGraph:
+    """The drives between stations that a full battery allows; their `minutes` include the swap at the end."""
+    graph: nx.DiGraph = nx.empty_graph(problem.stations.tolist(), nx.DiGraph)
+    for start, end in product(graph, repeat=2):
+        if reach.drivable[start, end]:
+            graph.add_edge(start, end, minutes=float(problem.truck_min[start, end]) + _swap_min(problem, end))
+    return graph
+
+
+def _swaps(curve: vw.Curve, truck: vw.Truck) -> bool:
+    return curve.fill and curve.top_kwh >= truck.battery_kwh and curve.minutes[-1] == curve.setup_min == 0
+
+
+def _swap_min(problem: vw.Problem, station: int) -> float:
+    return problem.curves[station].visit_min if problem.curves else 0.0
+
+
+def _paths(problem: vw.Problem, reach: Reach, chains: Chains, start: int, end: int) -> Iterator[Path]:
+    """The direct drive, and the fastest chain for each first and last station."""
+    minutes, kwh, limited = problem.truck_min, problem.truck_kwh, math.isfinite(problem.truck.start_kwh)
+    if reach.drivable[start, end]:
+        yield Path((), float(minutes[start, end]), float(kwh[start, end]) * limited)
+    for first, (chain_min, chain) in chains.items():
+        if not reach.drivable[start, first]:
+            continue
+        for last in (last for last in chain if reach.drivable[last, end]):
+            total = minutes[start, first] + _swap_min(problem, first) + chain_min[last] + minutes[last, end]
+            arrive_kwh = float(problem.truck.battery_kwh - kwh[last, end]) if limited else None
+            yield Path(tuple(chain[last]), float(total), float(kwh[start, first]) * limited, arrive_kwh)
+
+
+def _non_dominated(paths: Iterable[Path], truck: vw.Truck) -> list[Path]:
+    kept: list[Path] = []
+    for path in sorted(paths, key=lambda path: (path.minutes, len(path.stations))):
+        if not any(other.dominates(path, truck) for other in kept):
+            kept = [other for other in kept if not path.dominates(other, truck)] + [path]
+    return kept

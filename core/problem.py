@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -77,6 +77,12 @@ class Problem:
     """The solver that `solve` uses unless it is given one."""
     solver_settings: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True)
     """Defaults, such as a variant's operators, for any solver that has a setting of that name."""
+    notes: tuple[str, ...] = attrs.field(default=(), kw_only=True, eq=False)
+    """Sentences that say what was assumed in reading the problem."""
+    road_shape: Callable[[str, str], Sequence[tuple[float, float]] | None] | None = attrs.field(
+        default=None, kw_only=True, eq=False, repr=False
+    )
+    """Where roads are known: the (lat, lon) points of the drive from one id to another, or None."""
 
     def __attrs_post_init__(self) -> None:
         for what, names in ("id", [n.id for n in self.nodes]), ("constraint", [c.name for c in self.constraints]):

@@ -1,1 +1,14 @@
-"""Built-in plugins: commands."""
+"""Subcommands of `voltwing`."""
+
+from collections.abc import Callable
+
+import voltwing as vw
+
+
+@vw.hookimpl
+def voltwing_commands() -> list[Callable[..., None]]:
+    from .check import check
+    from .convert import convert
+    from .solve import solve
+
+    return [solve, check, convert]

@@ -1,0 +1,74 @@
+"""`read`, `read_plan` and `write`: choose the format by the file's name, and name the file in any error."""
+
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..plan import Plan
+from ..problem import Problem
+from ..registry import plugins
+from ..variant import Variant
+from .documents import to_json
+from .formats import Writer
+from .layers import Overrides, find_variant
+from .problems import problem_from_dict, problem_to_dict
+from .storage import PathLike, blaming, write_file
+
+
+def read(
+    path: PathLike,
+    variant: Variant | PathLike | None = None,
+    *,
+    overrides: Overrides = (),
+    roads: PathLike | None = None,
+) -> Problem:
+    """Read a problem in any installed format. The options are those of `problem_from_dict`."""
+    recast_as = None if variant is None else find_variant(variant)
+    with blaming(path):
+        reader = _reader("reader", Path(path))
+        document = {"name": Path(path).stem} | reader.read(Path(path))
+        return problem_from_dict(
+            document, recast_as, overrides=overrides, roads=roads, keep_chargers=reader.keeps_chargers
+        )
+
+
+def read_plan(path: PathLike, problem: Problem) -> Plan:
+    """Read a plan in any installed format. It need not fit the problem: `replay` judges that."""
+    with blaming(path):
+        return _reader("plan-reader", Path(path)).read(Path(path), problem)
+
+
+def write(problem: Problem, plan: Plan, path: PathLike, format: str | None = None) -> None:
+    """Save a plan, all at once, with the writer named `format` or else the one for the path's suffix."""
+    write_file(path, writer_for(path, format).render(problem, plan))
+
+
+def write_problem(problem: Problem, path: PathLike) -> None:
+    """Save a problem file, all at once and spelled out in full."""
+    write_file(path, to_json(problem_to_dict(problem)) + "\n")
+
+
+def writer_for(path: PathLike, format: str | None = None) -> Writer:
+    """The writer that `write` would use."""
+    with blaming(f"cannot write {path}"):
+        return plugins().get("writer", format) if format else _by_suffix("writer", Path(path))[0]
+
+
+def _reader(kind: str, path: Path) -> Any:
+    if path.is_dir():
+        raise InputError("this is a folder; name a file in it")
+    path.stat()
+    candidates = _by_suffix(kind, path)
+    for reader in sorted(candidates, key=lambda reader: reader.recognises is None):
+        if reader.recognises is None or reader.recognises(path):
+            return reader
+    raise InputError(f"the content is not in the format {' or '.join(reader.name for reader in candidates)}")
+
+
+def _by_suffix(kind: str, path: Path) -> list[Any]:
+    """The formats that claim the path, with those of outside packages first."""
+    formats = [entry.value for entry in sorted(plugins().entries(kind), key=lambda entry: entry.built_in)]
+    if matches := [found for found in formats if path.name.lower().endswith(tuple(found.suffixes))]:
+        return matches
+    known = sorted({suffix for found in formats for suffix in found.suffixes})
+    raise InputError(f"the name must end in one of {', '.join(known)}; save the file in such a format")

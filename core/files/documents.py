@@ -1,0 +1,143 @@
+"""Documents: the nested tables that JSON and TOML files hold, and how one is laid over another."""
+
+import json
+import re
+import tomllib
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from ..errors import InputError
+from .storage import PathLike, read_text
+
+Document = dict[str, Any]
+
+MAX_NESTING = 32
+MAX_JSON_MB = 2048
+"""Enough for the matrices of the largest problem."""
+MAX_TOML_MB = 16
+_TOO_DEEP = f"lists and tables are nested deeper than the limit of {MAX_NESTING} levels"
+
+
+def read_json(path: PathLike) -> Document:
+    """The object that a JSON file holds. A key given twice is refused, since one value would be lost."""
+    text = read_text(path, MAX_JSON_MB)
+    try:
+        document = json.loads(text, object_pairs_hook=_unique)
+    except json.JSONDecodeError as error:
+        near = text[max(0, error.pos - 20) : error.pos + 20].strip()
+        raise InputError(
+            f"line {error.lineno}, column {error.colno}, near {near!r}, is not JSON: {error.msg}."
+            " JSON takes straight double quotes, no comments and no comma before a closing bracket"
+        ) from None
+    except RecursionError:
+        raise InputError(_TOO_DEEP) from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("a number has thousands of digits") from None
+    if not isinstance(document, dict):
+        raise InputError("the file must hold one JSON object, in braces")
+    _check_nesting(document)
+    return document
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> Document:
+    table = dict(pairs)
+    if len(table) < len(pairs):
+        [(key, count)] = Counter(key for key, _ in pairs).most_common(1)
+        raise InputError(f"the field {key!r} is given {count} times in one object; keep one")
+    return table
+
+
+def read_toml(path: PathLike) -> Document:
+    """The tables of a TOML file. TOML has no null, so the text "null" stands for it."""
+    text = read_text(path, MAX_TOML_MB)
+    try:
+        document = tomllib.loads(text)
+    except RecursionError:
+        raise InputError(_TOO_DEEP) from None
+    except ValueError as error:
+        raise InputError(f"this is not TOML: {error}") from None
+    _check_nesting(document)
+    return _with_nulls(document)
+
+
+def _with_nulls(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _with_nulls(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_with_nulls(item) for item in value]
+    return None if value == "null" else value
+
+
+def _check_nesting(value: Document | list[Any], depth: int = 1) -> None:
+    if depth > MAX_NESTING:
+        raise InputError(_TOO_DEEP)
+    items = value.values() if isinstance(value, dict) else value
+    if {dict, list} & set(map(type, items)):  # spares a Python loop over each row of a matrix
+        for item in items:
+            if isinstance(item, dict | list):
+                _check_nesting(item, depth + 1)
+
+
+def to_json(value: Any, indent: str = "") -> str:
+    """JSON that reads well and compares well: a line for each node, stop or row of a matrix."""
+    items = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    if not {dict, list} & set(map(type, items)):
+        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+    inner = indent + "  "
+    if isinstance(value, dict):
+        brackets, lines = "{}", [f"{inner}{to_json(key)}: {to_json(item, inner)}" for key, item in value.items()]
+    else:
+        brackets, lines = "[]", [inner + to_json(item, inner) for item in value]
+    return "\n".join([brackets[0], ",\n".join(lines), indent + brackets[1]])
+
+
+def merge(*layers: Mapping[str, Any]) -> Document:
+    """Lay documents over each other key by key: later ones win, and None removes. The layers are left untouched."""
+    merged: Document = {}
+    for layer in layers:
+        for key, value in layer.items():
+            if value is None:
+                merged.pop(key, None)
+            elif isinstance(value, Mapping):
+                merged[key] = merge(_foundation(merged.get(key), value), value)
+            else:
+                merged[key] = value
+    return merged
+
+
+def _foundation(below: Any, above: Mapping[str, Any]) -> Mapping[str, Any]:
+    """What of `below` shows through. The fields of one type of charger mean nothing to another."""
+    if not isinstance(below, Mapping) or above.get("type", below.get("type")) != below.get("type", above.get("type")):
+        return {}
+    return below
+
+
+def nested(dotted: str, value: Any) -> Document:
+    """The document that sets one field, named as in `truck.count` or `nodes."St. Mary".drone`."""
+    keys = [quoted or plain.strip() for quoted, plain in re.findall(r'"([^"]*)"|([^."]+)', dotted)]
+    if not 0 < len(keys) <= MAX_NESTING:
+        raise InputError(f"{dotted!r} does not name a field, as truck.battery_kwh does")
+    for key in reversed(keys):
+        value = {key: value}
+    return value
+
+
+def leaves(document: Mapping[str, Any], above: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Any]]:
+    """Each value that is not a table with something in it, with the keys that lead there."""
+    for key, value in document.items():
+        if isinstance(value, Mapping) and value:
+            yield from leaves(value, (*above, key))
+        else:
+            yield (*above, key), value
+
+
+def check_format(document: Mapping[str, Any], expected: str) -> None:
+    """Refuse a document that says it is something else."""
+    found = document.get("format", expected)
+    if found != expected:
+        later = str(found).partition("/")[0] == expected.partition("/")[0]
+        cure = "this release of Voltwing cannot read that version" if later else "check the order of the files"
+        raise InputError(f"format is {found!r}, but {expected!r} is needed here; {cure}")

@@ -1,0 +1,126 @@
+"""The four steps that settle a problem's fields: a variant's defaults, the file, the recast, and overrides."""
+
+import math
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from ..errors import InputError
+from ..registry import plugins
+from ..variant import Variant
+from .assumptions import variant_notes
+from .documents import Document, merge, nested, read_toml
+from .storage import PathLike, blaming
+from .structuring import refuse_unknown, rows, table, typed
+
+Overrides = Mapping[str, Any] | Sequence[Mapping[str, Any]]
+
+_NO_DRONE = {"drone": None}
+_NO_BATTERY = {"truck": dict.fromkeys(("battery_kwh", "initial_kwh", "reserve_kwh"))}
+
+
+def settle(
+    document: Mapping[str, Any], recast_as: Variant | PathLike | None, overrides: Overrides, keep_chargers: bool
+) -> tuple[Document, list[str]]:
+    """The fields that result, and sentences that say which of them the user did not give."""
+    layers = _layers(overrides)
+    named = recast_as or merge(document, *layers).get("variant")
+    if named is None:
+        return _overridden(merge(document), layers), []
+    variant = flatten(find_variant(named if recast_as else typed(named, str, "variant")))
+    defaults = _defaults(variant, [document, *layers])
+    fields, own = merge(defaults, document), dict(document)
+    if recast_as:
+        fields = _strip(fields, variant)
+        if variant.charger is not None:
+            fields = _with_one_charger(fields, defaults.get("chargers", {}).get("default"), keep_chargers)
+            own.pop("chargers", None)
+    fields = _overridden(fields, layers)
+    for setting in variant.settings:
+        fields.pop(setting, None)
+    return fields, variant_notes(variant.name, defaults, merge(own, *layers), fields)
+
+
+def _layers(overrides: Overrides) -> list[Document]:
+    tables = [overrides] if isinstance(overrides, Mapping) else overrides
+    return [nested(key, value) for given in tables for key, value in given.items()]
+
+
+def _overridden(fields: Document, layers: list[Document]) -> Document:
+    for layer in layers:
+        if isinstance(changes := layer.get("nodes"), Mapping):
+            layer = {"nodes": _with_changed_nodes(rows(fields.get("nodes", []), "nodes"), changes)}
+        fields = merge(fields, layer)
+    return fields
+
+
+def _with_changed_nodes(nodes: Sequence[Any], changes: Mapping[str, Any]) -> list[Any]:
+    """A list cannot be merged key by key, so an override names its nodes by id."""
+    ids = [table(node, "each node").get("id") for node in nodes]
+    for missing in (name for name in changes if name not in ids):
+        raise InputError(f"nodes.{missing} cannot be set, as no node has that id")
+    changed = [changes.get(name, {}) if isinstance(name, str) else {} for name in ids]
+    return [
+        merge(node, table(change, f"nodes.{name}"))
+        for name, node, change in zip(ids, nodes, changed, strict=True)
+        if change is not None
+    ]
+
+
+def _defaults(variant: Variant, given: list[Mapping[str, Any]]) -> Document:
+    """The variant's fields. Its charger is sized for the battery that the problem will end up with."""
+    charger, final = variant.charger, merge(variant.settings, variant.defaults, *given)
+    if callable(charger):
+        battery = table(final.get("truck", {}), "truck").get("battery_kwh", math.inf)
+        sized = 0 < typed(battery, float, "truck.battery_kwh") < math.inf
+        settings = {
+            name: typed(final.get(name, default), type(default), name) for name, default in variant.settings.items()
+        }
+        charger = charger(battery, **settings) if sized else None
+    return _strip(merge({"chargers": {"default": charger}}, variant.defaults), variant)
+
+
+def _strip(fields: Document, variant: Variant) -> Document:
+    table(fields.get("truck", {}), "truck")
+    return merge(fields, {} if variant.has_drone else _NO_DRONE, {} if variant.has_battery else _NO_BATTERY)
+
+
+def _with_one_charger(fields: Document, charger: Any, keep_named: bool) -> Document:
+    kept = table(fields.get("chargers", {}), "chargers") if keep_named else {}
+    recast = {**fields, "chargers": merge({**kept, "default": charger})}
+    if not keep_named and isinstance(nodes := fields.get("nodes"), list | tuple):
+        recast["nodes"] = [merge(node, {"charger": None}) if isinstance(node, Mapping) else node for node in nodes]
+    return recast
+
+
+def find_variant(named: Variant | PathLike, folder: Path = Path()) -> Variant:
+    """A variant itself, the installed one of that name, or the one in a TOML file."""
+    if isinstance(named, Variant):
+        return named
+    if not str(named).lower().endswith(".toml"):
+        return plugins().get("variant", str(named))
+    path = folder / named
+    with blaming(path):
+        fields = {"name": path.stem} | read_toml(path)
+        refuse_unknown(fields, attrs.fields_dict(Variant))
+        if isinstance(base := fields.get("base"), str) and base.lower().endswith(".toml"):
+            fields["base"] = str((path.parent / base).resolve())
+        return Variant(**{key: value for key, value in fields.items() if value is not None})
+
+
+def flatten(variant: Variant, heirs: tuple[Variant, ...] = ()) -> Variant:
+    """The same variant without a base, and with its constraints, solver and operators among its defaults."""
+    if variant in heirs:
+        raise InputError(f"the variant {variant.name} is based on itself")
+    base = Variant("") if variant.base is None else flatten(find_variant(variant.base), (*heirs, variant))
+    inherited = base.defaults if variant.charger is None else merge(base.defaults, {"chargers": {"default": None}})
+    return Variant(
+        variant.name,
+        defaults=merge(inherited, variant.own_fields),
+        charger=base.charger if variant.charger is None else variant.charger,
+        settings=merge(base.settings, variant.settings),
+        has_drone=variant.has_drone and base.has_drone,
+        has_battery=variant.has_battery and base.has_battery,
+    )

@@ -1,0 +1,76 @@
+"""The plan file, to and from a `Plan`."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from ..checker import replay
+from ..errors import InputError
+from ..plan import Plan, Sortie, Stop, Tour
+from ..problem import Problem
+from ..timing import Schedule
+from .documents import Document, check_format
+from .structuring import plain, rows, structure, table, typed, unstructure
+
+FORMAT = "voltwing-plan/1"
+
+
+def plan_from_dict(document: Mapping[str, Any]) -> Plan:
+    """The plan as written: `replay` judges it. Times, levels and fields that other tools add are passed over."""
+    check_format(table(document, "the plan"), FORMAT)
+    if document.get("tours") is None:
+        raise InputError("tours is missing, so this is not a plan")
+    tours = [_tour(tour, f"tours[{place}]") for place, tour in enumerate(rows(document["tours"], "tours"))]
+    kinds = {"objective": float, "status": str, "bound": float, "notes": tuple[str, ...], "made_by": dict[str, Any]}
+    claims = {key: typed(document[key], kind, key) for key, kind in kinds.items() if document.get(key) is not None}
+    return Plan(tours, **claims)
+
+
+def _tour(given: Any, where: str) -> Tour:
+    if table(given, where).get("stops") is None:
+        raise InputError(f"{where}.stops is missing")
+    return Tour(
+        _each(Stop, given["stops"], f"{where}.stops", ("node", "charge_kwh")),
+        _each(Sortie, given.get("sorties") or [], f"{where}.sorties", ("launch", "customer", "land")),
+    )
+
+
+def _each(cls: type, given: Any, where: str, keys: tuple[str, ...]) -> list[Any]:
+    places = {f"{where}[{place}]": item for place, item in enumerate(rows(given, where))}
+    return [structure(cls, {key: table(item, at).get(key) for key in keys}, at) for at, item in places.items()]
+
+
+def plan_to_dict(problem: Problem, plan: Plan) -> Document:
+    """The plan with the times and levels of a replay. Claims that the replay does not bear out are dropped."""
+    replayed = replay(problem, plan)
+    upheld = replayed.feasible and math.isclose(plan.objective or 0.0, replayed.objective, abs_tol=1e-9)
+    schedules = replayed.schedules or [None] * len(plan.tours)
+    document = {
+        "format": FORMAT,
+        "problem": problem.name,
+        "status": plan.status if upheld else "feasible" if replayed.feasible else "invalid",
+        "objective": plain(replayed.objective),
+        "bound": plain(plan.bound) if upheld else None,
+        "notes": list(plan.notes),
+        "made_by": plain(plan.made_by),
+        "tours": [_tour_to_dict(problem, tour, timed) for tour, timed in zip(plan.tours, schedules, strict=True)],
+    }
+    return document if replayed.feasible else document | {"violations": list(map(str, replayed.violations))}
+
+
+def _tour_to_dict(problem: Problem, tour: Tour, timed: Schedule | None) -> Document:
+    stops, sorties = [unstructure(stop) for stop in tour.stops], [unstructure(sortie) for sortie in tour.sorties]
+    if timed is None:
+        return {"stops": stops, "sorties": sorties}
+    for stop, visit in zip(stops, timed.visits, strict=True):
+        if problem.index[visit.node] in problem.curves:
+            stop["charge_kwh"] = float(visit.charge_kwh)
+        stop |= _figures(visit, "arrive_min", "leave_min", "arrive_kwh", "leave_kwh")
+    for sortie, flight in zip(sorties, timed.flights, strict=True):
+        sortie |= _figures(flight, "leave_min", "reach_min", "return_min")
+    return {"duration_min": float(timed.duration_min), "stops": stops, "sorties": sorties}
+
+
+def _figures(event: object, *names: str) -> Document:
+    """Rounded, as they are only for the eye."""
+    return {name: round(float(value), 6) for name in names if math.isfinite(value := getattr(event, name))}

@@ -1,0 +1,130 @@
+"""The problem file, to and from a `Problem`."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import attrs
+
+from ..charging import Charger
+from ..errors import InputError
+from ..problem import Node, Problem
+from ..registry import plugins
+from ..rules import Constraint
+from ..variant import Variant
+from ..vehicles import Drone, Truck
+from .assumptions import distance_notes
+from .documents import Document, check_format
+from .formats import Travel
+from .layers import Overrides, settle
+from .storage import PathLike, blaming
+from .structuring import plain, refuse_unknown, rows, structure, table, typed, unstructure
+
+FORMAT = "voltwing-problem/1"
+MAX_NODES = 6000
+"""The matrices of a larger problem would not fit an ordinary machine's memory."""
+
+_TEXTS = ("name", "objective", "solver")
+_FIELDS = ("format", "variant", *_TEXTS, "nodes", "truck", "drone", "chargers", "constraints", "solver_settings")
+
+
+def problem_from_dict(
+    document: Mapping[str, Any],
+    variant: Variant | PathLike | None = None,
+    *,
+    overrides: Overrides = (),
+    roads: PathLike | None = None,
+    keep_chargers: bool = False,
+) -> Problem:
+    """The problem that the fields of a problem file describe.
+
+    `variant` recasts it; with `keep_chargers`, stations that name a charger keep theirs. `overrides` is a table of
+    fields, or several in turn, whose keys may be dotted: `{"truck.battery_kwh": 20}`. `roads` is a file or a URL.
+    """
+    check_format(table(document, "the problem"), FORMAT)
+    fields, notes = settle(document, variant, overrides, keep_chargers)
+    refuse_unknown(fields, _FIELDS)
+    nodes = _nodes(fields)
+    truck = structure(Truck, fields.get("truck", {}), "truck")
+    parts: Document = {
+        "drone": structure(Drone, fields["drone"], "drone") if "drone" in fields else None,
+        "chargers": {name: _charger(name, given) for name, given in _section(fields, "chargers").items()},
+        "constraints": [_constraint(name, given) for name, given in _section(fields, "constraints").items()],
+        "solver_settings": _section(fields, "solver_settings"),
+    }
+    parts |= {key: typed(fields[key], str, key) for key in _TEXTS if key in fields}
+    if roads is None:
+        return Problem(nodes, truck, notes=(*notes, *distance_notes(truck)), **parts)
+    travel = _travel(str(roads), nodes)
+    truck = attrs.evolve(truck, time_min=travel.time_min, distance_km=travel.distance_km, detour_factor=1.0)
+    return Problem(nodes, truck, notes=(*notes, *travel.notes), road_shape=travel.shape, **parts)
+
+
+def _section(fields: Document, key: str) -> Mapping[str, Any]:
+    return table(fields.get(key, {}), key)
+
+
+def _nodes(fields: Document) -> list[Node]:
+    if "nodes" not in fields:
+        raise InputError("nodes is missing; list the depot, the customers and any stations there")
+    given = rows(fields["nodes"], "nodes")
+    if len(given) > MAX_NODES:
+        raise InputError(f"nodes: {len(given):,} are more than the limit of {MAX_NODES:,}; split them by area")
+    return [structure(Node, node, _label(place, node), ": ") for place, node in enumerate(given)]
+
+
+def _label(place: int, node: Any) -> str:
+    named = isinstance(node, Mapping) and isinstance(node.get("id"), str) and node["id"]
+    return f"node {named!r}" if named else f"nodes[{place}]"
+
+
+def _charger(name: str, given: Any) -> Charger:
+    if isinstance(given, Charger):
+        return given
+    where = f"chargers.{name}"
+    fields = dict(table(given, where))
+    if "type" not in fields:
+        known = ", ".join(entry.name for entry in plugins().entries("charger"))
+        raise InputError(f"{where}.type is missing; choose from {known}")
+    kind = typed(fields.pop("type"), str, f"{where}.type")
+    with blaming(f"{where}.type"):
+        cls = plugins().get("charger", kind)
+    return structure(cls, fields, where)
+
+
+def _constraint(name: str, given: Any) -> Constraint:
+    if isinstance(given, Constraint):
+        return given
+    with blaming("constraints"):
+        cls = plugins().get("constraint", name)
+    if isinstance(given, bool):
+        raise InputError(f"constraints.{name} must be a table of fields: {{}} switches it on, and null off")
+    return structure(cls, given, f"constraints.{name}")
+
+
+def _travel(source: str, nodes: Iterable[Node]) -> Travel:
+    with blaming(f"roads {source}"):
+        for entry in sorted(plugins().entries("roads"), key=lambda entry: entry.built_in):
+            if entry.value.recognises(source):
+                return entry.value.measure(source, tuple(nodes))
+        known = "; ".join(entry.value.summary.rstrip(".") for entry in plugins().entries("roads"))
+        raise InputError(f"no plugin reads this. Those installed take: {known}")
+
+
+def problem_to_dict(problem: Problem) -> Document:
+    """The problem spelled out in full, so that a reader needs no variant and no detour factor."""
+    truck = problem.truck
+    if truck.detour_factor != 1 or truck.metric == "haversine":
+        truck = attrs.evolve(truck, distance_km=problem.truck_km)
+    document = {
+        "format": FORMAT,
+        "name": problem.name,
+        "objective": problem.objective,
+        "nodes": [{"id": node.id, "kind": node.kind} | unstructure(node, defaults=False) for node in problem.nodes],
+        "truck": {key: value for key, value in unstructure(truck).items() if key != "detour_factor"},
+        "drone": plain(problem.drone),
+        "chargers": {name: {"type": kind.name} | unstructure(kind) for name, kind in problem.chargers.items()},
+        "constraints": {constraint.name: unstructure(constraint) for constraint in problem.constraints},
+        "solver": problem.solver,
+        "solver_settings": plain(problem.solver_settings) or None,
+    }
+    return {key: value for key, value in document.items() if value is not None}

@@ -1,0 +1,69 @@
+"""A variant: a named bundle of plugins and defaults."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import attrs
+
+from .errors import InputError
+from .files.documents import Document, merge
+
+if TYPE_CHECKING:
+    from .charging import Charger
+    from .rules import Constraint
+
+
+def _is(wanted: str, *kinds: type) -> Callable[[Any, "attrs.Attribute[Any]", Any], None]:
+    def validate(_owner: Any, field: "attrs.Attribute[Any]", value: Any) -> None:
+        if not isinstance(value, kinds) and not (value is None and field.default is None):
+            raise InputError(f"{field.name} must be {wanted}, not {value!r}")
+
+    return validate
+
+
+_TEXT, _FLAG = _is("text", str), _is("true or false", bool)
+_TABLE, _LIST = _is("a table", Mapping), _is("a list", list, tuple)
+
+
+@attrs.frozen(kw_only=True)
+class Variant:
+    """Defaults for the fields of a problem file, and what recasting a problem as this variant does to it."""
+
+    name: str = attrs.field(kw_only=False, validator=_TEXT)
+    summary: str = attrs.field(default="", kw_only=False, validator=_TEXT)
+    base: "str | Variant | None" = attrs.field(default=None)
+    """The variant that this one starts from."""
+    defaults: Mapping[str, Any] = attrs.field(factory=dict, validator=_TABLE, hash=False)
+    """Fields as in a problem file; None removes one of the base's."""
+    charger: "Mapping[str, Any] | Charger | Callable[..., Mapping[str, Any]] | None" = attrs.field(
+        default=None, hash=False
+    )
+    """The charger called `default`, which a recast gives to every station.
+
+    It may be a function `(battery_kwh, **settings)` that returns the charger's fields.
+    """
+    settings: Mapping[str, Any] = attrs.field(factory=dict, validator=_TABLE, hash=False)
+    """Further fields that a problem may set, with their defaults. The `charger` function receives them."""
+    constraints: "Mapping[str, Any] | Sequence[str | Constraint]" = attrs.field(
+        default=(), validator=_is("a table or a list of names", Mapping, list, tuple), hash=False
+    )
+    has_drone: bool = attrs.field(default=True, validator=_FLAG)
+    has_battery: bool = attrs.field(default=True, validator=_FLAG)
+    solver: str | None = attrs.field(default=None, validator=_TEXT)
+    destroy: Sequence[Any] | None = attrs.field(default=None, validator=_LIST, hash=False)
+    """Operators, by name or as functions, for any solver that takes them."""
+    repair: Sequence[Any] | None = attrs.field(default=None, validator=_LIST, hash=False)
+
+    @property
+    def own_fields(self) -> Document:
+        """What this variant lays over its base, as fields of a problem file. A None is kept, to remove there."""
+        constraints = self.constraints
+        if not isinstance(constraints, Mapping):
+            constraints = {getattr(c, "name", str(c)): c if hasattr(c, "name") else {} for c in constraints}
+        operators = merge({"destroy": self.destroy, "repair": self.repair})
+        fields = {**self.defaults, **merge({"solver": self.solver})}
+        for key, more in ("constraints", constraints), ("solver_settings", operators):
+            if more:
+                given = fields.get(key)
+                fields[key] = {**given, **more} if isinstance(given, Mapping) else more
+        return fields

@@ -1,0 +1,37 @@
+import math
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import voltwing as vw
+
+from .options import ProblemOptions, ProblemPath, with_option_groups
+from .outputs import OutputOptions
+
+
+@with_option_groups
+def check(
+    path: ProblemPath,
+    plan_path: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan, from Voltwing or from anywhere else.")],
+    *,
+    described: ProblemOptions,
+    outputs: OutputOptions,
+) -> None:
+    """Replay a plan; print its objective or what it breaks."""
+    from rich.console import Console
+
+    from .console import say
+
+    outputs.check([path, plan_path, *described.inputs])
+    problem = described.read(path)
+    plan = vw.read_plan(plan_path, problem)
+    replayed, console = vw.replay(problem, plan), Console()
+    if not replayed.feasible:
+        say(console, ["The plan is not feasible:", *(f"  {violation}" for violation in replayed.violations)])
+        raise typer.Exit(1)
+    say(console, [f"The plan is feasible. Objective ({problem.objective}): {replayed.objective:.6f} min"])
+    if plan.objective is not None and not math.isclose(plan.objective, replayed.objective, rel_tol=1e-7, abs_tol=1e-4):
+        say(console, [f"The file claims {plan.objective:g} min, which is not what the plan takes here."], "yellow")
+    saved = outputs.save(problem, vw.Plan(plan.tours, objective=replayed.objective, made_by=plan.made_by))
+    say(console, (f"Wrote {path}" for path in saved))

@@ -1,0 +1,34 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import voltwing as vw
+
+from .options import ProblemOptions, ProblemPath, with_option_groups
+
+
+@with_option_groups
+def convert(
+    path: ProblemPath,
+    *,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE.json", help="Save it here instead of printing it.")
+    ] = None,
+    described: ProblemOptions,
+) -> None:
+    """Write any input as a problem file, spelled out in full."""
+    from rich.console import Console
+
+    from .console import say
+
+    if output is None:
+        print(vw.to_json(vw.problem_to_dict(described.read(path))))
+        return
+    vw.check_writable(output, [path, *described.inputs])
+    if output.suffix.lower() not in (".json", ""):
+        raise vw.InputError(f"cannot write {output}: a problem file is JSON, so its name must end in .json")
+    problem = described.read(path)
+    vw.write_problem(problem, output)
+    counts = f"{len(problem.customers)} customers and {len(problem.stations)} stations"
+    say(Console(), [*problem.notes, f"Wrote {output}, with {counts}"])

@@ -1,0 +1,136 @@
+"""Groups of options that several commands share."""
+
+import functools
+import inspect
+import json
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import attrs
+import typer
+
+import voltwing as vw
+
+ProblemPath = Annotated[
+    Path, typer.Argument(metavar="PROBLEM", help="A problem file, a stop list (CSV, TSV, XLSX) or a benchmark file.")
+]
+
+
+def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Show each parameter whose type is an attrs class to typer as that class's fields."""
+    parameters = inspect.signature(command).parameters
+    groups = {name: given.annotation for name, given in parameters.items() if attrs.has(given.annotation)}
+    members = {name: inspect.signature(group).parameters for name, group in groups.items()}
+
+    @functools.wraps(command)
+    def grouped(**values: Any) -> None:
+        built = {name: group(**{key: values.pop(key) for key in members[name]}) for name, group in groups.items()}
+        command(**values, **built)
+
+    flat = [
+        parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+        for name, given in parameters.items()
+        for parameter in (members[name].values() if name in groups else [given])
+    ]
+    grouped.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
+    grouped.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    return grouped
+
+
+def parse_value(text: str) -> Any:
+    """What was typed after an equals sign: JSON where it is JSON, and otherwise text."""
+    text = text.strip()
+    spellings = {"true": "true", "false": "false", "null": "null", "none": "null", "inf": "Infinity"}
+    try:
+        return json.loads(spellings.get(text.lower(), text))
+    except (ValueError, RecursionError):
+        try:
+            return float(text)  # as in ".5", which JSON forbids
+        except ValueError:
+            return text
+
+
+def parse_assignment(text: str, option: str) -> dict[str, Any]:
+    """`name=value` as a table of one field."""
+    name, equals, value = text.partition("=")
+    if not (name.strip() and equals and value.strip()):
+        raise vw.InputError(f"{option} takes NAME=VALUE, not {text!r}")
+    return {name.strip(): parse_value(value)}
+
+
+def _names(given: Sequence[str] | None) -> list[str]:
+    return [name.strip() for names in given or () for name in names.split(",") if name.strip()]
+
+
+@attrs.frozen
+class ProblemOptions:
+    """The options that describe the problem."""
+
+    variant: Annotated[
+        str | None, typer.Option(metavar="NAME|FILE.toml", help="Recast the problem as this variant.")
+    ] = None
+    config: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE.toml", help="Give or override fields of the problem file.")
+    ] = None
+    assignments: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set", metavar="FIELD=VALUE", help="Override a field: truck.battery_kwh=20. null removes."
+        ),
+    ] = None
+    constraints: Annotated[
+        list[str] | None, typer.Option("--with", metavar="CONSTRAINT", help="Add a constraint, such as loops.")
+    ] = None
+    roads: Annotated[
+        str | None, typer.Option(metavar="FILE.csv|URL", help="Drive on a list of road links, or ask an OSRM server.")
+    ] = None
+
+    @property
+    def inputs(self) -> list[Path]:
+        """The files that these options may name."""
+        return [*(self.config or ()), *(Path(name) for name in (self.variant, self.roads) if name)]
+
+    def read(self, path: Path, *last: Mapping[str, Any]) -> "vw.Problem":
+        """The problem in a file, with these options and then the `last` overrides applied."""
+        overrides: list[Mapping[str, Any]] = []
+        for config in self.config or ():
+            with vw.blaming(config):
+                overrides.append(vw.read_toml(config))
+        overrides += [parse_assignment(text, "--set") for text in self.assignments or ()]
+        overrides += [{"constraints": {name: {}}} for name in _names(self.constraints)]
+        return vw.read(path, self.variant, overrides=[*overrides, *last], roads=self.roads)
+
+
+@attrs.frozen
+class SearchOptions:
+    """The options that steer one run of a solver."""
+
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Stop after so long. With no limit at all, alns runs 5 s.")
+    ] = None
+    iterations: Annotated[
+        int | None, typer.Option(metavar="N", help="Stop after N iterations; a seed then always gives the same plan.")
+    ] = None
+    patience: Annotated[
+        int | None, typer.Option(metavar="N", help="Stop after N iterations without a better plan.")
+    ] = None
+    keep_order: Annotated[
+        bool, typer.Option("--keep-order", help="Keep the file's order; choose only sorties, stations and charges.")
+    ] = False
+    destroy: Annotated[list[str] | None, typer.Option(metavar="NAMES", help="Use only these destroy operators.")] = None
+    repair: Annotated[list[str] | None, typer.Option(metavar="NAMES", help="Use only these repair operators.")] = None
+    parameters: Annotated[
+        list[str] | None,
+        typer.Option("--param", metavar="NAME=VALUE", help="Set one of the solver's settings; `plugins` lists them."),
+    ] = None
+
+    def keywords(self) -> dict[str, Any]:
+        """The keyword arguments of `voltwing.solve` that these options stand for."""
+        settings = {kind: names for kind in ("destroy", "repair") if (names := _names(getattr(self, kind)))}
+        for text in self.parameters or ():
+            settings |= {key.replace("-", "_"): value for key, value in parse_assignment(text, "--param").items()}
+        for name in settings.keys() & inspect.signature(vw.solve).parameters.keys():
+            raise vw.InputError(f"--param takes a solver's own settings, and {name} is not one; see --help")
+        limits = {"time_limit": self.time_limit, "iterations": self.iterations, "patience": self.patience}
+        return {**limits, "keep_order": self.keep_order, **settings}

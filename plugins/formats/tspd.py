@@ -1,0 +1,88 @@
+"""The TSP-D instances of Agatz, Bouman and Schmidt."""
+
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+import voltwing as vw
+
+Line = tuple[int, list[str]]
+_COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)", re.DOTALL)
+_HEAD = ("the truck's time per unit of distance", "the drone's time per unit of distance", "the number of nodes")
+
+
+def read(path: Path) -> dict[str, Any]:
+    """A TSP-D instance of Agatz, Bouman and Schmidt."""
+    lines = _lines(path)
+    body = [(number, words) for number, words in lines if not words[0].startswith("#")]
+    (truck_pace, drone_pace, count), node_lines = _head(body)
+    if count != len(node_lines):
+        raise vw.InputError(f"the number of nodes is given as {count:g}, but {len(node_lines)} follow")
+    nodes = [_node(place, line) for place, line in enumerate(node_lines)]
+    drone = {"speed_kmh": 60 / drone_pace, "metric": "euclidean", "endurance_min": None}
+    for number, words in lines:
+        if words[0].startswith("#"):
+            with vw.blaming(f"line {number}"):
+                _obey(words, drone, nodes)
+    truck = {"speed_kmh": 60 / truck_pace, "metric": "euclidean"}
+    return {"variant": "tspd", "nodes": nodes, "truck": truck, "drone": drone}
+
+
+def recognises(path: Path) -> bool:
+    """A stop list may end in .txt too, but it has a header where this has a lone number or a directive."""
+    return bool(re.match(r"\s*(#\s*(MAXFLY|NOVISIT)\b|([\d.,]+\s+){3})", _uncommented(path), re.IGNORECASE))
+
+
+def _uncommented(path: Path) -> str:
+    return _COMMENT.sub(lambda comment: " " + "\n" * comment[0].count("\n"), vw.read_text(path))
+
+
+def _lines(path: Path) -> list[Line]:
+    return [(number, line.split()) for number, line in enumerate(_uncommented(path).split("\n"), 1) if line.strip()]
+
+
+def _head(body: list[Line]) -> tuple[list[float], list[Line]]:
+    """The three leading numbers, on one line or several, and the lines after them."""
+    values: list[float] = []
+    for used, (number, words) in enumerate(body, 1):
+        for word, what in zip(words, _HEAD[len(values) :], strict=False):
+            with vw.blaming(f"line {number}"):
+                values.append(_number(word, what))
+                if not 0 < values[-1] < math.inf:
+                    raise vw.InputError(f"{what} must be above 0, not {word}")
+        if len(values) == len(_HEAD):
+            return values, body[used:]
+    raise vw.InputError(f"the file ends before {_HEAD[len(values)]}")
+
+
+def _node(place: int, line: Line) -> dict[str, Any]:
+    number, words = line
+    with vw.blaming(f"line {number}"):
+        if len(words) < 3:
+            raise vw.InputError(f"a node needs x, y and a name, not {' '.join(words)!r}")
+        x, y = _number(words[0], "x"), _number(words[1], "y")
+    return {"id": " ".join(words[2:]), "kind": "customer" if place else "depot", "x": x, "y": y}
+
+
+def _obey(words: list[str], drone: dict[str, Any], nodes: list[dict[str, Any]]) -> None:
+    directive = words[0].upper()
+    if directive not in ("#MAXFLY", "#NOVISIT") or len(words) != 2:
+        raise vw.InputError(f"{' '.join(words)!r} is neither '#MAXFLY minutes' nor '#NOVISIT node'")
+    value = _number(words[1], directive)
+    if directive == "#MAXFLY":
+        drone["endurance_min"] = value
+    elif value in range(len(nodes)):
+        nodes[int(value)]["drone"] = False
+    else:
+        raise vw.InputError(f"#NOVISIT takes a node from 0 to {len(nodes) - 1}, not {words[1]}")
+
+
+def _number(word: str, what: str) -> float:
+    try:
+        return float(word)
+    except ValueError:
+        raise vw.InputError(f"{what} must be a number with a decimal point, not {word!r}") from None
+
+
+READER = vw.Reader("tspd", (".txt",), read, recognises=recognises)

@@ -1,0 +1,26 @@
+import math
+
+import voltwing as vw
+
+from ..charging.segments import segments_under
+from .vehicles import FULL_CHARGE_MIN
+
+_TAPER = 3.0
+
+
+def state_of_charge(minutes: float) -> float:
+    """The power falls by the same share each minute, to a twentieth of its first value when the battery is full."""
+    return math.expm1(-_TAPER * minutes / FULL_CHARGE_MIN) / math.expm1(-_TAPER)
+
+
+def charger(battery_kwh: float, segments: int) -> dict[str, object]:
+    return {"type": "piecewise", "curve": segments_under(state_of_charge, FULL_CHARGE_MIN, segments)}
+
+
+VARIANT = vw.Variant(
+    "evtspd-pp",
+    "Partial charging along a concave curve, 90 minutes from empty to full.",
+    base="evtspd-pl",
+    charger=charger,
+    settings={"segments": 6},
+)

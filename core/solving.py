@@ -4,11 +4,13 @@ import math
 import platform
 from collections.abc import Callable
 from importlib.metadata import version
+from numbers import Integral
 from typing import Any
 
 import attrs
 
 from .errors import InputError, PluginError, UnsupportedError
+from .parallel import TeamRun
 from .plan import Plan
 from .problem import Problem
 from .registry import plugins
@@ -38,15 +40,22 @@ def solve(
 
     The run ends after `time_limit` seconds, `iterations`, `patience` iterations without a better plan, when `stop`
     says so, or on Ctrl-C, whichever is first. `keep_order` keeps the customers in the order of `problem.nodes`.
+    `workers` searches run side by side, each within the limits, if the solver gains from that.
     """
     method = choose_solver(problem, solver, settings, keep_order=keep_order)
     if time_limit is None and iterations is None and patience is None:
         time_limit = method.default_time_limit
     limits = Limits(time_limit=time_limit, iterations=iterations, patience=patience)
-    run = Run(problem, limits, seed=seed, start=start, on_progress=on_progress, stop=stop)
+    if not isinstance(workers, Integral) or workers < 1:
+        raise InputError(f"workers must be a whole number of at least 1, not {workers!r}")
+    workers = int(workers) if method.cooperates else 1
+    run = (TeamRun if workers > 1 else Run)(problem, limits, seed=seed, start=start, on_progress=on_progress, stop=stop)
     with gentle_interrupts():
-        method.solve(run)
-        return conclude(run, method)
+        if isinstance(run, TeamRun):
+            run.lead(method, workers)
+        else:
+            method.solve(run)
+        return conclude(run, method, workers)
 
 
 def choose_solver(
@@ -81,7 +90,7 @@ def _solver_class(name: str | None) -> type[Solver]:
     raise PluginError("no default solver is installed; install voltwing again")
 
 
-def conclude(run: Run, method: Solver) -> Result:
+def conclude(run: Run, method: Solver, workers: int = 1) -> Result:
     """The result of a finished run, with a status that its plan and bound bear out."""
     plan, bound = run.plan, run.bound
     if plan is None:
@@ -97,6 +106,7 @@ def conclude(run: Run, method: Solver) -> Result:
             "solver": method.name,
             "seed": run.seed,
             "iterations": run.iterations,
+            "workers": workers,
             "versions": versions | {"python": platform.python_version()},
         }
         plan = attrs.evolve(plan, status=status, bound=bound, notes=tuple(run.notes), made_by=made_by)

@@ -1,8 +1,12 @@
 from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any
 
 import attrs
 
 import voltwing as vw
+
+if TYPE_CHECKING:
+    from ..exact.milp.model import Model
 
 
 def _pairs(pairs: Iterable[Sequence[str]]) -> tuple[tuple[str, str], ...]:
@@ -32,3 +36,9 @@ class Precedence(vw.Constraint):
             first, second = place.get(before), place.get(after)
             if not (first and second and first[0] == second[0] and first <= second):
                 yield vw.Violation(f"one truck must drive to {before} and later to {after}", *(second or ()))
+
+    def milp_rows(self, problem: vw.Problem, model: "Model") -> Iterator[Any]:
+        for before, after in self.pairs:
+            if before != after:
+                yield model.position(before) + 1 <= model.position(after)
+                yield from (model.driven(before, truck) == model.driven(after, truck) for truck in model.trucks)

@@ -5,4 +5,6 @@ import voltwing as vw
 
 @vw.hookimpl
 def voltwing_solvers() -> "list[type[vw.Solver]]":
-    return []
+    from .milp.solvers import MilpArc, MilpThreeIndex
+
+    return [MilpArc, MilpThreeIndex]

@@ -1,0 +1,1 @@
+"""The two mixed-integer models. They differ in their network and in how they choose a sortie, and share the rest."""

@@ -1,0 +1,66 @@
+"""One truck's battery, as a flow of energy along its legs."""
+
+from collections.abc import Mapping
+
+from .charge import Charge
+from .network import END, START
+from .route import Route
+from .rows import Block, Rows, Term, add_rows, variables
+from .sorties import Sortie
+
+
+class Battery:
+    """`level[leg]` is the level on setting out along a leg, and 0 if the leg is not driven."""
+
+    def __init__(self, block: Block, route: Route, sorties: list[Sortie], charges: Mapping[int, Charge]) -> None:
+        self.route, self.network, self.sorties, self.charges = route, route.network, sorties, charges
+        self.truck, drone = route.network.problem.truck, route.network.problem.drone
+        self.kwh_per_min = drone.consumption_kwh_per_min if drone else 0.0
+        self.draws_late = drone is not None and drone.energy_drawn == "recovery"
+        self.level = variables(block, "level", route.drive)
+        self.draws = [self._draws(sortie) for sortie in sorties if self.kwh_per_min]
+        add_rows(block, "level_limit", self._limits())
+        add_rows(block, "level_balance", (row for place in self.network.places for row in self._balance(place)))
+
+    def _draws(self, sortie: Sortie) -> dict[int, Term]:
+        """The minutes of a sortie's flight, booked at the place where they take their energy."""
+        ends = sortie.land if self.draws_late else sortie.launch
+        lengths: dict[int, list[float]] = {}
+        for pair in sortie.flights.pairs:
+            lengths.setdefault(pair[self.draws_late], []).append(sortie.flights.minutes(*pair))
+        draws = variables(sortie.block, "draw_min", ends)
+        rows = [sum(draws.values()) == sortie.flight_min]
+        for place, draw in draws.items():
+            possible = lengths[self.network.nodes[place]]
+            rows += [draw >= min(possible) * ends[place], draw <= max(possible) * ends[place]]
+        add_rows(sortie.block, "draw", rows)
+        return draws
+
+    def _limits(self) -> Rows:
+        nodes, reach = self.network.nodes, self.network.reach
+        for n, leg in enumerate(self.network.legs):
+            highest = self.truck.start_kwh if leg.tail == START else float(reach.highest_kwh[nodes[leg.tail]])
+            floor = self.truck.reserve_kwh if leg.path.stations else float(reach.lowest_kwh[nodes[leg.head]])
+            yield self.level[n] <= highest * self.route.drive[n]
+            yield self.level[n] >= (floor + leg.path.need_kwh) * self.route.drive[n]
+
+    def _balance(self, place: int) -> Rows:
+        """The steps of a stop: arrive, retrieve, charge, fly loops, launch, leave."""
+        drawn = self.kwh_per_min * sum(draws.get(place, 0) for draws in self.draws)
+        at_recovery, at_launch = (drawn, 0) if self.draws_late else (0, drawn)
+        level = self.truck.start_kwh if place == START else sum(map(self._arrival, self.network.into[place]))
+        level = level - at_recovery
+        if charge := self.charges.get(place):
+            yield level >= self.truck.reserve_kwh * self.route.visits[place]
+            yield level == sum(charge.before.values())
+            level = sum(charge.after.values())
+        level = level - self.kwh_per_min * sum(sortie.loop_min(place) for sortie in self.sorties)
+        level = level - at_launch
+        if place == END:
+            yield level >= self.truck.reserve_kwh
+        else:
+            yield level == sum(self.level[n] for n in self.network.out_of[place])
+
+    def _arrival(self, n: int) -> Term:
+        path, drive = self.network.legs[n].path, self.route.drive[n]
+        return self.level[n] - path.need_kwh * drive if path.arrive_kwh is None else path.arrive_kwh * drive

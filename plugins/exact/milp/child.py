@@ -1,0 +1,124 @@
+"""Runs a solve in a child process, so that it can be ended at any moment and cannot exhaust the caller's memory.
+
+A MILP solver may go minutes without looking up, and building a large model takes as long.
+"""
+
+import contextlib
+import os
+import signal
+import sys
+import tempfile
+import threading
+import time
+import warnings
+from collections.abc import Callable
+from multiprocessing import Pipe
+from typing import Any, NoReturn
+
+import attrs
+
+import voltwing as vw
+
+POLL_S = 0.02
+OUT_OF_MEMORY = 3
+
+
+@attrs.frozen
+class Relay:
+    """The child's copy of the run. What it is told goes to the parent's run too."""
+
+    run: vw.Run
+    send: Callable[[tuple[str, Any]], None]
+
+    def tell(self, what: str, value: Any) -> None:
+        """Pass a value to the run's `offer`, `prove` or `tick`, or replace its `notes`."""
+        _apply(self.run, what, value)
+        self.send((what, value))
+
+
+def _apply(run: vw.Run, what: str, value: Any) -> None:
+    if what == "raise":
+        raise value
+    if what == "notes":
+        run.notes[:] = value
+    else:
+        getattr(run, what)(value)
+
+
+def in_child(work: Callable[[Relay], None], run: vw.Run, *, memory_mb: float, grace_s: float) -> None:
+    """Do `work` until it returns or the run is done, and then for `grace_s` more. Without `fork`, do it here."""
+    if not hasattr(os, "fork"):
+        work(Relay(run, lambda _: None))
+        return
+    inbox, outbox = Pipe(duplex=False)
+    with inbox, tempfile.TemporaryDirectory() as folder:
+        with outbox, warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+            if not (child := os.fork()):  # it takes no lock that another thread may hold, so forking is safe
+                _be_child(work, Relay(run, outbox.send), folder, memory_mb)
+        try:
+            os.setpgid(child, child)
+            ended = _listen(inbox, run, lambda: run.done)
+            if not ended and grace_s:
+                _signal(child, signal.SIGINT)
+                deadline = time.monotonic() + grace_s
+                _listen(inbox, run, lambda: time.monotonic() > deadline)
+        finally:
+            _signal(child, signal.SIGKILL)
+            code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+    if code == OUT_OF_MEMORY:
+        run.notes.append(f"The MILP stopped at its memory limit, memory_mb = {memory_mb:g}.")
+    elif code and ended:
+        run.notes.append(f"The MILP's process ended early, with status {code}.")
+
+
+def _listen(inbox: Any, run: vw.Run, enough: Callable[[], bool]) -> bool:
+    """Apply the child's messages until there has been `enough`, and return whether the child has ended."""
+    try:
+        while not enough():
+            if inbox.poll(POLL_S):
+                _apply(run, *inbox.recv())
+    except (EOFError, OSError):
+        return True
+    return False
+
+
+def _signal(group: int, number: int) -> None:
+    with contextlib.suppress(ProcessLookupError, PermissionError):
+        os.killpg(group, number)
+
+
+def _be_child(work: Callable[[Relay], None], relay: Relay, folder: str, memory_mb: float) -> NoReturn:
+    code = 1
+    try:
+        parent, limit_mb = os.getppid(), _peak_mb() + memory_mb
+        os.setpgid(0, 0)  # a solver that Pyomo starts as a program joins the group, and ends with it
+        signal.signal(signal.SIGINT, lambda *_: None)
+        sys.stdout, sys.stderr, tempfile.tempdir = sys.__stdout__, sys.__stderr__, folder
+        relay.run.on_progress = relay.run.stop = None
+        # HiGHS keeps a pool of workers for each thread that calls it, and the parent's pool has not come along.
+        worker = threading.Thread(target=_guarded, args=(work, relay), daemon=True)
+        worker.start()
+        while worker.is_alive() and _peak_mb() <= limit_mb:
+            worker.join(POLL_S)
+            if os.getppid() != parent:
+                _signal(os.getpid(), signal.SIGKILL)
+        code = OUT_OF_MEMORY if worker.is_alive() else 0
+    finally:
+        os._exit(code)
+
+
+def _guarded(work: Callable[[Relay], None], relay: Relay) -> None:
+    try:
+        work(relay)
+    except MemoryError:
+        os._exit(OUT_OF_MEMORY)
+    except vw.VoltwingError as error:
+        relay.send(("raise", error))
+    except Exception as error:
+        relay.send(("raise", vw.PluginError(f"the MILP failed with {type(error).__name__}: {error}")))
+
+
+def _peak_mb() -> float:
+    import resource  # not on Windows
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)

@@ -1,0 +1,72 @@
+"""The flights that the sortie rules allow to one customer, and the two ways in which a model picks one."""
+
+from collections.abc import Callable, Mapping
+
+import attrs
+import numpy as np
+import pyomo.environ as pyo
+
+import voltwing as vw
+
+from .rows import Block, Rows, Term, variables
+
+
+@attrs.frozen(eq=False)
+class Flights:
+    """The ways to fly to one customer. Its lists and pairs hold nodes, not places."""
+
+    problem: vw.Problem
+    customer: int
+    outbound_min: list[float]
+    """With the drone's service."""
+    inbound_min: list[float]
+    pairs: list[tuple[int, int]]
+    """Each launch and landing with a drive between them."""
+    loops: list[int]
+
+    @classmethod
+    def to(cls, customer: int, problem: vw.Problem, nodes: list[int]) -> "Flights":
+        rules = problem.rules
+        outbound = problem.drone_min[:, customer] + problem.nodes[customer].drone_service_min
+        inbound = problem.drone_min[customer]
+        ends = np.isin(np.arange(len(inbound)), nodes) & rules.rendezvous
+        ends[customer] = False
+        starts = np.flatnonzero(ends & rules.airway[:, customer] & np.isfinite(outbound))
+        stops = np.flatnonzero(ends & rules.airway[customer] & np.isfinite(inbound))
+        out, back = outbound[starts, None], inbound[stops]
+        used = out * rules.outbound_load[customer] + back * rules.inbound_load[customer]
+        allowed = (used <= rules.range_min + vw.TOLERANCE) & (out + back <= _longest_min(problem) + vw.TOLERANCE)
+        found = [(int(starts[i]), int(stops[k])) for i, k in np.argwhere(allowed)]
+        pairs = [(i, k) for i, k in found if i != k or problem.nodes[i].kind != "customer"]
+        loops = [i for i, k in found if i == k and rules.loops]
+        return cls(problem, customer, outbound.tolist(), inbound.tolist(), pairs, loops)
+
+    def minutes(self, launch: int, land: int) -> float:
+        return self.outbound_min[launch] + self.inbound_min[land]
+
+
+def _longest_min(problem: vw.Problem) -> float:
+    """The longest flight that hovering allows."""
+    return problem.rules.airborne_min - problem.rules.retrieve_min
+
+
+Pairing = Callable[[Block, Flights, Mapping[int, Term], Mapping[int, Term]], Rows]
+"""Rows that make the chosen launch node and landing node of one customer an allowed pair."""
+
+
+def by_arcs(block: Block, flights: Flights, launches: Mapping[int, Term], lands: Mapping[int, Term]) -> Rows:
+    """The drone's two arcs are chosen apart, and each needs a partner within range."""
+    allowed = set(flights.pairs)
+    for i, launch in launches.items():
+        yield launch <= sum(land for k, land in lands.items() if (i, k) in allowed)
+    for k, land in lands.items():
+        yield land <= sum(launch for i, launch in launches.items() if (i, k) in allowed)
+
+
+def by_triples(block: Block, flights: Flights, launches: Mapping[int, Term], lands: Mapping[int, Term]) -> Rows:
+    """One variable for each allowed launch, customer and landing."""
+    sortie = variables(block, "sortie", flights.pairs, pyo.UnitInterval)
+    for i, launch in launches.items():
+        yield launch == sum(sortie.get((i, k), 0) for k in lands)
+    for k, land in lands.items():
+        yield land == sum(sortie.get((i, k), 0) for i in launches)

@@ -1,0 +1,120 @@
+"""The graphs that the models are laid on: places that a truck may stop at, and legs between them."""
+
+import math
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from itertools import product
+
+import attrs
+
+import voltwing as vw
+
+from ..multigraph import Path, multigraph
+from ..reach import Reach
+
+START, END = 0, 1
+"""The depot's two places."""
+
+
+@attrs.frozen
+class Leg:
+    """A drive from the place `tail` to the place `head`, which one tour takes at `most` so many times."""
+
+    tail: int
+    head: int
+    path: Path
+    most: int = 1
+
+
+IDLE = Leg(START, END, Path((), 0.0, 0.0))
+"""The truck stays at the depot."""
+
+
+@attrs.frozen(slots=False, eq=False)
+class Network:
+    """Places and legs, both known by their index. `nodes[place]` is the problem's node at a place."""
+
+    problem: vw.Problem
+    reach: Reach
+    nodes: list[int]
+    legs: list[Leg]
+    pooled: frozenset[int] = frozenset()
+    """Places that stand for any number of visits, whose levels and times are then only known in sum."""
+
+    @property
+    def places(self) -> range:
+        return range(len(self.nodes))
+
+    @cached_property
+    def places_of(self) -> dict[int, list[int]]:
+        """Each node's places."""
+        grouped: dict[int, list[int]] = {}
+        for place, node in enumerate(self.nodes):
+            grouped.setdefault(node, []).append(place)
+        return grouped
+
+    @cached_property
+    def into(self) -> list[list[int]]:
+        return self._by_place(leg.head for leg in self.legs)
+
+    @cached_property
+    def out_of(self) -> list[list[int]]:
+        return self._by_place(leg.tail for leg in self.legs)
+
+    def between(self, tail: int, head: int) -> list[int]:
+        return [leg for leg in self.out_of[tail] if self.legs[leg].head == head]
+
+    def stay_min(self, place: int) -> float:
+        """The minutes that every visit takes, whatever the battery's level."""
+        node, curve = self.problem.nodes[self.nodes[place]], self.problem.curves.get(self.nodes[place])
+        return curve.visit_min if curve else node.service_min * (node.kind == "customer")
+
+    def _by_place(self, ends: Iterable[int]) -> list[list[int]]:
+        grouped: list[list[int]] = [[] for _ in self.nodes]
+        for leg, place in enumerate(ends):
+            grouped[place].append(leg)
+        return grouped
+
+
+def path_network(problem: vw.Problem) -> Network:
+    """The depot and the customers, joined by the multigraph's paths."""
+    nodes, graph = [problem.depot, problem.depot, *problem.customers.tolist()], multigraph(problem)
+    legs = [
+        Leg(tail, head, edge["path"])
+        for tail, head in _pairs(nodes)
+        for edge in graph.get_edge_data(nodes[tail], nodes[head], default={}).values()
+    ]
+    return Network(problem, Reach.of(problem), nodes, [IDLE, *legs])
+
+
+def copy_network(problem: vw.Problem, copies: Mapping[int, int], *, pool: bool) -> Network:
+    """The depot, the customers and so many copies of each station, joined by roads.
+
+    With `pool`, a station's last copy takes all further visits. Every plan then fits, so a bound holds for them all.
+    """
+    nodes, reach = [problem.depot, problem.depot, *problem.customers.tolist()], Reach.of(problem)
+    pooled = set()
+    for station, count in copies.items():
+        nodes += [station] * count
+        pooled |= {len(nodes) - 1} if pool else set()
+    legs, limited, repeats = [IDLE], math.isfinite(problem.truck.start_kwh), _most_repeats(problem)
+    for tail, head in _pairs(nodes):
+        if reach.drivable[road := (nodes[tail], nodes[head])]:
+            path = Path((), float(problem.truck_min[road]), float(problem.truck_kwh[road]) * limited)
+            legs.append(Leg(tail, head, path, repeats if {tail, head} <= pooled else 1))
+    return Network(problem, reach, nodes, legs, frozenset(pooled))
+
+
+def _pairs(nodes: list[int]) -> list[tuple[int, int]]:
+    return [(tail, head) for tail, head in product(range(len(nodes)), repeat=2) if tail != END and head != START]
+
+
+def _most_repeats(problem: vw.Problem) -> int:
+    """How often the best plan with the fewest stops can take one road between stations.
+
+    Customers, launches and landings cut a tour into at most 2n + 1 stretches. Within one, a station is reached with
+    more than it was last left with, so each breakpoint (the reserve is one) is met at most twice. That limits the
+    charges at a vertex of the amounts' linear program, and between two charges no road is taken twice.
+    """
+    breakpoints = sum(len(curve.kwh) + 1 for curve in problem.curves.values())
+    return (2 * len(problem.customers) + 1) * (2 * breakpoints + 3)

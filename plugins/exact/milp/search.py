@@ -1,0 +1,96 @@
+"""Solves models for a run: starts each from the best plan so far, and passes on its plans and bounds."""
+
+from collections import Counter
+
+import attrs
+
+import voltwing as vw
+
+from .engines import Engine, Outcome, Watcher
+from .child import Relay
+from .flights import by_triples
+from .model import Model
+from .network import copy_network
+from .plans import crowded_stations, plan_rows, to_plan
+from .rows import add_rows
+
+
+@attrs.frozen
+class Search:
+    relay: Relay
+    engine: Engine
+
+    def bound(self, model: Model) -> Outcome:
+        """Solve a model that every plan fits."""
+        outcome = self._solve(model, share=1.0, proves=True, warm=self._start(model))
+        self.relay.tell("prove", max(0.0, outcome.bound))
+        return outcome
+
+    def improve(self, model: Model) -> Outcome:
+        """Solve a model that only some plans fit, leaving half of the time for a bound."""
+        return self._solve(model, share=0.5, proves=False, warm=self._start(model))
+
+    def _start(self, model: Model) -> bool:
+        """Give every variable its value in the best plan so far, by solving the model with that plan's stops held."""
+        if (plan := self.relay.run.plan) is None:
+            return False
+        add_rows(model.pyomo, "start", plan_rows(model, plan))
+        found = self._solve(model, share=0.5, proves=False, warm=False).found
+        model.pyomo.del_component("start")
+        return found
+
+    def _solve(self, model: Model, *, share: float, proves: bool, warm: bool) -> Outcome:
+        relay, run = self.relay, self.relay.run
+        earlier_nodes = run.iterations
+
+        def on_solution() -> None:
+            if not crowded_stations(model):
+                relay.tell("offer", to_plan(model))
+
+        def on_progress(nodes: int, bound: float) -> bool:
+            if proves and (run.bound or 0.0) < bound < run.objective:
+                relay.tell("prove", bound)
+            if (new_nodes := earlier_nodes + nodes - run.iterations) > 0:
+                relay.tell("tick", new_nodes)
+            return run.done
+
+        return self.engine.solve(model.pyomo, share * run.seconds_left, Watcher(on_solution, on_progress), warm=warm)
+
+
+def solve_on_copies(search: Search, visits: int | None) -> None:
+    """Solve with `visits` copies of each station or, if that is None, with as few as turn out to be needed.
+
+    A round looks for plans on the copies alone, and then for a bound with each station's last copy pooled. If the
+    bound's solution pools nothing, it is the best plan of all. Otherwise the stations where it does get another copy.
+    """
+    run, notes = search.relay.run, list(search.relay.run.notes)
+    problem, most = run.problem, visits or len(run.problem.customers) + 2
+    copies = {station: visits or max(1, count) for station, count in _visits(problem, run.plan).items()}
+    needs_plan = run.plan is None or visits is not None
+    while not run.done:
+        if (
+            copies
+            and needs_plan
+            and search.improve(Model(copy_network(problem, copies, pool=False), by_triples)).finished
+        ):
+            search.relay.tell("notes", [*notes, _restricted_proof(run, min(copies.values()))])
+        pooled = Model(copy_network(problem, copies, pool=True), by_triples)
+        outcome = search.bound(pooled)
+        if outcome.bound >= run.objective * (1 - 1e-6):
+            search.relay.tell("notes", notes)
+            return
+        short = [station for station in crowded_stations(pooled) if copies[station] < most] if outcome.found else []
+        if not short:
+            return
+        copies, needs_plan = {station: count + (station in short) for station, count in copies.items()}, True
+
+
+def _visits(problem: vw.Problem, plan: vw.Plan | None) -> dict[int, int]:
+    """The most visits that one tour pays each station."""
+    tours = [Counter(problem.index[stop.node] for stop in tour.stops) for tour in (plan.tours if plan else ())]
+    return {station: max((tour[station] for tour in tours), default=0) for station in problem.stations.tolist()}
+
+
+def _restricted_proof(run: vw.Run, visits: int) -> str:
+    limit = f"in which each truck visits each station at most {'once' if visits == 1 else f'{visits} times'}"
+    return f"Proved only for plans {limit}: none of those is {'better' if run.plan else 'feasible'}."

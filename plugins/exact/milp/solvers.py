@@ -1,0 +1,124 @@
+"""`milp-arc` and `milp-three-index`. Pyomo is imported only when one of them runs."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+import attrs
+
+import voltwing as vw
+
+from ..backend import Backend
+
+if TYPE_CHECKING:
+    from .model import Model
+    from .search import Search
+
+KB_PER_VARIABLE = 3.0
+"""What Pyomo and HiGHS together take, with the rows that come with it."""
+PATHS_PER_PAIR = 4
+"""What the multigraph usually keeps."""
+
+
+@attrs.frozen(kw_only=True)
+class Milp(Backend):
+    """What the two models share. An iteration is a node of the branch-and-bound tree."""
+
+    engine: str = "highs"
+    """HiGHS, or the name of any Pyomo solver."""
+    options: Mapping[str, Any] = attrs.field(factory=dict)
+    """The engine's own options."""
+    write: str | None = None
+    """An .lp or .mps file to write the model to."""
+
+    def objections(self, problem: vw.Problem) -> Iterator[str]:
+        for constraint in problem.constraints:
+            if constraint.checks_plans and not hasattr(constraint, "milp_rows"):
+                yield f"the constraint {constraint.name}, which has no milp_rows"
+        trucks, flyable = min(problem.truck.count, len(problem.customers)), int(problem.rules.flyable.sum())
+        needed_mb = trucks * self._legs(problem) * (flyable + 4) * KB_PER_VARIABLE / 1000
+        if needed_mb > self.memory_mb:
+            yield f"a problem this large: its model needs about {needed_mb:.0f} MB, and memory_mb is {self.memory_mb:g}"
+
+    def solve(self, run: vw.Run) -> None:
+        with vw.off_the_clock():
+            from .engines import engine
+            from .child import in_child
+            from .search import Search
+
+            chosen = engine(self.engine, self.options)
+            if self.write:
+                self.model(run.problem).write(self.write)
+        if not len(run.problem.customers):
+            run.prove(0.0 if run.offer(vw.Plan([])) else math.inf)
+            return
+        self.find_first_plan(run)
+        in_child(
+            lambda relay: self._search(Search(relay, chosen)), run, memory_mb=self.memory_mb, grace_s=chosen.grace_s
+        )
+
+    @abstractmethod
+    def model(self, problem: vw.Problem) -> "Model":
+        """The model, to read, write or solve by other means."""
+
+    @abstractmethod
+    def _legs(self, problem: vw.Problem) -> int:
+        """About how many legs the model has."""
+
+    @abstractmethod
+    def _search(self, search: "Search") -> None:
+        """Build and solve."""
+
+
+@attrs.frozen(kw_only=True)
+class MilpArc(Milp):
+    """The arc model on the multigraph of refuel paths, for battery swaps."""
+
+    name = "milp-arc"
+
+    def objections(self, problem: vw.Problem) -> Iterator[str]:
+        from ..multigraph import multigraph_objections
+
+        yield from multigraph_objections(problem)
+        if problem.rules.flyable.any() and problem.rules.rendezvous[problem.stations].any():
+            yield "launches and landings at stations (the constraint station_rendezvous)"
+        yield from super().objections(problem)
+
+    def model(self, problem: vw.Problem) -> "Model":
+        from .flights import by_arcs
+        from .model import Model
+        from .network import path_network
+
+        return Model(path_network(problem), by_arcs)
+
+    def _legs(self, problem: vw.Problem) -> int:
+        return (len(problem.customers) + 1) ** 2 * min(1 + len(problem.stations), PATHS_PER_PAIR)
+
+    def _search(self, search: "Search") -> None:
+        search.bound(self.model(search.relay.run.problem))
+
+
+@attrs.frozen(kw_only=True)
+class MilpThreeIndex(Milp):
+    """The three-index model on copies of the stations, for every charger."""
+
+    name = "milp-three-index"
+    visits: int | None = attrs.field(default=None, validator=vw.number(1, whole=True))
+    """The copies of each station. If None, they are added as needed, and a written model has two."""
+
+    def model(self, problem: vw.Problem) -> "Model":
+        from .flights import by_triples
+        from .model import Model
+        from .network import copy_network
+
+        copies = dict.fromkeys(problem.stations.tolist(), self.visits or 2)
+        return Model(copy_network(problem, copies, pool=False), by_triples)
+
+    def _legs(self, problem: vw.Problem) -> int:
+        return (len(problem.customers) + 1 + len(problem.stations) * (self.visits or 2)) ** 2
+
+    def _search(self, search: "Search") -> None:
+        from .search import solve_on_copies
+
+        solve_on_copies(search, self.visits)

@@ -1,0 +1,93 @@
+"""The sortie to one customer, as a flow along the legs that the truck drives meanwhile.
+
+The flow gives the truck's time between launch and landing as a plain sum, so the model needs no clock and no big M
+to make the two wait for each other.
+"""
+
+import math
+
+import pyomo.environ as pyo
+
+from .flights import Flights, Pairing
+from .network import END, IDLE, START, Network
+from .rows import Block, Rows, Term, add_rows, variables
+
+
+class Sortie:
+    """`launch`, `land` and `loop` choose places; `away[leg]` marks the legs driven while the drone is out."""
+
+    def __init__(self, block: Block, network: Network, flights: Flights, pairing: Pairing) -> None:
+        self.block, self.network, self.flights = block, network, flights
+        starts, stops = {i for i, _ in flights.pairs}, {k for _, k in flights.pairs}
+        self.launch = variables(block, "launch", self._places(starts, but=END), pyo.Binary)
+        self.land = variables(block, "land", self._places(stops, but=START), pyo.Binary)
+        self.loop = variables(block, "loop", self._places(set(flights.loops)), pyo.Binary)
+        self.away = variables(block, "away", self._legs() if flights.pairs else ())
+        block.wait_min = pyo.Var(domain=pyo.NonNegativeReals)
+        add_rows(block, "flow", self._flow())
+        add_rows(block, "pair", pairing(block, flights, self._by_node(self.launch), self._by_node(self.land)))
+
+    @property
+    def spans(self) -> Term:
+        """1 if the customer is flown to while the truck drives."""
+        return sum(self.launch.values())
+
+    @property
+    def flown(self) -> Term:
+        return self.spans + sum(self.loop.values())
+
+    @property
+    def flight_min(self) -> Term:
+        """The length of the flight, unless it is a loop."""
+        nodes, flights = self.network.nodes, self.flights
+        outbound = sum(flights.outbound_min[nodes[place]] * launch for place, launch in self.launch.items())
+        return outbound + sum(flights.inbound_min[nodes[place]] * land for place, land in self.land.items())
+
+    def loop_min(self, place: int) -> Term:
+        node = self.network.nodes[place]
+        return self.flights.minutes(node, node) * self.loop[place] if place in self.loop else 0
+
+    @property
+    def minutes(self) -> Term:
+        """What the sortie adds to the tour: launch, waiting and retrieve."""
+        rules, nodes = self.network.problem.rules, self.network.nodes
+        starts = [*self.launch.items(), *self.loop.items()]
+        handling = sum((float(rules.launch_min[nodes[place]]) + rules.retrieve_min) * x for place, x in starts)
+        return handling + self.block.wait_min + sum(self.loop_min(place) for place in self.loop)
+
+    def passes(self, place: int) -> Term:
+        """How often the truck stops at a place strictly between the launch and the landing."""
+        return sum(self.away.get(n, 0) for n in self.network.into[place]) - self.land.get(place, 0)
+
+    def synchronise(self, charging_min: Term) -> None:
+        """Make the truck wait for the drone, and keep the limits on what it does meanwhile."""
+        add_rows(self.block, "meet", self._meeting(charging_min))
+
+    def _meeting(self, charging_min: Term) -> Rows:
+        network, rules = self.network, self.network.problem.rules
+        truck_min = charging_min + sum(network.legs[n].path.minutes * away for n, away in self.away.items())
+        truck_min += sum(network.stay_min(place) * self.passes(place) for place in network.places)
+        yield self.block.wait_min >= self.flight_min - truck_min
+        if math.isfinite(rules.airborne_min):
+            yield truck_min <= (rules.airborne_min - rules.retrieve_min) * self.spans
+        if math.isfinite(rules.leg_customers):
+            passed = sum(self.passes(network.places_of[customer][0]) for customer in network.problem.customers)
+            yield passed <= rules.leg_customers * self.spans
+
+    def _flow(self) -> Rows:
+        for place in self.network.places:
+            onward = sum(self.away.get(n, 0) for n in self.network.out_of[place])
+            yield self.passes(place) == onward - self.launch.get(place, 0)
+            if place in self.land:
+                yield self.passes(place) >= 0
+
+    def _places(self, nodes: set[int], but: int | None = None) -> list[int]:
+        return [place for place, node in enumerate(self.network.nodes) if node in nodes and place != but]
+
+    def _legs(self) -> list[int]:
+        (own,) = self.network.places_of[self.flights.customer]
+        return [n for n, leg in enumerate(self.network.legs) if leg is not IDLE and own not in (leg.tail, leg.head)]
+
+    def _by_node(self, chosen: dict[int, Term]) -> dict[int, Term]:
+        nodes = dict.fromkeys(self.network.nodes[place] for place in chosen)
+        return {node: sum(chosen.get(place, 0) for place in self.network.places_of[node]) for node in nodes}

@@ -23,7 +23,7 @@ class Step:
     leave_min: float
     km: float | None
     arrive_kwh: float | None = None
-    charge_kwh: float = 0.0
+    charge_kwh: float | None = None
     leave_kwh: float | None = None
     task: str
 
@@ -64,7 +64,7 @@ def itinerary(problem: vw.Problem, tour: vw.Schedule) -> list[Step]:
                 leave_min=visit.leave_min,
                 km=along(problem, problem.truck_km, [(tour.visits[max(at - 1, 0)].node, visit.node)]),
                 arrive_kwh=visit.arrive_kwh if has_battery else None,
-                charge_kwh=visit.charge_kwh,
+                charge_kwh=visit.charge_kwh if has_battery else None,
                 leave_kwh=visit.leave_kwh if has_battery else None,
                 task="; ".join(tasks) or "pass through",
             )

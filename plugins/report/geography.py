@@ -1,0 +1,93 @@
+"""Where to draw things: the nodes on a plane, and the path of each drive and flight."""
+
+from itertools import pairwise
+from typing import Literal
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+import voltwing as vw
+
+from .totals import flight_path
+
+Points = NDArray[np.float64]
+
+LANDMARKS = 200
+"""A sketch is fitted to the times from so many nodes, which keeps it quick at any size."""
+_KM_PER_DEGREE = float(vw.distance_km((0, 0), (1, 0), "haversine"))
+
+
+@attrs.frozen(eq=False)
+class Leg:
+    start_min: float
+    end_min: float
+    path: Points
+
+
+@attrs.frozen(eq=False)
+class Geography:
+    """The nodes' places: (lon, lat) on the `earth`, km on a `plane`, or a `sketch` where distance stands for time."""
+
+    problem: vw.Problem
+    kind: Literal["earth", "plane", "sketch"]
+    places: Points
+
+    @classmethod
+    def of(cls, problem: vw.Problem) -> "Geography":
+        degrees = np.array([(node.lon, node.lat) for node in problem.nodes], dtype=float)
+        if not np.isnan(degrees).any():
+            return cls(problem, "earth", degrees)
+        kilometres = np.array([(node.x, node.y) for node in problem.nodes], dtype=float)
+        if not np.isnan(kilometres).any():
+            return cls(problem, "plane", kilometres)
+        return cls(problem, "sketch", _sketch(problem.truck_min))
+
+    @property
+    def caption(self) -> str:
+        if self.kind == "sketch":
+            return "The stops have no coordinates, so they are placed to suit the driving times."
+        return "" if self.kind == "earth" and self.problem.road_shape else "Drives are drawn as straight lines."
+
+    def line(self, *ids: str) -> Points:
+        return self.places[[self.problem.index[name] for name in ids]]
+
+    def road(self, start: str, end: str) -> Points:
+        ends, shape = self.line(start, end), self.problem.road_shape
+        bends = shape(start, end) if shape and self.kind == "earth" else None
+        return ends if bends is None else np.concatenate([ends[:1], np.reshape(bends, (-1, 2))[:, ::-1], ends[1:]])
+
+    def drives(self, tour: vw.Schedule) -> list[Leg]:
+        return [Leg(a.leave_min, b.arrive_min, self.road(a.node, b.node)) for a, b in pairwise(tour.visits)]
+
+    def flights(self, tour: vw.Schedule) -> list[Leg]:
+        """Two legs for each sortie: out and in."""
+        legs = []
+        for flight in tour.flights:
+            launch, customer, land = flight_path(tour, flight.sortie)
+            served_min = flight.reach_min + self.problem.nodes[self.problem.index[customer]].drone_service_min
+            legs.append(Leg(flight.leave_min, flight.reach_min, self.line(launch, customer)))
+            legs.append(Leg(served_min, flight.return_min, self.line(customer, land)))
+        return legs
+
+    def flatten(self, points: Points) -> Points:
+        """Points on a plane with north up; those on the earth become kilometres from the depot."""
+        if self.kind != "earth":
+            return points
+        depot = self.places[self.problem.depot]
+        degrees = (points - depot + 180) % 360 - 180  # the short way round, also across the date line
+        return degrees * _KM_PER_DEGREE * (np.cos(np.radians(depot[1])), 1)
+
+
+def _sketch(minutes: Points) -> Points:
+    """Landmark multidimensional scaling: points whose distances are close to the driving times."""
+    marks = np.linspace(0, len(minutes) - 1, min(len(minutes), LANDMARKS)).astype(int)
+    apart = np.minimum(minutes[:, marks], minutes[marks].T)
+    squares = np.where(np.isinf(apart), apart[np.isfinite(apart)].max(), apart) ** 2
+    centring = np.eye(len(marks)) - 1 / len(marks)
+    values, vectors = np.linalg.eigh(-centring @ squares[marks] @ centring / 2)
+    points = np.zeros((len(minutes), 2))
+    for axis, rank in enumerate(np.argsort(-values)[:2]):
+        if values[rank] > 1e-9 * values.max():
+            points[:, axis] = (squares[marks].mean(axis=0) - squares) @ vectors[:, rank] / (2 * np.sqrt(values[rank]))
+    return points

@@ -1,0 +1,63 @@
+"""The data from which the page's scripts draw the map and the charts."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+import voltwing as vw
+
+from .. import palette
+from ..geography import Geography, Leg, Points
+from ..text import printable
+from ..timeline import ACTIVITY_NAMES, Span, timeline
+
+
+def drawing(geography: Geography, tours: Sequence[vw.Schedule]) -> dict[str, Any]:
+    problem = geography.problem
+    truck, places = problem.truck, geography.flatten(geography.places)
+    digits = 6 - math.floor(math.log10(np.ptp(places, axis=0).max() or 1))
+
+    def plane(points: Points) -> list[list[float]]:
+        return geography.flatten(points).round(digits).tolist()
+
+    def legs(found: list[Leg]) -> list[dict[str, Any]]:
+        return [{"start": leg.start_min, "end": leg.end_min, "path": plane(leg.path)} for leg in found]
+
+    def spans(found: Sequence[Span]) -> list[dict[str, Any]]:
+        return [
+            {"activity": s.activity, "start": s.start_min, "end": s.end_min, "node": problem.index[s.node]}
+            for s in found
+        ]
+
+    def tour(number: int, timed: vw.Schedule) -> dict[str, Any]:
+        color, drone_color = palette.tour_colors(number, len(tours))
+        line = timeline(problem, timed)
+        return {
+            "color": color,
+            "droneColor": drone_color,
+            "duration": timed.duration_min,
+            "stops": [problem.index[visit.node] for visit in timed.visits],
+            "flown": [problem.index[flight.sortie.customer] for flight in timed.flights],
+            "drives": legs(geography.drives(timed)),
+            "flights": legs(geography.flights(timed)),
+            "van": spans(line.van),
+            "drone": spans(line.drone),
+            "battery": line.battery,
+        }
+
+    full_kwh = truck.battery_kwh if math.isfinite(truck.battery_kwh) else truck.start_kwh
+    return {
+        "toScale": geography.kind != "sketch",
+        "nodes": [
+            {"id": printable(node.id), "kind": node.kind, "at": at}
+            for node, at in zip(problem.nodes, plane(geography.places), strict=True)
+        ],
+        "tours": [tour(number, timed) for number, timed in enumerate(tours)],
+        "battery": {"full": full_kwh, "reserve": truck.reserve_kwh} if math.isfinite(full_kwh) else None,
+        "activities": {
+            activity: {"name": name, "color": palette.ACTIVITY_COLORS[activity]}
+            for activity, name in ACTIVITY_NAMES.items()
+        },
+    }

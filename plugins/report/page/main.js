@@ -1,0 +1,72 @@
+const PLAY_SECONDS = 24;
+
+function offerVans() {
+  const buttons = [
+    [null, add(byId("vans"), "button", "All vans")],
+    ...plan.tours.map((tour, number) => [number, addKey(byId("vans"), "button", tour.color, `Van ${number + 1}`)]),
+  ];
+  for (const [tour, button] of buttons) button.onclick = () => show({ tour });
+  watchers.push(() => {
+    for (const [tour, button] of buttons) set(button, { "aria-pressed": tour === state.tour });
+    for (const body of document.querySelectorAll("tbody")) body.hidden = isFaded(Number(body.dataset.tour));
+  });
+}
+
+function linkItinerary(map) {
+  const list = byId("itinerary");
+  for (const row of list.querySelectorAll("tr[data-node]")) {
+    row.onclick = () => {
+      show({ node: Number(row.dataset.node), minute: Number(row.dataset.minute) });
+      map.reveal(state.node);
+    };
+    row.onkeydown = (event) => event.key === "Enter" && row.click();
+  }
+  watchers.push((change) => {
+    if (!("node" in change)) return;
+    for (const row of list.querySelectorAll(".picked")) row.classList.remove("picked");
+    const rows = [...list.querySelectorAll(`tbody:not([hidden]) tr[data-node="${state.node}"]`)];
+    for (const row of rows) row.classList.add("picked");
+    // Only the list scrolls, so that the map stays under the pointer.
+    const offsets = rows.map((row) => row.getBoundingClientRect().top - list.getBoundingClientRect().top);
+    const inSight = offsets.some((offset) => offset > 20 && offset < list.clientHeight - 20);
+    if (rows.length && !inSight) list.scrollTop += offsets[0] - list.clientHeight / 2;
+  });
+}
+
+function startPlayer() {
+  const [button, slider] = [byId("play"), byId("clock")];
+  let frame = null;
+  const pause = () => {
+    cancelAnimationFrame(frame);
+    frame = null;
+    button.textContent = "Play";
+  };
+  const advance = (before) => {
+    frame = requestAnimationFrame(() => {
+      const now = performance.now();
+      show({ minute: Math.min(horizon, state.minute + (horizon * (now - before)) / (1000 * PLAY_SECONDS)) });
+      if (state.minute < horizon) advance(now);
+      else pause();
+    });
+  };
+  button.onclick = () => {
+    if (frame !== null) return pause();
+    if (state.minute >= horizon) show({ minute: 0 });
+    button.textContent = "Pause";
+    advance(performance.now());
+  };
+  slider.oninput = () => show({ minute: slider.value * horizon });
+  watchers.push(() => {
+    slider.value = state.minute / horizon;
+    byId("minute").textContent = `${figure(state.minute)} min`;
+  });
+}
+
+byId("time-card").hidden = byId("player").hidden = !horizon;
+if (plan.tours.length > 1) offerVans();
+if (horizon) {
+  startPlayer();
+  new Charts(byId("charts"), byId("lane-names"));
+}
+linkItinerary(new PlanMap(byId("map")));
+show({});

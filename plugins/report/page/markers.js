@@ -1,0 +1,85 @@
+const SQUARE = { x: -9, y: -9, width: 18, height: 18, rx: 4 };
+const HOUSE = "M0,-6L6,0H4V5H1.2V1.5H-1.2V5H-4V0H-6Z";
+const BOLT = "M1.8,-6.5L-4,1H-.6L-1.8,6.5L4,-1H.6Z";
+const ROLE_NAMES = { depot: "Depot", driven: "By van", flown: "By drone", station: "Charging", idle: "Unused station" };
+
+/** Each node with its part in the plan: its role, its colour, and the tour and stop that serve it. */
+function castNodes() {
+  const roles = { depot: "depot", station: "idle", customer: "unserved" };
+  const cast = plan.nodes.map((node, index) => ({ ...node, index, role: roles[node.kind] }));
+  plan.tours.forEach(({ stops, flown, color, droneColor }, tour) => {
+    stops.forEach((index, stop) => {
+      if (cast[index].kind === "customer") Object.assign(cast[index], { role: "driven", color, tour, stop });
+      if (cast[index].kind === "station") cast[index].role = "station";
+    });
+    for (const index of flown) Object.assign(cast[index], { role: "flown", color: droneColor, tour });
+  });
+  return cast;
+}
+
+function drawMarker(parent, { role, color = "var(--unused)", stop = "" }) {
+  const marker = draw(parent, "g", { class: `marker ${role === "idle" ? "unused" : role}`, fill: color });
+  if (role === "flown") {
+    draw(marker, "path", { d: "M0,-9L9,0L0,9L-9,0Z" });
+  } else if (role === "driven" || role === "unserved") {
+    draw(marker, "circle", { r: 10 });
+    draw(marker, "text", { y: 3.5 }, stop);
+  } else {
+    draw(marker, "rect", SQUARE);
+    draw(marker, "path", { class: "glyph", d: role === "depot" ? HOUSE : BOLT });
+  }
+  return marker;
+}
+
+function drawMapLegend(cast) {
+  for (const [role, name] of Object.entries(ROLE_NAMES)) {
+    const sample = cast.find((node) => node.role === role);
+    if (!sample) continue;
+    const key = add(byId("map-legend"), "span");
+    const color = plan.tours.length > 1 ? "var(--soft)" : sample.color;
+    const line = { driven: "drive", flown: "flight" }[role];
+    const half = line ? 30 : 14;
+    const icon = draw(key, "svg", { width: 1.45 * half, height: 16, viewBox: `${-half} -11 ${2 * half} 22` });
+    if (line) draw(icon, "path", { class: line, d: "M-24,0H24", stroke: color });
+    drawMarker(icon, { role, color });
+    key.append(name);
+  }
+}
+
+/** A node's id and its rows of the itinerary. */
+function describeNode(node) {
+  const rows = [...document.querySelectorAll(`tr[data-node="${node.index}"]`)].map((row) => {
+    const van = plan.tours.length > 1 ? `Van ${Number(row.parentNode.dataset.tour) + 1}, ` : "";
+    return `${van}${row.querySelector(".arrive").textContent} min: ${row.querySelector(".task").textContent}`;
+  });
+  return [node.id, ...(rows.length ? rows : ["not visited"])].join("\n");
+}
+
+/** Writes each id beside its marker where there is room, and away from the lines that meet there. */
+function drawLabels(layer, visible, radius, paths) {
+  const CELL = 4;
+  const neighbours = new Map(visible.map(({ screen }) => [String(screen), []]));
+  for (const path of paths) {
+    neighbours.get(String(path[0]))?.push(pointAlong(path, 0.1).at);
+    neighbours.get(String(path.at(-1)))?.push(pointAlong(path, 0.9).at);
+  }
+  const taken = new Set();
+  const cells = (left, top, width, height) =>
+    multiples(CELL, left, left + width).flatMap((x) => multiples(CELL, top, top + height).map((y) => x * 1e5 + y));
+  const take = (box) => box.forEach((cell) => taken.add(cell));
+  for (const { screen: [x, y] } of visible) take(cells(x - radius, y - radius, 2 * radius, 2 * radius));
+  for (const { id, screen: [x, y] } of visible) {
+    const text = id.length > 24 ? `${id.slice(0, 23)}…` : id;
+    const width = 6.2 * text.length;
+    const gap = radius + 2;
+    const spots = [[x + gap, y - 6], [x - gap - width, y - 6], [x - width / 2, y - gap - 12], [x - width / 2, y + gap]];
+    const bearings = neighbours.get(String([x, y])).map(([to, down]) => Math.atan2(down - y, to - x));
+    const crowding = ([left, top]) =>
+      Math.max(0.5, ...bearings.map((bearing) => Math.cos(bearing - Math.atan2(top + 6 - y, left + width / 2 - x))));
+    spots.sort((a, b) => crowding(a) - crowding(b));
+    const spot = spots.find(([left, top]) => !cells(left, top, width, 12).some((cell) => taken.has(cell)));
+    if (!spot) continue;
+    take(cells(...spot, width, 12));
+    draw(layer, "text", { class: "label", x: spot[0] + width / 2, y: spot[1] + 10, "text-anchor": "middle" }, text);
+  }
+}

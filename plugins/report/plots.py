@@ -1,0 +1,146 @@
+"""The report's pictures with matplotlib. Each draws on the axes that it is given, or on those of a new figure."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib import pyplot
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+import voltwing as vw
+
+from . import palette
+from .geography import Geography, Leg
+from .text import printable
+from .timeline import ACTIVITY_NAMES, timeline
+from .totals import add_up, headline, schedules
+
+MOST_LABELS = 45
+_MARKERS: dict[str, dict[str, Any]] = {
+    "Unused station": {"marker": "P", "markersize": 7, "color": palette.UNUSED},
+    "By drone": {"marker": "D", "markersize": 6},
+    "By van": {"marker": "o", "markersize": 7},
+    "Charging": {"marker": "P", "markersize": 10, "color": palette.STATION},
+    "Depot": {"marker": "s", "markersize": 10, "color": palette.DEPOT},
+}
+_DASHES: dict[str, Any] = {"By van": "-", "By drone": "--"}
+
+
+def plot_map(problem: vw.Problem, plan: vw.Plan, ax: Axes | None = None) -> Axes:
+    """The drives, the flights (dashed) and the stations."""
+    ax = _prepared(ax, (7, 7))
+    geography, tours = Geography.of(problem), schedules(problem, plan)
+    places = geography.flatten(geography.places)
+    keys = {}
+
+    def mark(role: str, nodes: Sequence[int], **style: str) -> None:
+        if len(nodes):
+            looks: dict[str, Any] = _MARKERS[role] | style | {"markeredgecolor": "white", "markeredgewidth": 0.7}
+            ax.plot(*places[nodes].T, linestyle="", zorder=3 + list(_MARKERS).index(role), **looks)
+            neutral: dict[str, Any] = {"color": palette.UNUSED} if style and len(tours) > 1 else {}
+            keys[role] = Line2D([], [], linestyle=_DASHES.get(role, ""), label=role, **looks | neutral)
+
+    mark("Depot", [problem.depot])
+    for number, tour in enumerate(tours):
+        color, drone_color = palette.tour_colors(number, len(tours))
+        _draw_legs(ax, geography, geography.flights(tour), drone_color, "--", 1.1)
+        _draw_legs(ax, geography, geography.drives(tour), color, "-", 1.8)
+        stops = [problem.index[visit.node] for visit in tour.visits]
+        mark("By van", [node for node in stops if problem.nodes[node].kind == "customer"], color=color)
+        mark("By drone", [problem.index[flight.sortie.customer] for flight in tour.flights], color=drone_color)
+    visited = {problem.index[visit.node] for tour in tours for visit in tour.visits}
+    mark("Charging", [node for node in problem.stations if node in visited])
+    mark("Unused station", [node for node in problem.stations if node not in visited])
+    for node, place in zip(problem.nodes, places, strict=True) if len(places) <= MOST_LABELS else ():
+        ax.annotate(printable(node.id), place, (5, 5), textcoords="offset points", size=7, zorder=9, parse_math=False)
+    ax.set_aspect("equal", adjustable="datalim")
+    if geography.kind == "sketch":
+        ax.set(xticks=[], yticks=[], xlabel=geography.caption)
+    else:
+        ax.set(xlabel="km east", ylabel="km north")
+    _legend(ax, list(keys.values()), columns=5)
+    return ax
+
+
+def plot_timeline(problem: vw.Problem, plan: vw.Plan, ax: Axes | None = None) -> Axes:
+    """A lane for each van and each drone, coloured by activity."""
+    lines = [timeline(problem, tour) for tour in schedules(problem, plan)]
+    lanes = {
+        vehicle + (f" {number}" if len(lines) > 1 else ""): spans
+        for number, line in enumerate(lines, start=1)
+        for vehicle, spans in (("Van", line.van), ("Drone", line.drone))
+        if spans
+    }
+    ax = _prepared(ax, (9, 1.4 + 0.35 * len(lanes)))
+    for row, spans in enumerate(lanes.values()):
+        bars, colors = [(s.start_min, s.minutes) for s in spans], [palette.ACTIVITY_COLORS[s.activity] for s in spans]
+        ax.broken_barh(bars, (row - 0.35, 0.7), facecolors=colors, edgecolor="white", linewidth=0.3)
+    ax.set_yticks(range(len(lanes)), list(lanes))
+    ax.set(xlabel="minutes", ylim=(max(1, len(lanes)) - 0.5, -0.5))
+    ax.set_xlim(left=0)
+    used = {span.activity for spans in lanes.values() for span in spans}
+    keys = [Patch(color=palette.ACTIVITY_COLORS[a], label=name) for a, name in ACTIVITY_NAMES.items() if a in used]
+    _legend(ax, keys, columns=4)
+    return ax
+
+
+def plot_battery(problem: vw.Problem, plan: vw.Plan, ax: Axes | None = None) -> Axes:
+    """Each van's level over time, above the reserve."""
+    ax = _prepared(ax, (9, 3))
+    ax.set(xlabel="minutes", ylabel="battery (kWh)")
+    if math.isinf(problem.truck.start_kwh):
+        ax.text(0.5, 0.5, "The van has no battery limit.", ha="center", transform=ax.transAxes)
+        return ax
+    tours = schedules(problem, plan)
+    for number, tour in enumerate(tours):
+        minutes, levels = np.array(timeline(problem, tour).battery).T
+        color = palette.tour_colors(number, len(tours))[0]
+        ax.plot(minutes, levels, color=color, label=f"Van {number + 1}")
+        ax.fill_between(minutes, levels, color=color, alpha=0.1 if len(tours) == 1 else 0, linewidth=0)
+    if len(tours) > 1:
+        _legend(ax, list(ax.lines), columns=5)
+    ax.axhline(problem.truck.reserve_kwh, color=palette.RESERVE, linestyle="--", linewidth=1)
+    ax.set(xlim=(0, None), ylim=(0, None))
+    return ax
+
+
+def plot_plan(problem: vw.Problem, plan: vw.Plan) -> Figure:
+    """The map beside the timeline and, if there is one, the battery."""
+    has_battery = math.isfinite(problem.truck.start_kwh)
+    layout: Any = [["map", "timeline"], ["map", "battery" if has_battery else "timeline"]]
+    heights = min(3.0, 0.3 + 0.3 * len(plan.tours)), 1
+    figure, axes = pyplot.subplot_mosaic(layout, figsize=(12, 5.8), height_ratios=heights, layout="constrained")
+    plot_map(problem, plan, axes["map"])
+    plot_timeline(problem, plan, axes["timeline"])
+    if has_battery:
+        plot_battery(problem, plan, axes["battery"]).sharex(axes["timeline"])
+    result = headline(problem, plan, add_up(problem, schedules(problem, plan)))
+    title = f"{printable(problem.name) or 'Plan'}: {result.label.lower()} {result.value}"
+    figure.get_layout_engine().set(w_pad=0.12, h_pad=0.08)  # type: ignore[union-attr, call-arg]
+    figure.suptitle(title, fontweight="bold", parse_math=False)
+    return figure
+
+
+def _prepared(ax: Axes | None, inches: tuple[float, float]) -> Axes:
+    ax = ax or pyplot.subplots(figsize=inches, layout="constrained")[1]
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def _draw_legs(ax: Axes, geography: Geography, legs: list[Leg], color: str, dashes: str, width: float) -> None:
+    paths = [geography.flatten(leg.path) for leg in legs]
+    ax.add_collection(LineCollection(paths, colors=color, linestyles=dashes, linewidths=width))
+    arrow = {"arrowstyle": "-|>", "color": color, "linewidth": 0, "mutation_scale": 7 + 4 * width}
+    for path in paths if len(geography.places) <= MOST_LABELS else ():
+        before, after = path[len(path) // 2 - 1 : len(path) // 2 + 1]
+        middle = (before + after) / 2
+        ax.annotate("", middle + (after - before) / 100, middle, arrowprops=arrow | {"shrinkA": 0, "shrinkB": 0})
+
+
+def _legend(ax: Axes, keys: Sequence[Any], columns: int) -> None:
+    ax.legend(handles=keys, loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, frameon=False, fontsize=8)

@@ -1,0 +1,114 @@
+"""The report in a real browser. A script appended to the page uses it as a reader would, and writes what it saw."""
+
+import html
+import json
+import os
+import re
+import shutil
+import subprocess
+
+import attrs
+import pytest
+
+import voltwing as vw
+from voltwing_plugins.report.page.document import html_report
+
+CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+QUIET = [f"--disable-{part}" for part in ("gpu", "quic", "background-networking", "component-update", "sync")]
+AS_ROOT = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+FLAGS = ["--headless", "--no-first-run", "--window-size=1400,1000", "--dump-dom", *QUIET, *AS_ROOT]
+CATCH = "<script>const errors = []; addEventListener('error', (event) => errors.push(event.message));</script>"
+PROBE = """<script>
+const all = (selector) => [...document.querySelectorAll(selector)];
+const count = (selector) => all(selector).length;
+const fire = (selector, event) => all(selector)[0].dispatchEvent(event);
+const centre = (selector) => {
+  const box = all(selector)[0].getBoundingClientRect();
+  return [box.left + box.width / 2, box.top + box.height / 2];
+};
+const apart = (a, b) => Math.hypot(...centre(a).map((value, axis) => value - centre(b)[axis]));
+const seen = {};
+try { %s } catch (error) { errors.push(String(error)); }
+if (/NaN|Infinity|undefined/.test(all("main")[0].innerHTML)) errors.push("a number is missing");
+document.title = JSON.stringify({ errors, seen });
+</script>"""
+
+
+@pytest.fixture
+def browse(tmp_path):
+    if CHROMIUM is None:
+        pytest.skip("needs chromium")
+
+    def browse(problem, plan, script):
+        page = tmp_path / "plan.html"
+        text = html_report(problem, plan).replace("<body>", f"<body>{CATCH}")
+        page.write_text(text.replace("</body>", f"{PROBE % script}</body>"), encoding="utf-8")
+        command = [CHROMIUM, *FLAGS, f"--user-data-dir={tmp_path / 'profile'}", page.as_uri()]
+        dom = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, check=True).stdout
+        answer = json.loads(html.unescape(re.search("<title>(.*?)</title>", dom)[1]))
+        assert answer["errors"] == []
+        return answer["seen"]
+
+    return browse
+
+
+def test_the_page_draws_zooms_and_links_its_parts(browse, rename):
+    name = "</script><img src=x onerror=alert(1)>"
+    problem, plan = rename(b=name)
+    script = """
+        seen.markers = ["depot", "driven", "flown", "station", "unused"].map((role) => count(`#map .marker.${role}`));
+        seen.dashes = [".drive", ".flight"].map((kind) => getComputedStyle(all(`#map ${kind}`)[0]).strokeDasharray);
+        seen.spans = ["drive", "wait", "charge", "fly"].map((activity) => count(`.${activity}-span`));
+        seen.levels = count(".level");
+        const [depot, station] = ["#map .depot", "#map .station"];
+        const [before, [clientX, clientY]] = [apart(depot, station), centre(depot)];
+        fire("#map", new WheelEvent("wheel", { deltaY: -150, clientX, clientY }));
+        seen.zoom = apart(depot, station) / before;
+        fire("#map", new PointerEvent("pointerdown", { clientX: 100, clientY: 300 }));
+        dispatchEvent(new PointerEvent("pointermove", { clientX: 140, clientY: 300 }));
+        seen.pan = centre(depot)[0] - clientX;
+        all("#zoom-fit")[0].click();
+        seen.fit = apart(depot, station) / before;
+        all("tr.station")[0].click();
+        seen.van = apart(".vehicle.van", station);
+        fire("#map .flown", new MouseEvent("click"));
+        fire("#map .flown", new PointerEvent("pointermove"));
+        seen.picked = all(".picked .stop").map((cell) => cell.textContent);
+        seen.tip = all("#tip")[0].textContent;
+        seen.images = count("img");
+    """
+    seen = browse(attrs.evolve(problem, name=name, notes=(name,)), plan, script)
+    assert seen["markers"] == [1, 1, 2, 1, 1]
+    assert seen["dashes"] == ["none", "5px, 5px"]
+    assert (seen["spans"], seen["levels"]) == ([3, 2, 1, 4], 1)
+    assert (seen["zoom"], seen["fit"]) == pytest.approx((2**0.5, 1), abs=0.01)
+    assert seen["pan"] == pytest.approx(40, abs=1) and seen["van"] < 2
+    assert (seen["picked"], seen["images"]) == ([name], 0)
+    assert seen["tip"] == f"{name}\n5.0 min: deliver by drone; land at a"
+
+
+def test_one_van_of_a_fleet_can_be_shown_alone(browse, problem):
+    problem = attrs.evolve(problem, truck=attrs.evolve(problem.truck, count=2))
+    plan = vw.Plan([vw.Tour(["depot", "a", "c", "depot"]), vw.Tour(["depot", "b", "depot"])])
+    script = """
+        const shown = () => [count(".level"), count("#map .driven:not(.faded)"), count("tbody:not([hidden])")];
+        seen.all = shown();
+        all("#vans button")[2].click();
+        seen.second = shown();
+    """
+    assert browse(problem, plan, script) == {"all": [2, 3, 2], "second": [1, 1, 1]}
+
+
+def test_bare_problems_are_drawn(browse, bare):
+    seen = browse(*bare, 'seen.markers = count("#map .marker"); seen.levels = count(".level");')
+    assert seen == {"markers": len(bare[0].nodes), "levels": 0}
+
+
+def test_the_page_refers_to_nothing_outside_itself(problem, plan):
+    assert not re.search(r"https?:|\bsrc=|\bhref=|url\(|@import", html_report(problem, plan))
+
+
+def test_the_page_shows_what_was_assumed_and_what_is_broken(problem, plan):
+    weak = attrs.evolve(problem, truck=attrs.evolve(problem.truck, initial_kwh=1.5), notes=("A guessed speed.",))
+    page = html_report(weak, plan)
+    assert "A guessed speed." in page and "Infeasible: tour 1, stop 2: the battery is 0.25 kWh short" in page

@@ -1,0 +1,38 @@
+import io
+
+import matplotlib
+import pytest
+
+from voltwing_plugins.report.plots import plot_battery, plot_map, plot_plan, plot_timeline
+
+
+@pytest.fixture(autouse=True)
+def without_a_screen():
+    matplotlib.use("agg")
+    yield
+    matplotlib.pyplot.close("all")
+
+
+def test_flights_are_dashed_and_drives_are_not(problem, plan):
+    flights, drives = plot_map(problem, plan).collections
+    assert [path.tolist() for path in flights.get_segments()][:2] == [[[0, 0], [3, 4]], [[3, 4], [6, 0]]]
+    assert len(drives.get_segments()) == 3
+    assert flights.get_linestyle()[0][1] and not drives.get_linestyle()[0][1]
+
+
+def test_the_charts_show_both_vehicles_and_the_level(problem, plan):
+    assert [label.get_text() for label in plot_timeline(problem, plan).get_yticklabels()] == ["Van", "Drone"]
+    assert plot_battery(problem, plan).lines[0].get_xydata()[-1] == pytest.approx([41.75, 0.25])
+
+
+def test_an_id_is_not_read_as_mathematics(rename):
+    figure = plot_plan(*rename(a=r"$\nothing{$"))
+    figure.savefig(io.BytesIO(), dpi=20)
+    assert r"$\nothing{$" in [text.get_text() for text in figure.axes[0].texts]
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_bare_problems_are_drawn_without_a_battery(bare):
+    figure = plot_plan(*bare)
+    figure.savefig(io.BytesIO(), dpi=20)
+    assert len(figure.axes) == 2

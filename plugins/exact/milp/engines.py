@@ -22,6 +22,13 @@ HIGHS_OPTIONS = {
     "mip_rel_gap": 1e-7,
     "mip_abs_gap": 1e-8,
     "mip_feasibility_tolerance": 1e-7,  # the replay allows 1e-6 in all
+    # On these models, what follows costs more than the search nodes that it saves.
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
 }
 
 

@@ -6,8 +6,8 @@ import attrs
 
 import voltwing as vw
 
-from .engines import Engine, Outcome, Watcher
 from .child import Relay
+from .engines import Engine, Outcome, Watcher
 from .flights import by_triples
 from .model import Model
 from .network import copy_network
@@ -82,7 +82,7 @@ def solve_on_copies(search: Search, visits: int | None) -> None:
         short = [station for station in crowded_stations(pooled) if copies[station] < most] if outcome.found else []
         if not short:
             return
-        copies, needs_plan = {station: count + (station in short) for station, count in copies.items()}, True
+        copies = {station: count + (station in short) for station, count in copies.items()}
 
 
 def _visits(problem: vw.Problem, plan: vw.Plan | None) -> dict[int, int]:

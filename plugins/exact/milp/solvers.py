@@ -43,8 +43,8 @@ class Milp(Backend):
 
     def solve(self, run: vw.Run) -> None:
         with vw.off_the_clock():
-            from .engines import engine
             from .child import in_child
+            from .engines import engine
             from .search import Search
 
             chosen = engine(self.engine, self.options)

@@ -5,6 +5,9 @@ import voltwing as vw
 
 @vw.hookimpl
 def voltwing_solvers() -> "list[type[vw.Solver]]":
+    from .branch_and_price import BranchAndPrice
+    from .dp import DynamicProgram
+    from .exact import Exact
     from .milp.solvers import MilpArc, MilpThreeIndex
 
-    return [MilpArc, MilpThreeIndex]
+    return [Exact, DynamicProgram, BranchAndPrice, MilpArc, MilpThreeIndex]

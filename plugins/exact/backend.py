@@ -1,5 +1,8 @@
 """What the exact back ends share: their common settings, and the plan that they start from."""
 
+import os
+from contextlib import suppress
+
 import attrs
 
 import voltwing as vw
@@ -21,7 +24,11 @@ class Backend(vw.Solver):
 
     @property
     def memory_bytes(self) -> int:
-        return int(self.memory_mb * 2**20)
+        """`memory_mb`, but at most half of the machine's memory."""
+        wanted = int(self.memory_mb * 2**20)
+        with suppress(AttributeError, ValueError):  # not every system tells
+            return min(wanted, os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") // 2)
+        return wanted
 
     def find_first_plan(self, run: vw.Run) -> None:
         """Offer the user's start plan and, unless `warm_start` is off, the result of a short heuristic search."""

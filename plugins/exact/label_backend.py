@@ -1,0 +1,62 @@
+"""What the back ends that search over sets of customers have in common."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterator
+
+import attrs
+
+import voltwing as vw
+
+from .backend import Backend
+
+MOST_CUSTOMERS = 62
+"""A set of customers is one machine word."""
+MOST_STATIONS = 300
+"""The set-up is cubic in the number of stops, and cannot be interrupted."""
+
+
+@attrs.frozen(kw_only=True)
+class LabelBackend(Backend):
+    """A back end that is built on the label search."""
+
+    def objections(self, problem: vw.Problem) -> Iterator[str]:
+        for what, count, most in (
+            ("customers", len(problem.customers), MOST_CUSTOMERS),
+            ("stations", len(problem.stations), MOST_STATIONS),
+        ):
+            if count > most:
+                yield f"a problem this large: it has {count} {what}, and the most is {most}"
+                return
+        if (needed := self.fixed_bytes(problem)) > self.memory_bytes / 2:
+            yield (
+                f"a problem this large: it needs at least {2 * needed / 2**20:,.0f} MB,"
+                f" and may use {self.memory_bytes / 2**20:,.0f} (the setting memory_mb)"
+            )
+
+    def fixed_bytes(self, problem: vw.Problem) -> int:
+        """The memory that is needed before the first label: the table of flights, and copies of it."""
+        return 3 * 8 * len(problem.customers) * (len(problem.nodes) + 2) ** 2
+
+    def solve(self, run: vw.Run) -> None:
+        if not len(run.problem.customers):
+            run.prove(0.0 if run.offer(vw.Plan([])) else math.inf)
+            return
+        self.find_first_plan(run)
+        if run.plan is None and _is_plainly_infeasible(run.problem):
+            run.prove(math.inf)
+            return
+        run.prove(0.0)
+        if obstacle := self.close_gap(run, self.memory_bytes - self.fixed_bytes(run.problem)):
+            run.notes.append(obstacle)
+
+    @abstractmethod
+    def close_gap(self, run: vw.Run, memory_bytes: int) -> str | None:
+        """Search until the run's plan is proved. Return why, if it gives up with time to spare."""
+
+
+def _is_plainly_infeasible(problem: vw.Problem) -> bool:
+    """A search would find these faults only after trying every tour that leaves the culprit for last."""
+    from ..report.diagnosis import diagnose
+
+    return any(finding.proved for finding in diagnose(problem))

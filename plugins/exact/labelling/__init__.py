@@ -1,0 +1,1 @@
+"""The label search and its completion bounds, on which `dp` and `branch-and-price` are built."""

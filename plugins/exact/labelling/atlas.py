@@ -1,0 +1,112 @@
+"""The problem renumbered for a search over sets of customers, with every move that a tour can make."""
+
+from math import inf
+
+import numpy as np
+
+import voltwing as vw
+from voltwing.kernels import Floats, Ints, Struct, Tables, flight_min, kernel
+
+ABOARD = -1
+"""In place of a landing stop: the drone is on the truck."""
+NOBODY = -1
+"""In place of a customer."""
+
+
+class Atlas(Struct):
+    """Arrays are indexed by stop: first the customers, so that customer c is bit c of a set, then the stations, then
+    the depot twice, as `start` and `finish`. A move that is not allowed takes infinite time.
+    """
+
+    tables: Tables
+    node: Ints
+    """Each stop's index in the problem."""
+    customers: int
+    start: int
+    finish: int
+    drive_min: Floats
+    drive_kwh: Floats
+    shortest_min: Floats
+    """No way between two stops is quicker."""
+    flight_min: Floats
+    """[launch stop, customer, landing stop]; the last landing stop, `ABOARD`, stands for a loop."""
+    predecessors: Ints
+    """The set that the same truck must have served before a customer."""
+    capacity_kg: float
+    """Infinite if all the parcels fit."""
+    free_amounts: bool
+    """Whether a station leaves the amount to the solver."""
+    fastest_min_per_kwh: Floats
+    """The quickest stretch of each station's curve."""
+    price_min_per_kwh: float
+    """The quickest stretch of all free chargers."""
+
+
+def chart(problem: vw.Problem, customers: Ints) -> Atlas:
+    """The atlas for serving some of a problem's customers."""
+    node = np.concatenate([customers, problem.stations, [problem.depot] * 2]).astype(np.int64)
+    start, finish = len(node) - 2, len(node) - 1
+    drive_min = problem.truck_min[np.ix_(node, node)]
+    np.fill_diagonal(drive_min, inf)
+    drive_min[finish] = drive_min[:, start] = inf
+    fastest = np.zeros(len(problem.nodes))
+    for station, curve in problem.curves.items():
+        fastest[station] = (np.diff(curve.minutes) / np.diff(curve.kwh)).min()
+    free = [station for station, curve in problem.curves.items() if not curve.fill]
+    atlas = Atlas(
+        tables=problem.tables,
+        node=node,
+        customers=len(customers),
+        start=start,
+        finish=finish,
+        drive_min=drive_min,
+        drive_kwh=problem.tables.truck_kwh[np.ix_(node, node)],
+        shortest_min=_shortest(drive_min),
+        flight_min=np.full((len(node), len(customers), len(node) + 1), inf),
+        predecessors=_predecessors(problem, customers),
+        capacity_kg=problem.truck.capacity_kg if problem.weights[customers].sum() > problem.truck.capacity_kg else inf,
+        free_amounts=bool(free),
+        fastest_min_per_kwh=fastest[node],
+        price_min_per_kwh=min(fastest[free], default=0.0),
+    )
+    _list_flights(atlas)
+    return atlas
+
+
+def _shortest(drive_min: Floats) -> Floats:
+    shortest = drive_min.copy()
+    np.fill_diagonal(shortest, 0)
+    for via in range(len(shortest)):
+        np.minimum(shortest, shortest[:, via, None] + shortest[via], out=shortest)
+    return shortest
+
+
+def _predecessors(problem: vw.Problem, customers: Ints) -> Ints:
+    place = {problem.nodes[node].id: customer for customer, node in enumerate(customers)}
+    sets = np.zeros(len(place), np.int64)
+    for constraint in problem.constraints:
+        if constraint.name == "precedence":
+            for before, after in constraint.pairs:  # type: ignore[attr-defined]
+                if after in place and before != after:
+                    sets[place[after]] |= 1 << place.get(before, len(place))  # without `before`, a bit never set
+    return sets
+
+
+@kernel
+def _list_flights(atlas: Atlas) -> None:
+    tables, node = atlas.tables, atlas.node
+    for launch in range(len(node)):
+        for customer in range(atlas.customers):
+            if customer == launch:
+                continue
+            if tables.loops:
+                atlas.flight_min[launch, customer, ABOARD] = flight_min(
+                    tables, node[launch], node[customer], node[launch]
+                )
+            for landing in range(len(node)):
+                served_twice = landing == customer or landing == launch < atlas.customers
+                reachable = launch != atlas.finish and landing != atlas.start
+                if reachable and not served_twice and atlas.shortest_min[launch, landing] < inf:
+                    atlas.flight_min[launch, customer, landing] = flight_min(
+                        tables, node[launch], node[customer], node[landing]
+                    )

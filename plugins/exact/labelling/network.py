@@ -1,0 +1,150 @@
+"""A relaxed problem as a network: each tour is a path in it that takes no longer.
+
+A state is a stop with the drone aboard, or with the drone away and bound for a known landing stop. A launch pays at
+once for the flight or for the quickest drive to the landing stop, whichever is longer. The time that the truck would
+then wait is its *credit*, which it may spend on detours and charging. Credit is rounded up to a few steps.
+"""
+
+from math import inf
+
+import attrs
+import numpy as np
+
+from voltwing.kernels import SLACK, Floats, Ints, Records
+
+from .atlas import ABOARD, NOBODY, Atlas
+
+CREDIT_STEPS = 8
+ARC = np.dtype(
+    [
+        ("origin", np.int32),
+        ("target", np.int32),
+        ("move", np.int32),  # the stop driven to, or the number of stops plus the customer flown to
+        ("served", np.int32),
+        ("minutes", np.float64),
+        ("kwh", np.float64),
+    ]
+)
+_BYTES_WHILE_BUILDING = 200
+
+
+@attrs.frozen(eq=False)
+class States:
+    """The states, numbered. Those at a station come twice: the `arrival` copy has yet to charge."""
+
+    first: Ints
+    """[stop, landing stop or ABOARD]: the state without credit; those with more follow it."""
+    count: Ints
+    step_min: float
+    stop: Ints
+    landing: Ints
+    credit_min: Floats
+    arrival: Ints
+
+    @classmethod
+    def of(cls, atlas: Atlas) -> "States":
+        shortest, tables = atlas.shortest_min, atlas.tables
+        flights = atlas.flight_min[:, :, :ABOARD]
+        longest = np.where(flights < inf, flights, -inf).max(axis=1)
+        most_credit = np.full(shortest.shape, -inf)
+        for launch in range(atlas.finish):
+            via = shortest[launch, :, None] + shortest
+            in_time = via + tables.retrieve_min <= tables.airborne_min + SLACK
+            most_credit = np.maximum(most_credit, np.where(in_time, longest[launch] - via, -inf))
+        most_credit[atlas.finish] = -inf
+        most_credit[range(atlas.customers), range(atlas.customers)] = -inf
+        step_min = max(most_credit.max(), SLACK) / CREDIT_STEPS
+        count = np.ones((len(shortest), len(shortest) + 1), np.int64)
+        count[:, :ABOARD] = (most_credit > -inf) * (1 + np.ceil(most_credit.clip(0) / step_min))
+        first = (count.cumsum() - count.ravel()).reshape(count.shape)
+        stop, landing = np.divmod(np.repeat(np.arange(count.size), count.ravel()), count.shape[1])
+        landing[landing == len(shortest)] = ABOARD
+        state = np.arange(len(stop))
+        at_station = (atlas.customers <= stop) & (stop < atlas.start)
+        arrival = np.where(at_station, len(stop) + at_station.cumsum() - 1, state)
+        return cls(first, count, step_min, stop, landing, (state - first[stop, landing]) * step_min, arrival)
+
+    def find(self, stop: Ints, landing: Ints, credit_min: Floats) -> Ints:
+        steps = np.ceil(credit_min.clip(0) / self.step_min - 1e-9).astype(np.int64)
+        return self.first[stop, landing] + np.minimum(steps, self.count[stop, landing] - 1)
+
+
+@attrs.frozen(eq=False)
+class Network:
+    """The states, and the arcs in three groups."""
+
+    states: States
+    size: int
+    serving: Records
+    """Arcs that serve a customer."""
+    from_stations: Records
+    """Arcs that serve nobody and leave a station; only these form cycles."""
+    from_others: Records
+
+    @classmethod
+    def of(cls, atlas: Atlas, memory_bytes: int) -> "Network | None":
+        """The network, unless it would take too much memory."""
+        states = States.of(atlas)
+        if (len(states.stop) * len(atlas.node) + atlas.flight_min.size) * _BYTES_WHILE_BUILDING > memory_bytes:
+            return None
+        arcs = np.concatenate([_drives(atlas, states), _detours(atlas, states), _flights(atlas, states)])
+        arcs = arcs[np.argsort(arcs["origin"], kind="stable")]
+        serves, at_station = arcs["served"] != NOBODY, states.arrival[arcs["origin"]] != arcs["origin"]
+        size = max(len(states.stop), states.arrival.max() + 1)
+        return cls(states, size, arcs[serves], arcs[~serves & at_station], arcs[~serves & ~at_station])
+
+
+def _arcs(**columns: Ints | Floats) -> Records:
+    arcs = np.empty(len(columns["origin"]), ARC)
+    for name, column in columns.items():
+        arcs[name] = column
+    return arcs
+
+
+def _roads(atlas: Atlas, states: States, origin: Ints, stop: Ints, target: Ints, minutes: Floats) -> Records:
+    served = np.where(stop < atlas.customers, stop, NOBODY)
+    kwh = atlas.drive_kwh[states.stop[origin], stop]
+    return _arcs(origin=origin, target=states.arrival[target], move=stop, served=served, minutes=minutes, kwh=kwh)
+
+
+def _drives(atlas: Atlas, states: States) -> Records:
+    """Drives that end with the drone aboard."""
+    here, landing = states.stop, states.landing
+    away = landing != ABOARD
+    allowed = (atlas.drive_min[here] < inf) & (~away[:, None] | (landing[:, None] == np.arange(len(atlas.node))))
+    allowed[away & (here == atlas.start), atlas.finish] = False
+    origin, stop = np.nonzero(allowed)
+    paid = np.where(away[origin], atlas.shortest_min[here[origin], stop] + states.credit_min[origin], 0)
+    minutes = (atlas.drive_min[here[origin], stop] - paid).clip(0) + atlas.tables.service_min[atlas.node[stop]]
+    return _roads(atlas, states, origin, stop, states.first[stop, ABOARD], minutes)
+
+
+def _detours(atlas: Atlas, states: States) -> Records:
+    """Drives that end with the drone still away."""
+    allowed = (atlas.drive_min[states.stop] < inf) & (states.count[:, states.landing].T > 0)
+    allowed[states.landing == ABOARD] = False
+    allowed[:, : atlas.customers] &= atlas.tables.leg_customers > 0
+    origin, stop = np.nonzero(allowed)
+    here, landing, shortest = states.stop[origin], states.landing[origin], atlas.shortest_min
+    via = atlas.drive_min[here, stop] + atlas.tables.service_min[atlas.node[stop]] + shortest[stop, landing]
+    credit = states.credit_min[origin] - (via - shortest[here, landing])
+    return _roads(atlas, states, origin, stop, states.find(stop, landing, credit), (-credit).clip(0))
+
+
+def _flights(atlas: Atlas, states: States) -> Records:
+    """Launches and loops. Energy that is drawn only at a later stop is left out."""
+    tables = atlas.tables
+    stop, customer, landing = np.nonzero(atlas.flight_min < inf)
+    is_loop = landing == len(atlas.node)
+    landing[is_loop] = ABOARD
+    flight = atlas.flight_min[stop, customer, landing]
+    drive = np.where(is_loop, 0, atlas.shortest_min[stop, landing])
+    arcs = _arcs(
+        origin=states.first[stop, ABOARD],
+        target=states.find(stop, landing, flight - drive),
+        move=len(atlas.node) + customer,
+        served=customer,
+        minutes=tables.launch_min[atlas.node[stop]] + np.maximum(flight, drive) + tables.retrieve_min,
+        kwh=flight * (tables.launch_kwh_per_min + is_loop * tables.recovery_kwh_per_min),
+    )
+    return arcs[states.count[stop, landing] > 0]

@@ -1,0 +1,135 @@
+"""Finds the best tour for one truck, and proves it."""
+
+import math
+from collections.abc import Callable
+
+import attrs
+
+import voltwing as vw
+
+from .atlas import Atlas
+from .completion import Bounds, no_bounds
+from .labels import BY_ORDER, BY_SET, LONGEST_ORDER, NEVER
+from .relaxation import Relaxation
+from .search import BYTES_PER_LABEL, Ladder, Route, Search
+
+GAP = 1e-7
+"""A bound within this share of a plan's objective closes the search."""
+FIRST_NEIGHBOURS = 3
+CELLS_PER_WORK = 100
+"""A step of the label search takes about as long as so many cells of the table of bounds."""
+OUT_OF_MEMORY = "The search stopped at its memory limit; a higher memory_mb would take it further."
+UNDECIDED = "The search stopped short of a proof, as it could not tell whether some better tours can be made to hold."
+
+
+def offering(run: vw.Run) -> Callable[[vw.Tour], bool]:
+    """Accepts the tours that pass the replay as whole plans, and offers them to the run."""
+    return lambda tour: run.offer(vw.Plan([tour]))
+
+
+@attrs.define(eq=False)
+class Proof:
+    """Closes the gap between `lower` and `upper`, the minutes of the best tour through all of an atlas's customers.
+
+    Sweeps first keep the best labels for each set of customers. Their best tour settles the matter, unless its charging
+    was optimistic or it is not accepted. Then the sweeps list every order of the customers, or every tour, below
+    `upper`.
+    """
+
+    run: vw.Run
+    atlas: Atlas
+    memory_bytes: int
+    upper: float
+    accepts: Callable[[vw.Tour], bool] = lambda tour: True
+    on_bound: Callable[[float], None] = lambda lower: None
+    lower: float = 0.0
+    tour: vw.Tour | None = None
+    """The best one found, if any beat the first `upper`."""
+    _keyed: int = BY_SET
+    _doubt: float = math.inf
+    """The least that a tour might take which could be neither used nor ruled out."""
+    _decoded: set[tuple[int, ...]] = attrs.field(factory=set)
+
+    @property
+    def closed(self) -> bool:
+        return self.lower >= self.upper * (1 - GAP)
+
+    @property
+    def _is_over(self) -> bool:
+        return self.closed or self.lower >= self._doubt or self.run.done
+
+    @property
+    def obstacle(self) -> str | None:
+        """After `complete`: why it gave up with time to spare."""
+        if self.closed or self.run.done:
+            return None
+        return UNDECIDED if self.lower >= self._doubt else OUT_OF_MEMORY
+
+    def complete(self) -> None:
+        """Take turns at tightening the bounds and at searching, with equal effort, which doubles each time."""
+        relaxation = Relaxation(self.atlas, self.memory_bytes // 2)
+        neighbours = min(FIRST_NEIGHBOURS, self.atlas.customers - 1)
+        if not relaxation.allows(neighbours):
+            self.climb(no_bounds(self.atlas), math.inf)
+        while relaxation.allows(neighbours) and not self._is_over:
+            relaxation.tighten(neighbours, self.upper, self.run)
+            neighbours += 1
+            self._try(relaxation, relaxation.work / CELLS_PER_WORK if relaxation.allows(neighbours) else math.inf)
+
+    def _try(self, relaxation: Relaxation, most_work: float) -> None:
+        completion = relaxation.completion(self.atlas)
+        if (bound := completion.fill(relaxation.prize, self.run)) is not None:
+            self._raise_to(bound)
+            self.climb(completion.bounds, max(most_work, 1e6))
+
+    def climb(self, bounds: Bounds, most_work: float) -> None:
+        """Sweep with rising cutoffs until the gap closes, or a sweep takes more than the memory or `most_work`."""
+        room = int(min(self.memory_bytes - bounds.cost.nbytes, most_work * BYTES_PER_LABEL))
+        search, ladder = Search(self.atlas, bounds, room), Ladder()
+        while not self._is_over:
+            search.pool.keyed = self._keyed
+            cutoff = ladder.next_cutoff(self.lower, self.upper * (1 - GAP / 2), search.pool.work)
+            if not search.sweep(cutoff, self.run, most_work):
+                return
+            self.run.tick()
+            self._raise_to(min(search.least_cut_min, self._judge(search)))
+
+    def _raise_to(self, bound: float) -> None:
+        self.lower = max(self.lower, min(bound, self.upper, self._doubt))
+        self.on_bound(self.lower)
+
+    def _judge(self, search: Search) -> float:
+        """Try a sweep's tours. Return the least that one might take which is not yet accounted for."""
+        ends, minutes = search.ends()
+        unaccounted = math.inf
+        for tried, (end, least) in enumerate(zip(ends.tolist(), minutes.tolist(), strict=True)):
+            if least >= self.upper * (1 - GAP) or (tried and self.run.done):
+                unaccounted = least
+                break
+            self._try_route(search.route(end))
+        if self._keyed != BY_SET or not len(ends):
+            return unaccounted
+        if not self.atlas.free_amounts:
+            self._keyed = NEVER
+        elif self.atlas.customers <= LONGEST_ORDER:
+            self._keyed = BY_ORDER
+        else:
+            self._doubt = minutes[0]
+        return minutes[0]  # the tours that it dominated were never seen
+
+    def _try_route(self, route: Route) -> None:
+        problem = self.run.problem
+        if not self.atlas.free_amounts:
+            self._try_tour(route.tour(problem, self.atlas), route.minutes)
+        elif (order := tuple(self.atlas.node[route.order].tolist())) not in self._decoded:
+            self._decoded.add(order)
+            decoded = vw.decode(problem, order, self.upper, stop=lambda: self.run.done)
+            if decoded.tour is not None and not self._try_tour(decoded.tour, decoded.duration_min):
+                self._doubt = min(self._doubt, decoded.duration_min)  # a slower tour in this order might be accepted
+            if not decoded.proved:
+                self._doubt = min(self._doubt, route.minutes)
+
+    def _try_tour(self, tour: vw.Tour, minutes: float) -> bool:
+        if (accepted := self.accepts(tour)) and minutes < self.upper:
+            self.tour, self.upper = tour, minutes
+        return accepted

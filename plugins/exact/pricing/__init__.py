@@ -1,0 +1,1 @@
+"""Branch-and-price: the master problem, its columns and the branching."""

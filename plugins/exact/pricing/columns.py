@@ -1,0 +1,103 @@
+"""Column generation at one node of the tree."""
+
+import math
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+import voltwing as vw
+from voltwing.kernels import Floats, Ints
+
+from ..labelling.completion import Completion
+from ..labelling.labels import BY_STOP
+from ..labelling.proof import GAP
+from ..labelling.relaxation import repeats
+from ..labelling.search import Ladder, Route, Search
+from .master import Master
+
+COLUMNS_PER_ROUND = 20
+FIRST_BOX = 0.05
+"""How far a dual may at first stray from the best ones so far, as a share of their mean."""
+
+
+class NgSets:
+    """The customers that a route remembers at each stop. It may serve one again only after forgetting it."""
+
+    def __init__(self, neighbours: Ints, customers: int) -> None:
+        self.sets: Ints = (1 << neighbours).sum(axis=1)
+        self.sets[:customers] |= 1 << np.arange(customers)
+
+    def permit(self, route: Route) -> bool:
+        return not any((self.sets[list(stops)] >> customer & 1).all() for customer, stops in repeats(route.moves))
+
+    def grow(self, routes: Iterable[Route], most: float) -> bool:
+        """Bar each route's shortest cycle that needs no set larger than `most`. Return whether any set grew."""
+        before = self.sets.copy()
+        for route in routes:
+            for customer, stops in sorted(repeats(route.moves), key=lambda repeat: len(repeat[1])):
+                grown = self.sets[list(stops)] | 1 << customer
+                if (np.bitwise_count(grown) <= most).all():
+                    self.sets[list(stops)] = grown
+                    break
+        return bool((self.sets != before).any())
+
+
+class Generation:
+    """Alternates between master and pricing. Each round's duals give a Lagrangian bound; `prize` holds the best."""
+
+    def __init__(self, run: vw.Run, completion: Completion, ng: NgSets, memory_bytes: int, ceiling_min: float) -> None:
+        self._run, self._completion, self._ng, self._ceiling_min = run, completion, ng, ceiling_min
+        self._search = Search(completion.atlas, completion.bounds, memory_bytes, BY_STOP, ng.sets)
+        self.lower = -math.inf
+        self.prize: Floats = np.zeros(0)
+        self.routes: list[Route] = []
+        self.mix: dict[Route, float] = {}
+
+    @property
+    def upper(self) -> float:
+        return min(self._run.objective, self._ceiling_min)
+
+    @property
+    def closed(self) -> bool:
+        return self.lower >= self.upper * (1 - GAP)
+
+    def converge(self, on_bound: Callable[[float], None]) -> bool:
+        """Solve the linear relaxation, or stop once it cannot beat the best plan. False if time or memory ran out."""
+        master = Master(len(self.prize), filter(self._ng.permit, self.routes))
+        best, width = -math.inf, FIRST_BOX * max(1.0, np.abs(self.prize).mean())
+        while not self.closed:
+            solution = master.solve(self.prize, width, self.upper)
+            if (priced := self._price(solution.prize, solution.minutes)) is None:
+                return False
+            self._run.tick()
+            bound, found = priced
+            if bound > best:
+                best, self.prize, self.lower = bound, solution.prize, max(self.lower, bound)
+                on_bound(self.lower)
+            if not master.add(found):
+                self.routes, self.mix = list(master.routes), solution.mix
+                if not solution.is_boxed_in:
+                    break
+                width *= 2
+        return True
+
+    def _price(self, prize: Floats, below_min: float) -> tuple[float, list[Route]] | None:
+        """The Lagrangian bound for these duals, and the routes of least reduced cost, if that is negative."""
+        run, search, ladder = self._run, self._search, Ladder()
+        bound = self._completion.fill(prize, run)
+        while bound is not None and bound < below_min:
+            if not search.sweep(cutoff := ladder.next_cutoff(bound, below_min, search.pool.work), run):
+                return None
+            ends, minutes = search.ends()
+            bound = min([search.least_cut_min, *minutes[:1]])
+            if len(ends) or cutoff == below_min:
+                routes = [search.route(end) for end in ends[minutes < below_min][:COLUMNS_PER_ROUND]]
+                self._offer(routes)
+                return bound, routes
+        return None if bound is None else (bound, [])
+
+    def _offer(self, routes: list[Route]) -> None:
+        atlas = self._completion.atlas
+        for route in routes:
+            if route.minutes < self._run.objective and len(set(route.order)) == atlas.customers:
+                self._run.offer(vw.Plan([route.tour(self._run.problem, atlas)]))

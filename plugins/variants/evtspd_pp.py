@@ -2,7 +2,6 @@ import math
 
 import voltwing as vw
 
-from ..charging.segments import segments_under
 from .vehicles import FULL_CHARGE_MIN
 
 _TAPER = 3.0
@@ -14,7 +13,9 @@ def state_of_charge(minutes: float) -> float:
 
 
 def charger(battery_kwh: float, segments: int) -> dict[str, object]:
-    return {"type": "piecewise", "curve": segments_under(state_of_charge, FULL_CHARGE_MIN, segments)}
+    from ..charging.segments import segments_from_function
+
+    return {"type": "piecewise", "curve": segments_from_function(state_of_charge, FULL_CHARGE_MIN, segments)}
 
 
 VARIANT = vw.Variant(

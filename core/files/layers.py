@@ -10,7 +10,7 @@ import attrs
 from ..errors import InputError
 from ..registry import plugins
 from ..variant import Variant
-from .assumptions import variant_notes
+from .assumptions import Assumptions
 from .documents import Document, merge, nested, read_toml
 from .storage import PathLike, blaming
 from .structuring import refuse_unknown, rows, table, typed
@@ -23,13 +23,14 @@ _NO_BATTERY = {"truck": dict.fromkeys(("battery_kwh", "initial_kwh", "reserve_kw
 
 def settle(
     document: Mapping[str, Any], recast_as: Variant | PathLike | None, overrides: Overrides, keep_chargers: bool
-) -> tuple[Document, list[str]]:
-    """The fields that result, and sentences that say which of them the user did not give."""
+) -> tuple[Document, Assumptions]:
+    """The fields that result, and which of them the user did not give."""
     layers = _layers(overrides)
-    named = recast_as or merge(document, *layers).get("variant")
+    recast_as = recast_as or _named_in(merge(*layers))
+    named = recast_as or _named_in(merge(document, *layers))
     if named is None:
-        return _overridden(merge(document), layers), []
-    variant = flatten(find_variant(named if recast_as else typed(named, str, "variant")))
+        return _overridden(merge(document), layers), Assumptions()
+    variant = flatten(find_variant(named))
     defaults = _defaults(variant, [document, *layers])
     fields, own = merge(defaults, document), dict(document)
     if recast_as:
@@ -40,7 +41,11 @@ def settle(
     fields = _overridden(fields, layers)
     for setting in variant.settings:
         fields.pop(setting, None)
-    return fields, variant_notes(variant.name, defaults, merge(own, *layers), fields)
+    return fields, Assumptions.of(variant.name, defaults, merge(own, *layers), fields)
+
+
+def _named_in(fields: Document) -> str | None:
+    return typed(fields.get("variant"), str | None, "variant")
 
 
 def _layers(overrides: Overrides) -> list[Document]:
@@ -61,7 +66,7 @@ def _with_changed_nodes(nodes: Sequence[Any], changes: Mapping[str, Any]) -> lis
     ids = [table(node, "each node").get("id") for node in nodes]
     for missing in (name for name in changes if name not in ids):
         raise InputError(f"nodes.{missing} cannot be set, as no node has that id")
-    changed = [changes.get(name, {}) if isinstance(name, str) else {} for name in ids]
+    changed: list[Any] = [changes.get(name, {}) if isinstance(name, str) else {} for name in ids]
     return [
         merge(node, table(change, f"nodes.{name}"))
         for name, node, change in zip(ids, nodes, changed, strict=True)
@@ -103,7 +108,7 @@ def find_variant(named: Variant | PathLike, folder: Path = Path()) -> Variant:
         return plugins().get("variant", str(named))
     path = folder / named
     with blaming(path):
-        fields = {"name": path.stem} | read_toml(path)
+        fields: Document = {"name": path.stem} | read_toml(path)
         refuse_unknown(fields, attrs.fields_dict(Variant))
         if isinstance(base := fields.get("base"), str) and base.lower().endswith(".toml"):
             fields["base"] = str((path.parent / base).resolve())

@@ -12,7 +12,6 @@ from ..registry import plugins
 from ..rules import Constraint
 from ..variant import Variant
 from ..vehicles import Drone, Truck
-from .assumptions import distance_notes
 from .documents import Document, check_format
 from .formats import Travel
 from .layers import Overrides, settle
@@ -41,7 +40,7 @@ def problem_from_dict(
     fields, or several in turn, whose keys may be dotted: `{"truck.battery_kwh": 20}`. `roads` is a file or a URL.
     """
     check_format(table(document, "the problem"), FORMAT)
-    fields, notes = settle(document, variant, overrides, keep_chargers)
+    fields, assumed = settle(document, variant, overrides, keep_chargers)
     refuse_unknown(fields, _FIELDS)
     nodes = _nodes(fields)
     truck = structure(Truck, fields.get("truck", {}), "truck")
@@ -53,10 +52,11 @@ def problem_from_dict(
     }
     parts |= {key: typed(fields[key], str, key) for key in _TEXTS if key in fields}
     if roads is None:
-        return Problem(nodes, truck, notes=(*notes, *distance_notes(truck)), **parts)
+        return Problem(nodes, truck, notes=assumed.notes(nodes, truck), **parts)
     travel = _travel(str(roads), nodes)
     truck = attrs.evolve(truck, time_min=travel.time_min, distance_km=travel.distance_km, detour_factor=1.0)
-    return Problem(nodes, truck, notes=(*notes, *travel.notes), road_shape=travel.shape, **parts)
+    notes = (*assumed.notes(nodes, truck), *travel.notes)
+    return Problem(nodes, truck, notes=notes, road_shape=travel.shape, **parts)
 
 
 def _section(fields: Document, key: str) -> Mapping[str, Any]:

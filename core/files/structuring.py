@@ -39,15 +39,20 @@ def _flag(value: Any, _type: Any) -> bool:
 def _real(value: Any, _type: Any) -> Any:
     if isinstance(value, bool) or not isinstance(value, Real) or value != value:
         raise _refusal("a number", value)
-    if isinstance(value, int) and abs(value) > sys.float_info.max:
+    if isinstance(value, int) and value.bit_length() >= sys.float_info.max_exp:
         raise _refusal("a number of ordinary size", value)
     return value
 
 
 def _whole(value: Any, _type: Any) -> int:
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 2**63 or value % 1:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, int | float | np.integer)
+        or not abs(value) < 2**63
+        or value % 1
+    ):
         raise _refusal("a whole number", value)
-    return int(value)  # type: ignore[call-overload]
+    return int(value)
 
 
 _converter = cattrs.Converter(
@@ -95,7 +100,7 @@ def structure(cls: type[T], given: Any, where: str, joint: str = ".") -> T:
     """An instance of `cls` from a table of its fields, where a null counts as left out."""
     if isinstance(given, cls):
         return given
-    fields = {field.alias: field for field in _fields(cls)}
+    fields = {str(field.alias): field for field in _fields(cls)}
     prefix = where + joint
     refuse_unknown(table(given, where), fields, prefix)
     values = {}
@@ -132,7 +137,7 @@ def _fields(cls: type) -> list["attrs.Attribute[Any]"]:
 def unstructure(instance: Any, *, defaults: bool = True) -> Document:
     """The fields of an attrs instance as JSON holds them. What is unset or unlimited is left out."""
     values = {field: getattr(instance, field.name) for field in _fields(type(instance))}
-    kept = {f.alias: plain(value) for f, value in values.items() if defaults or value != f.default}
+    kept = {str(f.alias): plain(value) for f, value in values.items() if defaults or value != f.default}
     return {key: value for key, value in kept.items() if value is not None}
 
 

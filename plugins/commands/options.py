@@ -59,7 +59,8 @@ def parse_assignment(text: str, option: str) -> dict[str, Any]:
     return {name.strip(): parse_value(value)}
 
 
-def _names(given: Sequence[str] | None) -> list[str]:
+def split_names(given: Sequence[str] | None) -> list[str]:
+    """The names given to an option that may be repeated or take several between commas."""
     return [name.strip() for names in given or () for name in names.split(",") if name.strip()]
 
 
@@ -75,9 +76,7 @@ class ProblemOptions:
     ] = None
     assignments: Annotated[
         list[str] | None,
-        typer.Option(
-            "--set", metavar="FIELD=VALUE", help="Override a field: truck.battery_kwh=20. null removes."
-        ),
+        typer.Option("--set", metavar="FIELD=VALUE", help="Override a field: truck.battery_kwh=20. null removes."),
     ] = None
     constraints: Annotated[
         list[str] | None, typer.Option("--with", metavar="CONSTRAINT", help="Add a constraint, such as loops.")
@@ -91,15 +90,19 @@ class ProblemOptions:
         """The files that these options may name."""
         return [*(self.config or ()), *(Path(name) for name in (self.variant, self.roads) if name)]
 
-    def read(self, path: Path, *last: Mapping[str, Any]) -> "vw.Problem":
-        """The problem in a file, with these options and then the `last` overrides applied."""
+    @property
+    def overrides(self) -> list[Mapping[str, Any]]:
+        """What `--config`, `--set` and `--with` say, in the order in which they apply."""
         overrides: list[Mapping[str, Any]] = []
         for config in self.config or ():
             with vw.blaming(config):
                 overrides.append(vw.read_toml(config))
         overrides += [parse_assignment(text, "--set") for text in self.assignments or ()]
-        overrides += [{"constraints": {name: {}}} for name in _names(self.constraints)]
-        return vw.read(path, self.variant, overrides=[*overrides, *last], roads=self.roads)
+        return [*overrides, *({"constraints": {name: {}}} for name in split_names(self.constraints))]
+
+    def read(self, path: Path, *last: Mapping[str, Any]) -> "vw.Problem":
+        """The problem in a file, with these options and then the `last` overrides applied."""
+        return vw.read(path, self.variant, overrides=[*self.overrides, *last], roads=self.roads)
 
 
 @attrs.frozen
@@ -127,7 +130,7 @@ class SearchOptions:
 
     def keywords(self) -> dict[str, Any]:
         """The keyword arguments of `voltwing.solve` that these options stand for."""
-        settings = {kind: names for kind in ("destroy", "repair") if (names := _names(getattr(self, kind)))}
+        settings = {kind: names for kind in ("destroy", "repair") if (names := split_names(getattr(self, kind)))}
         for text in self.parameters or ():
             settings |= {key.replace("-", "_"): value for key, value in parse_assignment(text, "--param").items()}
         for name in settings.keys() & inspect.signature(vw.solve).parameters.keys():

@@ -5,9 +5,9 @@ import voltwing as vw
 
 @vw.hookimpl
 def voltwing_readers() -> "list[vw.Reader]":
-    from . import evdrp, native, tspd
+    from . import evdrp, native, stops, tspd
 
-    return [native.PROBLEM_READER, evdrp.READER, tspd.READER]
+    return [native.PROBLEM_READER, evdrp.READER, stops.READER, tspd.READER]
 
 
 @vw.hookimpl

@@ -5,7 +5,7 @@ from typing import Any
 
 import voltwing as vw
 
-from .workbooks import open_workbook, rows_of
+from .tables.workbooks import open_workbook, rows_of
 
 KM_PER_MILE = 1.609344
 _KINDS = {"d": "depot", "f": "station", "c": "customer"}

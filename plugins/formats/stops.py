@@ -1,0 +1,164 @@
+"""A planner's list of stops, from a spreadsheet."""
+
+import re
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import voltwing as vw
+
+from .stop_columns import KINDS, LAYOUT, NO, YES
+from .tables.headings import words
+from .tables.sheets import TEXTS, WORKBOOKS, Row, as_text
+from .tables.table import Table, read_table
+
+VARIANT = "evtspd-ff"
+DETOUR_FACTOR = 1.3
+"""How much longer than the great circle a drive is taken to be."""
+
+_PARCEL = ("weight_kg", "service_min", "drone_service_min")
+_LIMITS = {"lat": 90, "lon": 180}
+_FOOTER = re.compile(r"#|(grand |sub)?totals?\b|sum\b", re.IGNORECASE)
+
+
+def read(path: Path) -> dict[str, Any]:
+    """A list of stops in CSV, TSV or XLSX."""
+    stops = _StopList(read_table(path, LAYOUT))
+    document = stops.document()
+    for doubt in stops.doubts:
+        warnings.warn(f"{path}: {doubt}", stacklevel=2)
+    return document
+
+
+class _StopList:
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.axes = ("lat", "lon") if {"lat", "lon"} <= table.columns.keys() else ("x", "y")
+        self.chargers: dict[str, Any] = {}
+        self.doubts: list[str] = []
+
+    def document(self) -> dict[str, Any]:
+        rows = self.stop_rows()
+        nodes = [self.node(row) for row in rows]
+        _check_list(rows, nodes)
+        self.voice_doubts(rows, nodes)
+        document = {"variant": VARIANT, "nodes": nodes, "chargers": self.chargers}
+        if self.axes == ("lat", "lon"):
+            document["truck"] = {"metric": "haversine", "detour_factor": DETOUR_FACTOR}
+            document["drone"] = {"metric": "haversine"}
+        return document
+
+    def stop_rows(self) -> list[Row]:
+        """Without comments, totals, and a line of text below the last stop."""
+        table, rows = self.table, []
+        last = max((row.number for row in table.rows if table.text(row, "kind") and table.text(row, "id")), default=0)
+        for row in table.rows:
+            filled = [as_text(cell) for cell in row.cells if cell != ""]
+            is_stop = _word(table.text(row, "kind")) in KINDS
+            if not is_stop and (_FOOTER.match(filled[0]) or (len(filled) == 1 and row.number > last)):
+                self.doubts.append(f"row {row.number} ({filled[0]!r}) is not a stop, and was passed over")
+            else:
+                rows.append(row)
+        return rows
+
+    def node(self, row: Row) -> dict[str, Any]:
+        table = self.table
+        with table.at(row, "id"):
+            if not (name := table.text(row, "id")):
+                raise vw.InputError("the cell is empty; each stop needs an id")
+        with table.at(row, "kind"):
+            if not (kind := KINDS.get(_word(table.text(row, "kind")))):
+                raise vw.InputError(f"{table.text(row, 'kind')!r} must be depot, customer or station")
+        node: dict[str, Any] = {"id": name, "kind": kind} | {axis: self.coordinate(row, axis) for axis in self.axes}
+        parcel = {field: amount for field in _PARCEL if (amount := self.amount(row, field))}
+        if kind == "customer":
+            node |= parcel | {"drone": self.flag(row, "drone", True) and not self.flag(row, "truck_only", False)}
+        elif parcel:
+            self.doubts.append(f"row {row.number}: a {kind} has no {' or '.join(parcel)}, so that was passed over")
+        if kind == "station":
+            node["charger"] = self.charger(row)
+        elif not table.is_blank(row, "power_kw") and re.search("[1-9]", table.text(row, "power_kw")):
+            self.doubts.append(f"row {row.number}: a {kind} does not charge; to charge there, add a station's row")
+        return node
+
+    def coordinate(self, row: Row, axis: str) -> float:
+        value = self.table.number(row, axis)
+        with self.table.at(row, axis):
+            if value is None:
+                raise vw.InputError("the cell is empty; each stop needs both coordinates")
+            if axis in _LIMITS and abs(value) > _LIMITS[axis]:
+                cause = "are latitude and longitude swapped?" if abs(value) <= 180 else "is its decimal mark lost?"
+                raise vw.InputError(f"{value:.10g} is not between -{_LIMITS[axis]} and {_LIMITS[axis]}; {cause}")
+        return value
+
+    def amount(self, row: Row, field: str) -> float | None:
+        value = self.table.number(row, field)
+        if value is not None and value < 0:
+            with self.table.at(row, field):
+                raise vw.InputError(f"{self.table.text(row, field)!r} cannot be negative")
+        return value
+
+    def flag(self, row: Row, field: str, default: bool) -> bool:
+        if self.table.is_blank(row, field):
+            return default
+        text = self.table.text(row, field)
+        if (word := _word(re.sub(r"[.,]0+$", "", text))) not in YES | NO:
+            with self.table.at(row, field):
+                raise vw.InputError(f"{text!r} must be yes or no")
+        return word in YES
+
+    def charger(self, row: Row) -> str | None:
+        """The name of the station's charger: one made for its power, or one that `--config` is to describe."""
+        if self.table.is_blank(row, "power_kw"):
+            return None
+        text = self.table.text(row, "power_kw")
+        if words(self.table.columns["power_kw"].heading) == ["charger"] and text[0].isalpha():
+            return text
+        if not (power := self.amount(row, "power_kw")):
+            with self.table.at(row, "power_kw"):
+                raise vw.InputError("a station's power must be above 0; leave it empty for the variant's charger")
+        self.chargers[name := f"{power:.10g}kW"] = {"type": "linear", "power_kw": power}
+        return name
+
+    def voice_doubts(self, rows: Sequence[Row], nodes: Sequence[dict[str, Any]]) -> None:
+        """Say where the reading, though the plainest, may not be what was meant."""
+        table = self.table
+        customers = [row for row, node in zip(rows, nodes, strict=True) if node["kind"] == "customer"]
+        if unread := table.unread_headings:
+            self.doubts.append(f"these columns were not read: {', '.join(map(repr, unread))}")
+        blank = {name: [row for row in customers if table.is_blank(row, name)] for name in table.columns}
+        if blank.get("weight_kg"):
+            self.doubts.append(f"no weight is given in {_listed(blank['weight_kg'])}; it counts as 0 kg")
+        if 0 < len(blank.get("drone", ())) < len(customers) and all(node.get("drone", True) for node in nodes):
+            self.doubts.append(f"the drone's cell is empty in {_listed(blank['drone'])}; that counts as yes")
+        if self.axes == ("x", "y") and _looks_like_degrees(nodes):
+            self.doubts.append("x and y are read as kilometres; if they are degrees, name the columns lon and lat")
+
+
+def _word(text: str) -> str:
+    return "".join(words(text))
+
+
+def _listed(rows: Sequence[Row]) -> str:
+    more = f" and {len(rows) - 5} more" if len(rows) > 5 else ""
+    return f"row{'s' * (len(rows) > 1)} {', '.join(str(row.number) for row in rows[:5])}{more}"
+
+
+def _looks_like_degrees(nodes: Sequence[dict[str, Any]]) -> bool:
+    xs, ys = [node["x"] for node in nodes], [node["y"] for node in nodes]
+    return 0 < max(xs) - min(xs) < 2 and max(ys) - min(ys) < 2 and 5 < max(abs(xs[0]), abs(ys[0])) <= 180
+
+
+def _check_list(rows: Sequence[Row], nodes: Sequence[dict[str, Any]]) -> None:
+    """The problem would refuse these too, but could not name the rows."""
+    first: dict[str, Row] = {}
+    for row, node in zip(rows, nodes, strict=True):
+        if (other := first.setdefault(node["id"], row)) is not row:
+            raise vw.InputError(f"{_listed([other, row])} have the same id, {node['id']!r}; each must be unique")
+    depots = [row for row, node in zip(rows, nodes, strict=True) if node["kind"] == "depot"]
+    if len(depots) != 1:
+        raise vw.InputError(f"exactly one row must be of kind depot, but {_listed(depots) if depots else 'none'} are")
+
+
+READER = vw.Reader("stops", (*TEXTS, *WORKBOOKS), read, keeps_chargers=True)

@@ -1,0 +1,80 @@
+"""Numbers as people write them: with a decimal point or comma, groups of digits, a unit, or a compass letter."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+
+import voltwing as vw
+
+from .headings import MINUTES, Units
+
+_NUMBER = re.compile(r"(?P<sign>[+-]?) ?(?P<digits>[\d.,' ]*\d[.,]?)(?P<exponent>e[+-]?\d+)? ?(?P<unit>[a-z]*)\.?")
+_GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")
+_EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_CLOCK = re.compile(r"(\d+):([0-5]\d):([0-5]\d)")
+_ANGLE = re.compile(
+    r"(?P<before>[nsew]?) ?(?P<sign>[+-]?) ?(?P<degrees>[\d.,]+(?:e-\d+)?) ?"
+    r"(?:[°o] ?(?:(?P<minutes>[\d.,]+) ?' ?(?:(?P<seconds>[\d.,]+) ?(?:\"|''))?)?)? ?(?P<after>[nsew]?)"
+)
+_TYPOGRAPHY = str.maketrans("\u2212\u2013\u2019\u2032\u201d", "--''\"")
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY).lower().removeprefix("'")
+
+
+def decimal_marks(texts: Iterable[str]) -> set[str]:
+    """The decimal marks that these cells prove to be in use; `1,234` proves nothing."""
+    numbers = (match["digits"] for text in texts if (match := _NUMBER.fullmatch(_plain(text))))
+    return {_decimal_mark(digits) for digits in numbers if not _EITHER_WAY.fullmatch(digits)} - {""}
+
+
+def _decimal_mark(digits: str) -> str:
+    if grouped := _GROUPED.fullmatch(digits):
+        return grouped[2] or ""
+    return "," if "," in digits else "." if "." in digits else ""
+
+
+def quantity(text: str, units: Units, unit: str, readings: dict[str, bool]) -> float:
+    """The number in a cell, in the unit of factor 1. The cell's own unit beats the heading's `unit`.
+
+    `readings` says, for each mark where it is known, whether it is decimal in a number such as `1,234`.
+    """
+    plain = _plain(text)
+    if units is MINUTES and (clock := _CLOCK.fullmatch(plain)):
+        return 60 * int(clock[1]) + int(clock[2]) + int(clock[3]) / 60
+    match = _NUMBER.fullmatch(plain)
+    if not match or (match["unit"] and match["unit"] not in units):
+        raise vw.InputError(f"{text!r} is not a number" + ("; write minutes, or h:mm:ss" if units is MINUTES else ""))
+    digits = match["digits"]
+    mark = _decimal_mark(digits)
+    if _EITHER_WAY.fullmatch(digits) and not match["exponent"]:
+        if digits[-4] not in readings:
+            whole, fraction = digits[:-4], digits[-3:]
+            raise vw.InputError(f"{text!r} may mean {whole}{fraction} or {digits}0; write it in one of those ways")
+        mark = digits[-4] if readings[digits[-4]] else ""
+    elif _EITHER_WAY.fullmatch(digits):
+        mark = digits[-4]
+    if _GROUPED.fullmatch(digits):
+        digits = "".join(char for char in digits if char.isdigit() or char == mark)
+    return _float(match["sign"] + digits + (match["exponent"] or ""), text) * units.get(match["unit"] or unit, 1)
+
+
+def angle(text: str, compass: str) -> float:
+    """Degrees from `-97.74`, `97,74° W` or `97°44'24"W`; `compass` is "ns" or "ew"."""
+    match = _ANGLE.fullmatch(_plain(text))
+    letter = match["before"] + match["after"] if match else ""
+    if not match or letter not in ("", *compass) or (letter and match["sign"]):
+        raise vw.InputError(f"{text!r} is not a {'latitude' if compass == 'ns' else 'longitude'} in degrees")
+    degrees, minutes, seconds = (_float(match[part] or "0", text) for part in ("degrees", "minutes", "seconds"))
+    return (degrees + minutes / 60 + seconds / 3600) * (-1 if match["sign"] == "-" or letter == compass[1] else 1)
+
+
+def _float(digits: str, text: str) -> float:
+    try:
+        if math.isfinite(value := float(digits.replace(",", "."))):
+            return value
+    except ValueError:
+        pass
+    raise vw.InputError(f"{text!r} is not a number")

@@ -1,0 +1,156 @@
+"""Finds the table in a file, and reads its cells as text or numbers."""
+
+import datetime
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+
+import attrs
+
+import voltwing as vw
+
+from . import numerals
+from .headings import DEGREES, MINUTES, Column, Field, choose_columns, find_columns
+from .sheets import WORKBOOKS, Row, as_text, separators, text_rows, workbook_rows
+
+TITLE_ROWS = 50
+"""How far down the header may stand."""
+MAX_TEXT_MB = 256
+_BLANKS = ("", "-", "\u2013", "\u2014", "n/a", "na", "null", "none", "\\n")
+
+
+@attrs.frozen
+class Layout:
+    """What a kind of table holds: its fields, and the sets of them of which one must be there in full."""
+
+    fields: Sequence[Field]
+    needs: Sequence[Sequence[str]]
+    max_rows: int
+
+    def lacking(self, found: Iterable[Column]) -> list[str]:
+        names = {column.field.name for column in found}
+        return min(([name for name in need if name not in names] for need in self.needs), key=len)
+
+
+@attrs.frozen(slots=False)
+class Table:
+    """The rows below the header. `separator` is empty for a workbook."""
+
+    header: Row
+    columns: dict[str, Column]
+    rows: list[Row]
+    separator: str
+
+    @property
+    def unread_headings(self) -> list[str]:
+        read = {column.place for column in self.columns.values()}
+        return [as_text(cell) for place, cell in enumerate(self.header.cells) if cell != "" and place not in read]
+
+    def at(self, row: Row, name: str) -> AbstractContextManager[None]:
+        """Blame a cell for any error inside."""
+        return vw.blaming(f"row {row.number}, column {self.columns[name].heading!r}")
+
+    def text(self, row: Row, name: str) -> str:
+        return as_text(row.cell(self.columns[name].place)) if name in self.columns else ""
+
+    def is_blank(self, row: Row, name: str) -> bool:
+        return self.text(row, name).lower() in _BLANKS
+
+    def number(self, row: Row, name: str) -> float | None:
+        """A cell's number in Voltwing's unit; None if the cell is blank or the column is not there."""
+        if self.is_blank(row, name):
+            return None
+        column = self.columns[name]
+        cell, units = row.cell(column.place), column.field.units
+        if isinstance(cell, float):
+            return cell * units.get(column.unit, 1)
+        if isinstance(cell, datetime.timedelta) and units is MINUTES:
+            return cell.total_seconds() / 60
+        with self.at(row, name):
+            if str(cell).startswith("="):
+                raise vw.InputError(f"the formula {cell} has no value; open the file in a spreadsheet and save it")
+            if units is DEGREES:
+                return numerals.angle(str(cell), "ns" if name.endswith("lat") else "ew")
+            return numerals.quantity(str(cell), units, column.unit, self._readings[name])
+
+    @cached_property
+    def _readings(self) -> dict[str, dict[str, bool]]:
+        """For each column, whether the mark in `1,234` or `1.234` is decimal, as far as the other numbers show."""
+        marks = {
+            name: numerals.decimal_marks(cell for row in self.rows if isinstance(cell := row.cell(column.place), str))
+            for name, column in self.columns.items()
+            if column.field.units
+        }
+        anywhere = set().union(*marks.values()) or ({".", ","} if self.separator == ";" else {"."})
+        return {
+            name: {mark: mark in own for mark in ".,"} if own else dict.fromkeys(anywhere, True)
+            for name, own in marks.items()
+        }
+
+
+def read_table(path: Path, layout: Layout) -> Table:
+    """The one table in the file that has the layout's columns."""
+    most = TITLE_ROWS + layout.max_rows + 1
+    if path.suffix.lower() in WORKBOOKS:
+        sheets = workbook_rows(path, most)
+        separator, rows = "", sheets[_only_sheet(sheets, layout)] if sheets else []
+    else:
+        text = vw.read_text(path, MAX_TEXT_MB)
+        head = text[:100_000]
+        separator = max(separators(text), key=lambda mark: len(_header(text_rows(head, mark), layout)[1]))
+        rows = list(islice(text_rows(text, separator), most))
+    header, found = _header(rows, layout)
+    if lacking := layout.lacking(found):
+        raise vw.InputError(_no_header(header if found else None, lacking, layout))
+    body = [row for row in rows if row.number > header.number and row.cells != header.cells]
+    if len(body) > layout.max_rows:
+        raise vw.InputError(f"the table is longer than the limit of {layout.max_rows:,} rows; split it by area")
+    if separator:
+        _check_shape(header, body, separator)
+    return Table(header, choose_columns(found), body, separator)
+
+
+def _header(rows: Iterable[Row], layout: Layout) -> tuple[Row, list[Column]]:
+    """The first row that names all that is needed, or else the one that comes closest."""
+    best: tuple[Row, list[Column]] = Row(0, ()), []
+    for row in islice(rows, TITLE_ROWS):
+        found = find_columns([as_text(cell) for cell in row.cells[:256]], layout.fields)
+        if not layout.lacking(found):
+            return row, found
+        if len(found) > max(1, len(best[1])):
+            best = row, found
+    return best
+
+
+def _only_sheet(sheets: dict[str, list[Row]], layout: Layout) -> str:
+    found = {title: _header(rows, layout)[1] for title, rows in sheets.items()}
+    complete = [title for title in sheets if not layout.lacking(found[title])]
+    if len(complete) > 1:
+        raise vw.InputError(f"the sheets {' and '.join(map(repr, complete))} each hold a list; hide all but one")
+    return complete[0] if complete else max(found, key=lambda title: len(found[title]))
+
+
+def _no_header(closest: Row | None, lacking: list[str], layout: Layout) -> str:
+    wanted = "; or ".join(", ".join(need) for need in layout.needs)
+    if closest is None:
+        return f"no header row was found. It must name the columns {wanted}, apart by commas, semicolons or tabs"
+    headings = ", ".join(repr(as_text(cell)) for cell in closest.cells[:20] if cell != "")
+    return f"the header in row {closest.number} lacks {' and '.join(lacking)}: it has {headings}, and needs {wanted}"
+
+
+def _check_shape(header: Row, body: list[Row], separator: str) -> None:
+    """A stray separator or quotation mark would shift cells into the wrong columns, or hide rows."""
+    named = max(place for place, cell in enumerate(header.cells) if cell) + 1
+    usual = max(len(header.cells), min((len(row.cells) for row in body if len(row.cells) >= named), default=0))
+    for row in body:
+        if row.broken:
+            raise vw.InputError(f"row {row.number}: its quotation marks do not pair up; remove or double the odd one")
+        split_number = separator == "," and re.fullmatch(r"[^.]*\b\d+,\d+\b[^.]*", ",".join(map(str, row.cells)))
+        if any(row.cells[len(header.cells) :]) or (len(row.cells) > usual and split_number):
+            raise vw.InputError(
+                f"row {row.number} has {len(row.cells)} cells, but the header has {len(header.cells)};"
+                f" put quotation marks around any name or number that contains {separator!r}"
+            )

@@ -1,0 +1,104 @@
+"""Requests to an OSRM server, with a time-out and retries."""
+
+import json
+import re
+import time
+from collections.abc import Iterable
+from http.client import HTTPException
+from typing import Any
+from urllib.error import HTTPError
+from urllib.parse import urlsplit
+from urllib.request import Request, urlopen
+
+import attrs
+
+import voltwing as vw
+
+TIMEOUT_S = 15.0
+PAUSES_S = (0.5, 2.0)
+"""Before each new attempt, unless the server asks for longer."""
+LONGEST_PAUSE_S = 20.0
+_MAX_ANSWER_BYTES = 32 * 2**20
+_PASSING = (408, 429, 500, 502, 503, 504)
+_SERVICE = re.compile(r"/(?:table|route|nearest)/v1(?:/([^/]+).*)?$")
+
+
+class TooBigError(vw.InputError):
+    """The server takes fewer coordinates at once."""
+
+
+@attrs.define
+class _Setback(Exception):
+    """A failure that may pass."""
+
+    reason: str
+    pause_s: float = 0.0
+
+
+@attrs.frozen
+class Server:
+    """An OSRM server, from a URL such as http://localhost:5000 or https://host/osrm/table/v1/car?key=1."""
+
+    host: str
+    root: str
+    profile: str
+    query: str
+
+    @classmethod
+    def at(cls, url: str) -> "Server":
+        try:
+            parts = urlsplit(url)
+            valid = parts.hostname and parts.port != 0 and parts.username is None
+        except ValueError:
+            valid = False
+        if not valid:
+            raise vw.InputError("give the server's address as in http://localhost:5000, without a user's name")
+        path = parts.path.rstrip("/")
+        service = _SERVICE.search(path)
+        root = f"{parts.scheme}://{parts.netloc}{_SERVICE.sub('', path)}"
+        return cls(parts.netloc, root, (service and service[1]) or "driving", parts.query)
+
+    def ask(self, service: str, points: Iterable[Iterable[float]], options: str, patient: bool = True) -> Any:
+        """The answer about some (lat, lon) points. Unless `patient`, there is one short attempt."""
+        places = ";".join(f"{lon:.6f},{lat:.6f}" for lat, lon in points)
+        url = f"{self.root}/{service}/v1/{self.profile}/{places}?{options}" + (self.query and f"&{self.query}")
+        pauses = list(PAUSES_S) if patient else []
+        while True:
+            try:
+                return _fetch(url, TIMEOUT_S if patient else TIMEOUT_S / 5)
+            except _Setback as setback:
+                if not pauses:
+                    raise vw.InputError(f"{setback.reason}; check that an OSRM server runs there") from None
+                time.sleep(max(pauses.pop(0), min(setback.pause_s, LONGEST_PAUSE_S)))
+
+
+def _fetch(url: str, timeout_s: float) -> Any:
+    try:
+        try:
+            response = urlopen(Request(url, headers={"User-Agent": "voltwing"}), timeout=timeout_s)
+        except HTTPError as refusal:
+            response = refusal  # OSRM says what is wrong in the body
+        with response:
+            if response.status in _PASSING:
+                asked = response.headers.get("Retry-After", "")
+                raise _Setback(f"the server keeps answering HTTP {response.status}", float(asked.isdecimal() and asked))
+            return _answer(response.status, response.read(_MAX_ANSWER_BYTES))
+    except vw.InputError:
+        raise
+    except (OSError, HTTPException, ValueError) as error:
+        raise _Setback(f"the server does not answer ({getattr(error, 'reason', error)})") from None
+
+
+def _answer(status: int, body: bytes) -> Any:
+    try:
+        answer = json.loads(body)
+        code = answer["code"]
+    except (ValueError, TypeError, KeyError, RecursionError):
+        answer, code = {}, None
+    if code == "TooBig" or status == 414:
+        raise TooBigError("the server refuses even the smallest table as too big")
+    if code is None:
+        raise vw.InputError(f"the answer (HTTP {status}) is not OSRM's; check the address")
+    if code != "Ok":
+        raise vw.InputError(f"the server answers {str(code)[:50]}: {str(answer.get('message', ''))[:200]}")
+    return answer

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import traceback
 import warnings
 from collections.abc import Sequence
 from importlib.metadata import version
@@ -13,6 +14,7 @@ from .errors import VoltwingError
 from .registry import plugins
 
 BAD_INPUT = 2
+CRASHED = 3
 INTERRUPTED = 130
 
 
@@ -52,7 +54,7 @@ def _say(label: str, message: object) -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Run a command and exit: 0 if done, 1 without a feasible plan, 2 on bad input."""
+    """Run a command and exit: 0 if done, 1 without a feasible plan, 2 on bad input, 3 on a bug."""
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():
@@ -66,3 +68,6 @@ def main(arguments: Sequence[str] | None = None) -> None:
                 raise
             _say("Error", error if isinstance(error, VoltwingError) else "the problem does not fit in memory")
             sys.exit(BAD_INPUT)
+        except Exception:  # left alone, Python would exit with 1, which says that there is no plan
+            traceback.print_exc()
+            sys.exit(CRASHED)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from ..checker import replay
@@ -13,6 +14,7 @@ from .documents import Document, check_format
 from .structuring import plain, rows, structure, table, typed, unstructure
 
 FORMAT = "voltwing-plan/1"
+_CLAIMS = {"objective": float, "status": str, "bound": float, "notes": tuple[str, ...], "made_by": dict[str, Any]}
 
 
 def plan_from_dict(document: Mapping[str, Any]) -> Plan:
@@ -21,8 +23,10 @@ def plan_from_dict(document: Mapping[str, Any]) -> Plan:
     if document.get("tours") is None:
         raise InputError("tours is missing, so this is not a plan")
     tours = [_tour(tour, f"tours[{place}]") for place, tour in enumerate(rows(document["tours"], "tours"))]
-    kinds = {"objective": float, "status": str, "bound": float, "notes": tuple[str, ...], "made_by": dict[str, Any]}
-    claims = {key: typed(document[key], kind, key) for key, kind in kinds.items() if document.get(key) is not None}
+    claims = {}
+    for key, kind in _CLAIMS.items():
+        with suppress(KeyError, InputError):  # none is trusted, so none can make the plan unreadable
+            claims[key] = typed(document[key], kind, key)
     return Plan(tours, **claims)
 
 

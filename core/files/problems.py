@@ -122,7 +122,7 @@ def problem_to_dict(problem: Problem) -> Document:
         "nodes": [{"id": node.id, "kind": node.kind} | unstructure(node, defaults=False) for node in problem.nodes],
         "truck": {key: value for key, value in unstructure(truck).items() if key != "detour_factor"},
         "drone": plain(problem.drone),
-        "chargers": {name: {"type": kind.name} | unstructure(kind) for name, kind in problem.chargers.items()},
+        "chargers": {name: {"type": kind.name} | unstructure(kind) for name, kind in sorted(problem.chargers.items())},
         "constraints": {constraint.name: unstructure(constraint) for constraint in problem.constraints},
         "solver": problem.solver,
         "solver_settings": plain(problem.solver_settings) or None,

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import secrets
 import shutil
 import warnings
@@ -21,6 +22,11 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_BINARY = re.compile(rb"[\x01-\x08]")
+_NOT_ASCII = re.compile(rb"[\x80-\xff]+")
+_NOT_WESTERN = re.compile(rb".{4}|[\x81\x83\x8d\x8f\x90\x9d]")
+"""Western text has no long runs of accented letters, nor these bytes, which Japanese is full of."""
+_FROM_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
 
 
 @contextmanager
@@ -42,9 +48,7 @@ def read_text(path: PathLike, limit_mb: int = 64) -> str:
         data = b"" if too_large else file.read(limit + 1)
     if too_large or len(data) > limit:
         raise InputError(f"the file is larger than the limit of {limit_mb} MB")
-    text = _decode(data, Path(path)).lstrip("\ufeff").rstrip("\x1a\0")
-    if "\0" in text:
-        raise InputError("this is not a text file; check that its name ends as its format's does")
+    text = _decode(data, Path(path)).lstrip("\ufeff").replace("\0", "").rstrip("\x1a")
     if not text or text.isspace():
         raise InputError("the file is empty")
     return text.replace("\r\n", "\n").replace("\r", "\n")
@@ -52,17 +56,24 @@ def read_text(path: PathLike, limit_mb: int = 64) -> str:
 
 def _decode(data: bytes, path: Path) -> str:
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None) or _unmarked(data[:400])
+    if encoding == "utf-8" and _BINARY.search(data[:400]):
+        raise InputError("this is not a text file; check that its name ends as its format's does")
     try:
         return data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-    if encoding != "utf-8" or data.startswith(codecs.BOM_UTF8) or b"\0" in data:
-        raise InputError(f"line {line} is not text in {encoding.upper()}; save the file again as UTF-8")
-    warnings.warn(
-        f"{path}: line {line} is not UTF-8, so it was read as Windows-1252; if names look wrong, save it as UTF-8",
-        stacklevel=2,
-    )
-    return data.decode("cp1252", errors="backslashreplace")
+    if encoding != "utf-8":
+        raise InputError(f"the text is not valid {encoding.upper()}; save the file again as UTF-8")
+    if code_page := os.environ.get("VOLTWING_ENCODING"):
+        try:
+            return data.decode(code_page)
+        except (LookupError, ValueError):
+            raise InputError(f"the text is neither UTF-8 nor {code_page}, which VOLTWING_ENCODING names") from None
+    cure = "save the file as UTF-8, or name its code page as in VOLTWING_ENCODING=cp1251"
+    if any(_NOT_WESTERN.search(run) and "\ufffd" in run.decode(errors="replace") for run in _NOT_ASCII.findall(data)):
+        raise InputError(f"line {line} is not UTF-8, and its encoding cannot be told; {cure}")
+    warnings.warn(f"{path}: line {line} is not UTF-8, and was read as Windows-1252; if wrongly, {cure}", stacklevel=2)
+    return data.decode(errors="surrogateescape").translate(_FROM_WINDOWS_1252)  # any UTF-8 in it is kept
 
 
 def _unmarked(head: bytes) -> str:

@@ -45,14 +45,9 @@ def _real(value: Any, _type: Any) -> Any:
 
 
 def _whole(value: Any, _type: Any) -> int:
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, int | float | np.integer)
-        or not abs(value) < 2**63
-        or value % 1
-    ):
+    if isinstance(value, bool) or not isinstance(value, Real) or _real(value, float) % 1 != 0:
         raise _refusal("a whole number", value)
-    return int(value)
+    return int(value)  # type: ignore[call-overload]
 
 
 _converter = cattrs.Converter(

@@ -5,10 +5,10 @@ from typing import Any
 
 import voltwing as vw
 
+from . import stops
 from .tables.workbooks import open_workbook, rows_of
 
 KM_PER_MILE = 1.609344
-_KINDS = {"d": "depot", "f": "station", "c": "customer"}
 _PARAMETERS = (
     "Num of vehicle",
     "Speed of EV",
@@ -28,27 +28,17 @@ _PARAMETERS = (
 def read(path: Path) -> dict[str, Any]:
     """An EVDRP workbook of Mara, Sarker, Essam and Elsayed."""
     with open_workbook(path) as book:
-        nodes, parameters = (
-            [(number, [cell.value for cell in cells]) for number, cells in rows_of(book[title])]
-            for title in ("Nodes", "Parameters")
-        )
+        parameters = [[cell.value for cell in cells] for _, cells in rows_of(book["Parameters"])]
     with vw.blaming("sheet Parameters"):
-        fields = _fleet(_parameters([values for _, values in parameters]))
-    return {"variant": "evdrp", "nodes": [_node(number, values) for number, values in nodes[1:]], **fields}
+        fields = _fleet(_parameters(parameters))
+    with vw.blaming("sheet Nodes"):
+        nodes = [node | {"drone_service_min": node.get("service_min")} for node in stops.read(path)["nodes"]]
+    return {"variant": "evdrp", "nodes": nodes, **fields}
 
 
 def recognises(path: Path) -> bool:
     with open_workbook(path) as book:
         return {"Nodes", "Parameters"} <= set(book.sheetnames)
-
-
-def _node(number: int, values: list[Any]) -> dict[str, Any]:
-    name, letter, x, y, weight, service = [*values, *[None] * 6][:6]
-    if (kind := _KINDS.get(str(letter).strip().lower())) is None or name is None:
-        raise vw.InputError(f"sheet Nodes, row {number}: a node needs an id and the type d, f or c, not {letter!r}")
-    node = {"id": str(name).strip(), "kind": kind, "x": x, "y": y}
-    parcel = {"weight_kg": weight, "service_min": service, "drone_service_min": service}
-    return node | parcel if kind == "customer" else node
 
 
 def _parameters(rows: list[list[Any]]) -> dict[str, float]:

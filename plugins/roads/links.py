@@ -26,7 +26,7 @@ _FIELDS = (
     Field("time_min", "time duration traveltime freeflowtime", MINUTES),
 )
 _LAYOUT = Layout(_FIELDS, [[field.name for field in _FIELDS]], MAX_LINKS)
-_RANGES = {"lat": (-90, 90), "lon": (-180, 180), "km": (0, 1e9), "min": (0, 1e9)}
+_RANGES = {"lat": (-90, 90), "lon": (-180, 180), "km": (0, 10**6), "min": (0, 10**6)}
 
 
 def recognises(source: str) -> bool:
@@ -56,7 +56,7 @@ def _link(table: Table, row: Row) -> list[float]:
         value, (low, high) = table.number(row, field.name), _RANGES[field.name.partition("_")[2]]
         if value is None or not low <= value <= high:
             with table.at(row, field.name):
-                raise vw.InputError(f"{table.text(row, field.name)!r} must be a number from {low:g} to {high:g}")
+                raise vw.InputError(f"{table.text(row, field.name)!r} must be a number from {low:,} to {high:,}")
         values.append(value)
     return values
 

@@ -14,14 +14,17 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _CLOCK = re.compile(r"(\d+):([0-5]\d):([0-5]\d)")
 _ANGLE = re.compile(
-    r"(?P<before>[nsew]?) ?(?P<sign>[+-]?) ?(?P<degrees>[\d.,]+(?:e-\d+)?) ?"
+    r"(?P<before>[nsew]?) ?(?P<sign>[+-]?) ?(?P<degrees>[\d.,]+(?:e[+-]?\d+)?) ?"
     r"(?:[°o] ?(?:(?P<minutes>[\d.,]+) ?' ?(?:(?P<seconds>[\d.,]+) ?(?:\"|''))?)?)? ?(?P<after>[nsew]?)"
 )
+_ACCOUNTANTS_MINUS = re.compile(r"\(([\d., ]+)\)|([\d., ]+)-")
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u2019\u2032\u201d", "--''\"")
 
 
 def _plain(text: str) -> str:
-    return unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY).lower().removeprefix("'")
+    plain = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY).lower().removeprefix("'")
+    negative = _ACCOUNTANTS_MINUS.fullmatch(plain)
+    return f"-{negative[1] or negative[2]}" if negative else plain
 
 
 def decimal_marks(texts: Iterable[str]) -> set[str]:
@@ -47,18 +50,18 @@ def quantity(text: str, units: Units, unit: str, readings: dict[str, bool]) -> f
     match = _NUMBER.fullmatch(plain)
     if not match or (match["unit"] and match["unit"] not in units):
         raise vw.InputError(f"{text!r} is not a number" + ("; write minutes, or h:mm:ss" if units is MINUTES else ""))
-    digits = match["digits"]
-    mark = _decimal_mark(digits)
-    if _EITHER_WAY.fullmatch(digits) and not match["exponent"]:
-        if digits[-4] not in readings:
-            whole, fraction = digits[:-4], digits[-3:]
-            raise vw.InputError(f"{text!r} may mean {whole}{fraction} or {digits}0; write it in one of those ways")
-        mark = digits[-4] if readings[digits[-4]] else ""
-    elif _EITHER_WAY.fullmatch(digits):
-        mark = digits[-4]
-    if _GROUPED.fullmatch(digits):
+    digits, exponent = match["digits"], match["exponent"] or ""
+    if _GROUPED.fullmatch(digits) and not exponent:
+        mark = _doubtful_mark(digits, readings) if _EITHER_WAY.fullmatch(digits) else _decimal_mark(digits)
         digits = "".join(char for char in digits if char.isdigit() or char == mark)
-    return _float(match["sign"] + digits + (match["exponent"] or ""), text) * units.get(match["unit"] or unit, 1)
+    return _float(match["sign"] + digits + exponent, text) * units.get(match["unit"] or unit, 1)
+
+
+def _doubtful_mark(digits: str, readings: dict[str, bool]) -> str:
+    if (mark := digits[-4]) not in readings:
+        whole = digits.replace(mark, "")
+        raise vw.InputError(f"{digits!r} may be a whole number or a decimal; write {whole}, or {digits}0")
+    return mark if readings[mark] else ""
 
 
 def angle(text: str, compass: str) -> float:

@@ -4,6 +4,7 @@ import csv
 import datetime
 import io
 import re
+import unicodedata
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
@@ -63,7 +64,7 @@ def text_rows(text: str, separator: str) -> Iterator[Row]:
 
 def _tidy(text: str) -> str:
     """Without padding, unseen characters, or the `="007"` with which exports keep text from becoming a number."""
-    text = text.strip().strip("\u200b\u200e\u200f\ufeff").strip()
+    text = unicodedata.normalize("NFC", text).strip().strip("\u200b\u200e\u200f\ufeff").strip()
     return text[2:-1] if len(text) > 2 and text.startswith('="') and text.endswith('"') else text
 
 

@@ -13,8 +13,9 @@ import attrs
 import voltwing as vw
 
 from . import numerals
-from .headings import DEGREES, MINUTES, Column, Field, choose_columns, find_columns
+from .headings import DEGREES, MINUTES, Column, Field, choose_columns, find_columns, words
 from .sheets import WORKBOOKS, Row, as_text, separators, text_rows, workbook_rows
+from .workbooks import MAX_COLUMNS
 
 TITLE_ROWS = 50
 """How far down the header may stand."""
@@ -110,14 +111,26 @@ def read_table(path: Path, layout: Layout) -> Table:
         raise vw.InputError(f"the table is longer than the limit of {layout.max_rows:,} rows; split it by area")
     if separator:
         _check_shape(header, body, separator)
+    if body and (with_units := _units_in(body[0], found)):
+        found, body = with_units, body[1:]
     return Table(header, choose_columns(found), body, separator)
+
+
+def _units_in(row: Row, found: list[Column]) -> list[Column] | None:
+    """The columns with their units, if that is what the row holds."""
+    below = {column.place: "".join(words(as_text(row.cell(column.place)))) for column in found if column.field.units}
+    if any(unit[:1].isdigit() for unit in below.values()):
+        return None
+    columns = [attrs.evolve(column, unit=below.get(column.place) or column.unit) for column in found]
+    stated = any(below.get(column.place) in column.field.units for column in found)
+    return columns if stated or not any(words(as_text(cell)) for cell in row.cells) else None
 
 
 def _header(rows: Iterable[Row], layout: Layout) -> tuple[Row, list[Column]]:
     """The first row that names all that is needed, or else the one that comes closest."""
     best: tuple[Row, list[Column]] = Row(0, ()), []
     for row in islice(rows, TITLE_ROWS):
-        found = find_columns([as_text(cell) for cell in row.cells[:256]], layout.fields)
+        found = find_columns([as_text(cell) for cell in row.cells[:MAX_COLUMNS]], layout.fields)
         if not layout.lacking(found):
             return row, found
         if len(found) > max(1, len(best[1])):
@@ -148,9 +161,15 @@ def _check_shape(header: Row, body: list[Row], separator: str) -> None:
     for row in body:
         if row.broken:
             raise vw.InputError(f"row {row.number}: its quotation marks do not pair up; remove or double the odd one")
-        split_number = separator == "," and re.fullmatch(r"[^.]*\b\d+,\d+\b[^.]*", ",".join(map(str, row.cells)))
-        if any(row.cells[len(header.cells) :]) or (len(row.cells) > usual and split_number):
+        longer = separator == "," and len(row.cells) > usual
+        if any(row.cells[len(header.cells) :]) or (longer and _may_hold_a_split_number(row)):
             raise vw.InputError(
                 f"row {row.number} has {len(row.cells)} cells, but the header has {len(header.cells)};"
                 f" put quotation marks around any name or number that contains {separator!r}"
             )
+
+
+def _may_hold_a_split_number(row: Row) -> bool:
+    """As `2,5` without quotation marks does. A decimal point in the row speaks against it."""
+    text = ",".join(map(str, row.cells))
+    return bool(re.search(r"\d,\d", text)) and not re.search(r"\d\.\d", text)

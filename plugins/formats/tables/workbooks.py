@@ -10,7 +10,8 @@ from typing import Any
 import voltwing as vw
 
 MAX_UNPACKED_MB = 64
-MAX_ROWS = 100_000
+MAX_ROWS = 2**20
+"""No spreadsheet has more, but a damaged file can claim billions."""
 MAX_COLUMNS = 256
 
 
@@ -38,10 +39,7 @@ def rows_of(sheet: Any) -> Iterator[tuple[int, tuple[Any, ...]]]:
     """The sheet's rows that hold anything, as cells, with their numbers."""
     sheet.reset_dimensions()  # some programs declare a wrong size
     for number, cells in enumerate(sheet.iter_rows(), 1):
-        cells = tuple(cells[:MAX_COLUMNS])
-        if any(cell.value is not None for cell in cells):
-            if number > MAX_ROWS:
-                raise vw.InputError(f"the sheet {sheet.title} is longer than the limit of {MAX_ROWS:,} rows")
-            yield number, cells
-        elif number > 2**20:
-            return  # no spreadsheet has more rows, but a damaged file can claim billions
+        if number > MAX_ROWS:
+            raise vw.InputError(f"the sheet {sheet.title} is longer than the limit of {MAX_ROWS:,} rows")
+        if any(cell.value is not None for cell in cells[:MAX_COLUMNS]):
+            yield number, tuple(cells[:MAX_COLUMNS])

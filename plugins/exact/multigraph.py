@@ -10,12 +10,12 @@ from itertools import product
 
 import attrs
 import networkx as nx
+import numpy as np
+from numpy.typing import NDArray
 
 import voltwing as vw
 
 from .reach import Reach
-
-Chains = dict[int, tuple[dict[int, float], dict[int, list[int]]]]
 
 
 @attrs.frozen
@@ -61,12 +61,11 @@ def multigraph(problem: vw.Problem) -> nx.MultiDiGraph:
     """
     if objections := list(multigraph_objections(problem)):
         raise vw.UnsupportedError(f"the multigraph cannot express {'; '.join(objections)}")
-    reach = Reach.of(problem)
-    chains = dict(nx.all_pairs_dijkstra(station_graph(problem, reach), weight="minutes"))
+    chains = _Chains(problem, Reach.of(problem))
     graph: nx.MultiDiGraph = nx.empty_graph([problem.depot, *problem.customers.tolist()], nx.MultiDiGraph)
     for start, end in product(graph, repeat=2):
         if start != end or start == problem.depot:
-            paths = _non_dominated(_paths(problem, reach, chains, start, end), problem.truck)
+            paths = _non_dominated(chains.paths(start, end), problem.truck)
             graph.add_edges_from((start, end, {"path": path}) for path in paths)
     return graph
 
@@ -88,18 +87,35 @@ def _swap_min(problem: vw.Problem, station: int) -> float:
     return problem.curves[station].visit_min if problem.curves else 0.0
 
 
-def _paths(problem: vw.Problem, reach: Reach, chains: Chains, start: int, end: int) -> Iterator[Path]:
-    """The direct drive, and the fastest chain for each first and last station."""
-    minutes, kwh, limited = problem.truck_min, problem.truck_kwh, math.isfinite(problem.truck.start_kwh)
-    if reach.drivable[start, end]:
-        yield Path((), float(minutes[start, end]), float(kwh[start, end]) * limited)
-    for first, (chain_min, chain) in chains.items():
-        if not reach.drivable[start, first]:
-            continue
-        for last in (last for last in chain if reach.drivable[last, end]):
-            total = minutes[start, first] + _swap_min(problem, first) + chain_min[last] + minutes[last, end]
-            arrive_kwh = float(problem.truck.battery_kwh - kwh[last, end]) if limited else None
-            yield Path(tuple(chain[last]), float(total), float(kwh[start, first]) * limited, arrive_kwh)
+class _Chains:
+    """The fastest chain of stations from each first station to each last one."""
+
+    def __init__(self, problem: vw.Problem, reach: Reach) -> None:
+        self.problem, self.reach, self.limited = problem, reach, math.isfinite(problem.truck.start_kwh)
+        self.minutes = np.full(problem.truck_min.shape, math.inf)
+        self.stations: dict[int, dict[int, list[int]]] = {}
+        for first, (minutes, chains) in nx.all_pairs_dijkstra(station_graph(problem, reach), weight="minutes"):
+            self.minutes[first, list(minutes)] = np.add(list(minutes.values()), _swap_min(problem, first))
+            self.stations[first] = chains
+
+    def paths(self, start: int, end: int) -> Iterator[Path]:
+        """The direct drive, and each chain that is faster than all whose ends are no further from `start` and `end`."""
+        truck_min, kwh, drivable = self.problem.truck_min, self.problem.truck_kwh, self.reach.drivable
+        if drivable[start, end]:
+            yield Path((), float(truck_min[start, end]), float(kwh[start, end]) * self.limited)
+        firsts, lasts = self._nearest(drivable[start], kwh[start]), self._nearest(drivable[:, end], kwh[:, end])
+        minutes = truck_min[start, firsts][:, None] + self.minutes[np.ix_(firsts, lasts)] + truck_min[lasts, end]
+        best = np.full((len(firsts) + 1, len(lasts) + 1), math.inf)
+        best[1:, 1:] = np.minimum.accumulate(np.minimum.accumulate(minutes, axis=0), axis=1)
+        for row, column in np.argwhere(minutes < np.minimum(best[:-1, 1:], best[1:, :-1])):
+            first, last = firsts[row], lasts[column]
+            need_kwh = float(kwh[start, first]) * self.limited
+            arrive_kwh = float(self.problem.truck.battery_kwh - kwh[last, end]) if self.limited else None
+            yield Path(tuple(self.stations[first][last]), float(minutes[row, column]), need_kwh, arrive_kwh)
+
+    def _nearest(self, drivable: NDArray[np.bool_], kwh: NDArray[np.float64]) -> NDArray[np.int64]:
+        stations = self.problem.stations[drivable[self.problem.stations]]
+        return stations[np.argsort(kwh[stations], kind="stable")]
 
 
 def _non_dominated(paths: Iterable[Path], truck: vw.Truck) -> list[Path]:

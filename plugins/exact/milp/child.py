@@ -66,7 +66,7 @@ def in_child(work: Callable[[Relay], None], run: vw.Run, *, memory_mb: float, gr
             _signal(child, signal.SIGKILL)
             code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
     if code == OUT_OF_MEMORY:
-        run.notes.append(f"The MILP stopped at its memory limit, memory_mb = {memory_mb:g}.")
+        run.notes.append(f"The MILP stopped at its memory limit, {memory_mb:.0f} MB (memory_mb).")
     elif code and ended:
         run.notes.append(f"The MILP's process ended early, with status {code}.")
 

@@ -3,7 +3,7 @@
 import logging
 import math
 import tempfile
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +18,6 @@ from .rows import Block
 
 HIGHS_OPTIONS = {
     "output_flag": False,
-    "threads": 1,
     "mip_rel_gap": 1e-7,
     "mip_abs_gap": 1e-8,
     "mip_feasibility_tolerance": 1e-7,  # the replay allows 1e-6 in all
@@ -72,7 +71,7 @@ class Highs:
             start.col_value = [column.value or 0.0 for column in columns]
             highs.setSolution(start)
 
-        def load(values: Sequence[float]) -> None:
+        def load(values: Iterable[float]) -> None:
             for column, value in zip(columns, values, strict=True):
                 column.set_value(float(value), skip_validation=True)
             watcher.on_solution()
@@ -83,7 +82,8 @@ class Highs:
                 watcher.on_progress(event.data_out.mip_node_count, event.data_out.mip_dual_bound)
             )
         )
-        highs.run()
+        if highs.run() == highspy.HighsStatus.kError:
+            raise vw.PluginError(f"HiGHS failed: {highs.modelStatusToString(highs.getModelStatus())}")
         status, info = highs.getModelStatus(), highs.getInfo()
         if status == highspy.HighsModelStatus.kInfeasible:
             return Outcome(found=False, finished=True, bound=math.inf)

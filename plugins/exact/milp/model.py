@@ -1,6 +1,7 @@
 """The whole model: a tour for each truck, the objective, and the rows of constraint plugins."""
 
 from collections.abc import Callable
+from os import PathLike
 from pathlib import Path
 
 import pyomo.environ as pyo
@@ -58,14 +59,12 @@ class Model:
         """At least the tour's minutes, so fit for an upper limit."""
         return self._sum(truck, lambda tour: tour.duration_min)
 
-    def write(self, path: str | Path) -> None:
+    def write(self, path: str | PathLike[str]) -> None:
         """Write the model as an LP or MPS file, by the path's suffix."""
-        if (suffix := Path(path).suffix.lower()) not in FORMATS:
+        if Path(path).suffix not in FORMATS:
             raise vw.InputError(f"{path}: a model's file name must end in {' or '.join(FORMATS)}")
-        try:
-            self.pyomo.write(str(path), format=suffix[1:], io_options={"symbolic_solver_labels": True})
-        except OSError as error:
-            raise vw.InputError(f"{path} cannot be written: {error.strerror}") from None
+        with vw.blaming(str(path)):
+            self.pyomo.write(str(path), io_options={"symbolic_solver_labels": True})
 
     def _sum(self, truck: int | None, term: Callable[[TourModel], Term]) -> Term:
         return sum(map(term, self.tours)) if truck is None else term(self.tours[truck])

@@ -1,8 +1,8 @@
 """`milp-arc` and `milp-three-index`. Pyomo is imported only when one of them runs."""
 
-import math
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -15,21 +15,29 @@ if TYPE_CHECKING:
     from .model import Model
     from .search import Search
 
-KB_PER_VARIABLE = 3.0
+KB_PER_VARIABLE = 6.0
 """What Pyomo and HiGHS together take, with the rows that come with it."""
-PATHS_PER_PAIR = 4
+PATHS_PER_PAIR = 5
 """What the multigraph usually keeps."""
+
+
+def _a(kind: Any, wanted: str) -> Callable[[Any, Any, Any], None]:
+    def validate(_owner: Any, field: "attrs.Attribute[Any]", value: Any) -> None:
+        if not isinstance(value, kind):
+            raise vw.InputError(f"{field.name} must be {wanted}, not {value!r}")
+
+    return validate
 
 
 @attrs.frozen(kw_only=True)
 class Milp(Backend):
     """What the two models share. An iteration is a node of the branch-and-bound tree."""
 
-    engine: str = "highs"
+    engine: str = attrs.field(default="highs", validator=_a(str, "a solver's name"))
     """HiGHS, or the name of any Pyomo solver."""
-    options: Mapping[str, Any] = attrs.field(factory=dict)
+    options: Mapping[str, Any] = attrs.field(factory=dict, validator=_a(Mapping, "a table of names and values"))
     """The engine's own options."""
-    write: str | None = None
+    write: str | PathLike[str] | None = attrs.field(default=None, validator=_a(str | PathLike | None, "a file name"))
     """An .lp or .mps file to write the model to."""
 
     def objections(self, problem: vw.Problem) -> Iterator[str]:
@@ -38,24 +46,30 @@ class Milp(Backend):
                 yield f"the constraint {constraint.name}, which has no milp_rows"
         trucks, flyable = min(problem.truck.count, len(problem.customers)), int(problem.rules.flyable.sum())
         needed_mb = trucks * self._legs(problem) * (flyable + 4) * KB_PER_VARIABLE / 1000
-        if needed_mb > self.memory_mb:
-            yield f"a problem this large: its model needs about {needed_mb:.0f} MB, and memory_mb is {self.memory_mb:g}"
+        if needed_mb > self._limit_mb:
+            yield f"a problem this large: it needs about {needed_mb:.0f} MB; memory_mb allows {self._limit_mb:.0f}"
+
+    @property
+    def _limit_mb(self) -> float:
+        return self.memory_bytes / 2**20
 
     def solve(self, run: vw.Run) -> None:
         with vw.off_the_clock():
             from .child import in_child
             from .engines import engine
+            from .first_bound import first_bound
             from .search import Search
 
             chosen = engine(self.engine, self.options)
             if self.write:
                 self.model(run.problem).write(self.write)
+        run.prove(first_bound(run.problem))
         if not len(run.problem.customers):
-            run.prove(0.0 if run.offer(vw.Plan([])) else math.inf)
+            run.offer(vw.Plan([]))
             return
         self.find_first_plan(run)
         in_child(
-            lambda relay: self._search(Search(relay, chosen)), run, memory_mb=self.memory_mb, grace_s=chosen.grace_s
+            lambda relay: self._search(Search(relay, chosen)), run, memory_mb=self._limit_mb, grace_s=chosen.grace_s
         )
 
     @abstractmethod

@@ -5,6 +5,8 @@ from .charging import CurveCharger as CurveCharger
 from .checker import Replay as Replay
 from .checker import replay as replay
 from .clock import off_the_clock as off_the_clock
+from .decoder import best_charges as best_charges
+from .decoder import decode as decode
 from .errors import InputError as InputError
 from .errors import PluginError as PluginError
 from .errors import PluginWarning as PluginWarning

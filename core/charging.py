@@ -80,7 +80,7 @@ def check_points(points: Points) -> None:
         raise InputError(f"the curve must start at [0, 0], but point 1 is {list(points[0])}")
     for place, (before, point) in enumerate(pairwise(points), start=2):
         where = f"point {place} of the curve, {list(point)},"
-        if not (isfinite(point[0]) and point[0] >= before[0] and point[1] > before[1]):
+        if not (isfinite(point[0]) and point[0] > before[0] and point[1] > before[1]):
             raise InputError(f"{where} must come later and lie higher than {list(before)}: a curve only rises")
         if point[1] > 1 + 1e-9:
             raise InputError(f"{where} passes a full battery; give the state of charge from 0 to 1")

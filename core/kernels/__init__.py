@@ -1,6 +1,8 @@
 """Compiled tools that any plugin may call, from Python or from its own kernels."""
 
 from .compiler import kernel
+from .decoding.passes import decode_order
+from .decoding.state import Decoder
 from .dice import Dice, below, shuffle, uniform
 from .steps import BY_DRONE, FLOWN, LAND, LAUNCH, LOOPED, STEP, to_steps, to_tour
 from .struct import Struct
@@ -16,6 +18,7 @@ __all__ = [
     "SLACK",
     "STEP",
     "Bools",
+    "Decoder",
     "Dice",
     "Floats",
     "Ints",
@@ -24,6 +27,7 @@ __all__ = [
     "Tables",
     "below",
     "charge_min",
+    "decode_order",
     "flight_min",
     "kernel",
     "shuffle",

@@ -55,7 +55,7 @@ def walk(tables: Tables, steps: Records, count: int, choose_charges: bool) -> tu
                 clock += step.charge_min
                 level += step.charge_kwh
             if step.role & LAUNCH:
-                flight = _flight_from(tables, steps, at, count)
+                flight = flight_from(tables, steps, at, count)
                 if flight == inf:
                     flight, shortfall = 0.0, shortfall + 1
                 clock += tables.launch_min[node]
@@ -69,7 +69,7 @@ def walk(tables: Tables, steps: Records, count: int, choose_charges: bool) -> tu
 
 
 @kernel
-def _flight_from(tables: Tables, steps: Records, launch: int, count: int) -> float:
+def flight_from(tables: Tables, steps: Records, launch: int, count: int) -> float:
     """The flight of the sortie that starts at a step; infinite unless exactly one FLOWN step precedes its landing."""
     customer, flown = 0, 0
     for at in range(launch + 1, count):
@@ -129,7 +129,7 @@ def _energy_to_next_station(tables: Tables, steps: Records, start: int, count: i
                     break
             here = node
             if role & LAUNCH:
-                flight = _flight_from(tables, steps, at, count)
+                flight = flight_from(tables, steps, at, count)
                 flight = flight if flight < inf else 0.0
                 kwh += flight * tables.launch_kwh_per_min
     return kwh

@@ -1,0 +1,26 @@
+"""The solver behind `keep_order`."""
+
+import attrs
+
+from .checker import replay
+from .decoder import decode
+from .plan import Plan
+from .run import Run
+from .solver import Solver
+
+
+@attrs.frozen
+class KeepOrder(Solver):
+    """Keeps the customers in the problem's order, on one truck, and chooses sorties, stations and charges."""
+
+    name = "keep-order"
+    default_time_limit = 60.0
+
+    def solve(self, run: Run) -> None:
+        run.notes.append("The customers keep their given order; the status and the bound refer to this order only.")
+        decoded = decode(run.problem, run.problem.customers, stop=lambda: run.interrupted or not run.seconds_left)
+        if decoded.tour is not None and not run.offer(Plan([decoded.tour])):
+            broken = replay(run.problem, Plan([decoded.tour])).violations[0]
+            run.notes.append(f"The quickest plan for this order breaks a constraint: {broken}.")
+        if decoded.proved:
+            run.prove(decoded.duration_min)

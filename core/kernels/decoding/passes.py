@@ -1,0 +1,283 @@
+"""The passes over an order: set out the states, bound them backwards, push labels forwards, read off the tour."""
+
+from math import inf
+from typing import Any
+
+from ..compiler import kernel
+from ..steps import FLOWN, LAND, LAUNCH, LOOPED
+from ..tables import SLACK, Ints, flight_min
+from .arcs import Way, bound_states, detour, fits, list_arcs, on_arrival, onward
+from .labels import offer
+from .state import NEAREST, NONE, OPENS, Decoder
+from .travel import arrive, depart, drive, drive_frontier, land, spread
+
+FIRST_MARGIN = 0.04
+
+
+@kernel(nogil=True)
+def decode_order(decoder: Decoder, nodes: Ints, count: int, cutoff: float) -> float:
+    """The duration of the best tour for the first `count` customers in `nodes`; infinite if none is within `cutoff`.
+
+    The tour is left in `decoder.steps`. Stations among the nodes are suggestions. The load is not looked at.
+    """
+    decoder.exhausted, decoder.reached, decoder.stops_are_fixed = False, 0, False
+    _set_out(decoder, nodes, count)
+    bound_states(decoder)
+    tables = decoder.tables
+    bound = max(
+        decoder.plain_to_go[0, 0], decoder.priced_to_go[0, 0] - decoder.price * (tables.start_kwh - tables.reserve_kwh)
+    )
+    # A pass is far quicker under a tight cutoff, so try those first.
+    margin = FIRST_MARGIN
+    while bound <= cutoff + SLACK and bound < inf and not decoder.exhausted:
+        decoder.cutoff = min(cutoff, bound * (1 + margin) if margin < 5 else inf)
+        best = _push_labels(decoder)
+        if best != NONE and _write_steps(decoder, best):
+            return decoder.labels[best].time0
+        if decoder.cutoff == cutoff:
+            break
+        margin *= 3
+    return inf
+
+
+@kernel
+def _set_out(decoder: Decoder, nodes: Ints, count: int) -> None:
+    tables, order = decoder.tables, decoder.order
+    gap = 0
+    decoder.places[0, 0], decoder.slots[0] = tables.depot, 1
+    for node in nodes[:count]:
+        if tables.is_station[node]:
+            _allow(decoder, gap, node)
+        elif tables.is_customer[node]:
+            order[gap] = node
+            gap += 1
+            decoder.places[gap, 0], decoder.slots[gap] = node, 1
+    decoder.count = count = gap
+    order[count] = decoder.places[count + 1, 0] = tables.depot
+    decoder.slots[count + 1] = 1
+    decoder.home_min[count] = decoder.home_kwh[count] = 0.0
+    for gap in range(count - 1, -1, -1):
+        loop = flight_min(tables, tables.depot, order[gap], tables.depot) if tables.loops else inf
+        decoder.home_min[gap] = decoder.home_min[gap + 1] + tables.launch_min[tables.depot] + loop + tables.retrieve_min
+        decoder.home_kwh[gap] = decoder.home_kwh[gap + 1] + loop * (
+            tables.launch_kwh_per_min + tables.recovery_kwh_per_min
+        )
+    for gap in range(count + 1 if len(tables.stations) else 0):
+        _choose_stations(decoder, gap)
+
+
+@kernel
+def _choose_stations(decoder: Decoder, gap: int) -> None:
+    """Allow all stations, or those nearest to the gap's road, also as it runs when a customer beside it is flown."""
+    stations = decoder.tables.stations
+    if decoder.exact or decoder.breadth > NEAREST:
+        for slot in range(len(stations)):
+            decoder.places[gap, slot + 1] = stations[slot]
+        decoder.slots[gap] = len(stations) + 1
+        return
+    for back, ahead in ((0, 0), (1, 0), (0, 1)):
+        nearest = detour(decoder, decoder.places[max(gap - back, 0), 0], decoder.order[min(gap + ahead, decoder.count)])
+        for rank in range(decoder.breadth):
+            if nearest.stations[rank] != NONE:
+                _allow(decoder, gap, stations[nearest.stations[rank]])
+
+
+@kernel
+def _allow(decoder: Decoder, gap: int, station: int) -> None:
+    for slot in range(1, decoder.slots[gap]):
+        if decoder.places[gap, slot] == station:
+            return
+    decoder.places[gap, decoder.slots[gap]] = station
+    decoder.slots[gap] += 1
+
+
+@kernel
+def clear_row(decoder: Decoder, row: int) -> None:
+    for slot in range(decoder.slots[row]):
+        decoder.arrivals[row, slot] = decoder.departures[row, slot] = NONE
+
+
+@kernel
+def leave_depot(decoder: Decoder) -> None:
+    """Forget all labels, and put the first into the state (0, 0)."""
+    decoder.used, first = 0, decoder.labels[0]
+    first.time0 = first.time1 = first.left0 = first.left1 = first.since_kwh = first.least_kwh = 0.0
+    first.origin0 = first.origin1 = first.charge0 = first.charge1 = 0.0
+    first.level0 = first.level1 = decoder.tables.start_kwh
+    first.undecided = first.parent = first.flown = NONE
+    first.node, first.gap, first.role = decoder.tables.depot, 0, 0
+    offer(decoder, decoder.departures, 0, 0, 0)
+
+
+@kernel
+def earliest(decoder: Decoder, index: int) -> int:
+    """The label of a frontier that is there first."""
+    best = index
+    while index != NONE:
+        if decoder.labels[index].time0 < decoder.labels[best].time0:
+            best = index
+        index = decoder.labels[index].next
+    return best
+
+
+@kernel
+def _push_labels(decoder: Decoder) -> int:
+    for row in range(decoder.count + 2):
+        clear_row(decoder, row)
+    leave_depot(decoder)
+    for gap in range(decoder.count + 1):
+        spread(decoder, gap, gap)
+        for slot in range(decoder.slots[gap]):
+            frontier = decoder.departures[gap, slot]
+            if frontier == NONE:
+                continue
+            decoder.reached = gap
+            _find_room(decoder, frontier, True)
+            list_arcs(decoder, gap, decoder.places[gap, slot])
+            for arc in range(decoder.arc_count):
+                if decoder.exhausted or decoder.work > decoder.work_limit:
+                    decoder.exhausted = True
+                    return NONE
+                _follow(decoder, frontier, decoder.arcs[arc])
+    return NONE if decoder.exhausted else earliest(decoder, decoder.departures[decoder.count + 1, 0])
+
+
+@kernel
+def _find_room(decoder: Decoder, index: int, whole_frontier: bool) -> None:
+    """Set the rooms to the most that a label, or any label of its frontier, may still spend."""
+    decoder.plain_room = decoder.priced_room = -inf
+    while index != NONE:
+        label, price = decoder.labels[index], decoder.price
+        spent = min(label.time0 - price * label.level0, label.time1 - price * label.level1)
+        decoder.plain_room = max(decoder.plain_room, decoder.cutoff + SLACK - label.time0)
+        decoder.priced_room = max(
+            decoder.priced_room, decoder.cutoff + SLACK - spent - price * decoder.tables.reserve_kwh
+        )
+        index = label.next if whole_frontier else NONE
+
+
+@kernel
+def _follow(decoder: Decoder, index: int, arc: Any) -> None:
+    """Take a frontier along an arc: directly and, for a sortie, by way of stations."""
+    used, kept, air = decoder.used, decoder.kept, decoder.count + 2
+    decoder.departures[air, 0] = NONE
+    while index != NONE:
+        _find_room(decoder, index, False)
+        direct, by_station = fits(decoder, arc.plain, arc.priced), fits(decoder, arc.detour_plain, arc.detour_priced)
+        if direct or by_station:
+            leaving = depart(decoder, index, arc.start, arc.loop_min, arc.loop_kwh, arc.flown, arc.flight)
+            if direct:
+                moved = drive(decoder, leaving, arc.drive_min, arc.drive_kwh, _gap_after(decoder, arc), arc.node)
+                if arc.flown == NONE:
+                    arrive(decoder, moved, arc.row, arc.slot)
+                else:
+                    land(decoder, moved, arc.flight, arc.row, arc.slot)
+            if by_station:
+                label = decoder.labels[leaving]
+                label.next, label.fresh, decoder.departures[air, 0] = decoder.departures[air, 0], True, leaving
+        index = decoder.labels[index].next
+    if decoder.departures[air, 0] != NONE:
+        _fly_past_stations(decoder, arc)
+    if decoder.kept == kept:
+        decoder.used = used
+
+
+@kernel(forceinline=True)
+def _gap_after(decoder: Decoder, arc: Any) -> int:
+    return arc.gap + decoder.tables.is_customer[arc.node]
+
+
+@kernel
+def _fly_past_stations(decoder: Decoder, arc: Any) -> None:
+    """Follow the truck gap by gap while the drone is away. The two rows for that take turns."""
+    row, other = decoder.count + 2, decoder.count + 3
+    gap = arc.start + (arc.flown == arc.start)
+    launched = decoder.departures[row, 0]
+    _prepare_air_row(decoder, row, decoder.labels[launched].node, gap, arc)
+    decoder.departures[row, 0] = launched
+    while True:
+        spread(decoder, row, gap)
+        if gap == arc.gap:
+            break
+        following = gap + 1 + (gap + 1 == arc.flown)
+        _prepare_air_row(decoder, other, decoder.order[gap], following, arc)
+        for slot in range(decoder.slots[row]):
+            drive_frontier(decoder, decoder.departures[row, slot], gap + 1, other, 0, -1.0)
+        row, other, gap = other, row, following
+    for slot in range(decoder.slots[row]):
+        drive_frontier(decoder, decoder.departures[row, slot], _gap_after(decoder, arc), arc.row, arc.slot, arc.flight)
+
+
+@kernel
+def _prepare_air_row(decoder: Decoder, row: int, here: int, gap: int, arc: Any) -> None:
+    """Give a row the gap's stations, with bounds by the least way to the arc's end."""
+    tables = decoder.tables
+    ahead = last = arc.node if gap == arc.gap else decoder.order[gap]
+    rest = Way(0.0, 0.0, 0.0, 0.0, inf)
+    for place in range(gap + 1, arc.gap + 1):
+        if place != arc.flown:
+            node = arc.node if place == arc.gap else decoder.order[place]
+            rest, last = onward(decoder, rest, last, node, tables.service_min[last]), node
+    minutes, kwh = on_arrival(decoder, arc.gap, arc.row, arc.node)
+    decoder.slots[row] = decoder.slots[gap]
+    clear_row(decoder, row)
+    for slot in range(decoder.slots[row]):
+        decoder.places[row, slot] = node = decoder.places[gap, slot] if slot else here
+        way = onward(decoder, rest, node, ahead, minutes + tables.retrieve_min)
+        decoder.plain_to_go[row, slot] = way.least_min + decoder.plain_to_go[arc.row, arc.slot]
+        energy = way.least_kwh + kwh + arc.flight * tables.recovery_kwh_per_min if way.least_min < inf else 0.0
+        decoder.priced_to_go[row, slot] = (
+            way.least_min + decoder.price * energy + decoder.priced_to_go[arc.row, arc.slot]
+        )
+
+
+@kernel
+def trace(decoder: Decoder, index: int) -> int:
+    """List the labels that lead to the early end of one in `chain`, last first, and return their number.
+
+    Each label that opens a station gets the amount charged there as its `charge0`.
+    """
+    point, amount, length = 0.0, 0.0, 0
+    while index != NONE and length < len(decoder.chain):
+        label = decoder.labels[index]
+        amount += label.charge0 + point * (label.charge1 - label.charge0)
+        point = label.origin0 + point * (label.origin1 - label.origin0)
+        if label.role & OPENS:
+            label.charge0, amount = amount, 0.0
+        decoder.chain[length], index = index, label.parent
+        length += 1
+    decoder.exhausted |= index != NONE
+    return length
+
+
+@kernel
+def _write_steps(decoder: Decoder, last: int) -> bool:
+    tables, length = decoder.tables, trace(decoder, last)
+    decoder.step_count = gap = 0
+    here, stop = tables.depot, _append(decoder, tables.depot, 0)
+    for link in range(length - 1, -1, -1):
+        label = decoder.labels[decoder.chain[link]]
+        for place in range(gap, label.gap):
+            role = LOOPED if label.role & LOOPED else FLOWN if place == label.flown else 0
+            step = _append(decoder, decoder.order[place], role)
+            stop = stop if role else step
+        if link == 0 or (label.node != here and tables.is_station[label.node]):
+            stop = _append(decoder, label.node, 0)
+        gap, here = label.gap, label.node
+        decoder.steps[stop].role |= label.role & (LAUNCH | LAND)
+        if label.role & OPENS:
+            decoder.steps[stop].charge_kwh = label.charge0
+    for place in range(gap, decoder.count):
+        _append(decoder, decoder.order[place], LOOPED)
+    return not decoder.exhausted
+
+
+@kernel
+def _append(decoder: Decoder, node: int, role: int) -> int:
+    if decoder.step_count == len(decoder.steps):
+        decoder.exhausted = True
+        return 0
+    step = decoder.steps[decoder.step_count]
+    step.node, step.role, step.charge_kwh, step.charge_min, step.spare_kwh = node, role, 0.0, 0.0, 0.0
+    decoder.step_count += 1
+    return decoder.step_count - 1

@@ -1,0 +1,148 @@
+"""The decoder's settings and working memory."""
+
+import numpy as np
+
+from ..steps import STEP
+from ..struct import Struct
+from ..tables import Floats, Ints, Records, Tables
+
+NONE = -1
+OPENS = 16
+"""A label's role beside those of a step: charges from here on, until the next such label, belong to this station."""
+
+# A label is a line segment of ways to be somewhere: each quantity runs linearly from its end 0 to its end 1.
+LABEL = np.dtype(
+    [
+        *((f"{name}{end}", np.float64) for name in ("time", "level", "left", "origin", "charge") for end in (0, 1)),
+        # left: when the drone in the air was launched. origin: the matching point of the parent, from 0 to 1.
+        ("since_kwh", np.float64),  # energy used since the undecided station
+        ("least_kwh", np.float64),  # the level that it must reach at least
+        *((name, np.int32) for name in ("undecided", "parent", "next", "fresh", "node", "gap", "role", "flown")),
+    ]
+)
+
+# Loops at the start, then a drive or one sortie. It ends at `node`, in the state (row, slot).
+ARC = np.dtype(
+    [
+        *((name, np.int64) for name in ("start", "flown", "gap", "node", "row", "slot")),
+        *((name, np.float64) for name in ("loop_min", "loop_kwh", "flight", "drive_min", "drive_kwh")),
+        # Lower bounds up to the finish, in plain minutes and with energy priced in: directly, and by a station.
+        *((name, np.float64) for name in ("plain", "priced", "detour_plain", "detour_priced")),
+    ]
+)
+
+NEAREST = 3
+DETOUR = np.dtype([("key", np.int64), ("minutes", np.float64), ("kwh", np.float64), ("stations", np.int64, NEAREST)])
+VERTEX = np.dtype([("label", np.int64), *((name, np.float64) for name in ("origin", "level", "lead", "left"))])
+
+
+class Decoder(Struct):
+    """Settings and memory for `decode_order`; make one for a problem and use it again and again.
+
+    Rows 0 to `count` are the gaps of the order, the next is the finish, and two more serve the sortie being flown. In a
+    row, slot 0 is the last stop and the others are the stations that may be visited there.
+    """
+
+    tables: Tables
+    exact: bool
+    """Whether to try everything. Otherwise `span` and `breadth` apply, and amounts in flight are a close estimate."""
+    span: int
+    """The most customers that one sortie, or one run of loops, reaches over."""
+    breadth: int
+    """How many stations to try between two customers; above NEAREST, all."""
+    work: int
+    """A count of elementary steps, which the caller may reset."""
+    work_limit: int
+    exhausted: bool
+    """Whether the last call ran out of work or memory, and so proved nothing."""
+    reached: int
+    """How many customers the last call could serve."""
+    steps: Records
+    """The tour that the last call found, in the first `step_count` entries."""
+    step_count: int
+
+    price: float
+    """No station charges a kWh in fewer minutes."""
+    least_visit_min: float
+    to_station_min: Floats
+    to_station_kwh: Floats
+    detours: Records
+
+    order: Ints
+    count: int
+    places: Ints
+    slots: Ints
+    home_min: Floats
+    """The cost of serving the rest of the order by loops from the depot, at the end of the tour."""
+    home_kwh: Floats
+    plain_to_go: Floats
+    priced_to_go: Floats
+    arcs: Records
+    arc_count: int
+    plain_room: float
+    priced_room: float
+    least_plain: float
+    least_priced: float
+
+    stops_are_fixed: bool
+    cutoff: float
+    labels: Records
+    used: int
+    kept: int
+    arrivals: Ints
+    departures: Ints
+    vertices: Records
+    chain: Ints
+
+    def __init__(self, tables: Tables, *, exact: bool = True, span: int = 6, breadth: int = 2) -> None:
+        customers, stations = len(tables.customers), len(tables.stations)
+        rows = (customers + 5, stations + 1)
+        most_steps = customers + 2 + (3 * customers + 20 + 2 * stations if stations else 0)
+        super().__init__(
+            tables=tables,
+            exact=exact,
+            span=span,
+            breadth=breadth,
+            work_limit=2**62,
+            steps=np.zeros(most_steps, STEP),
+            price=_best_rate(tables),
+            least_visit_min=tables.visit_min[tables.stations].min() if stations else 0,
+            to_station_min=_to_stations(tables, tables.truck_min),
+            to_station_kwh=_to_stations(tables, tables.truck_kwh),
+            detours=np.zeros(1 << min(18, 2 * len(tables.is_station).bit_length()), DETOUR),
+            order=np.zeros(customers + 1, np.int64),
+            places=np.zeros(rows, np.int64),
+            slots=np.zeros(rows[0], np.int64),
+            home_min=np.zeros(customers + 1),
+            home_kwh=np.zeros(customers + 1),
+            plain_to_go=np.zeros(rows),
+            priced_to_go=np.zeros(rows),
+            arrivals=np.zeros(rows, np.int64),
+            departures=np.zeros(rows, np.int64),
+            # Pages that are never touched cost nothing.
+            arcs=np.empty(50_000, ARC),
+            labels=np.empty(2_000_000, LABEL),
+            vertices=np.empty(20_000, VERTEX),
+            chain=np.empty(8 * most_steps, np.int64),
+        )
+
+
+def _best_rate(tables: Tables) -> float:
+    rates = []
+    for station in np.flatnonzero(tables.curve_points):
+        minutes, kwh = (
+            curve[station, : tables.curve_points[station]] for curve in (tables.curve_min, tables.curve_kwh)
+        )
+        fixed = tables.visit_min[station] + tables.setup_min[station]
+        rates.append((np.diff(minutes) / np.diff(kwh)).min() + fixed / kwh[-1])
+    return min(rates, default=0.0)
+
+
+def _to_stations(tables: Tables, cost: Floats) -> Floats:
+    """The least cost from each node to each station over at least one road, passing only stations (Floyd-Warshall)."""
+    stations = tables.stations
+    least = np.where(np.isinf(tables.truck_min[:, stations]), np.inf, cost[:, stations])
+    least[stations, np.arange(len(stations))] = np.inf
+    for via, station in enumerate(stations):
+        np.minimum(least, least[:, via, None] + least[station], out=least)
+    return np.ascontiguousarray(least)

@@ -1,0 +1,152 @@
+"""Moving labels: loops and launch, a drive, a landing, and the chains of stations within one gap."""
+
+from math import inf
+
+from ..compiler import kernel
+from ..steps import LAND, LAUNCH, LOOPED
+from ..tables import SLACK, curve_min_at, top_of
+from .arcs import on_arrival
+from .labels import TIE, Label, child, clip, clone, offer, spend
+from .state import NONE, OPENS, Decoder
+from .stations import charge_arrivals, reach_undecided, settle
+
+
+@kernel
+def depart(decoder: Decoder, parent: int, gap: int, loop_min: float, loop_kwh: float, flown: int, flight: float) -> int:
+    """A child that has flown its loops, up to `gap`, and launched the drone to the place `flown` of the order, if any."""
+    index = child(decoder, parent)
+    label, tables = decoder.labels[index], decoder.tables
+    label.role, label.gap, label.flown = LOOPED, gap, flown
+    spend(label, loop_min, loop_kwh)
+    if flown != NONE:
+        label.role |= LAUNCH
+        spend(label, tables.launch_min[label.node], flight * tables.launch_kwh_per_min)
+        label.left0, label.left1 = label.time0, label.time1
+    return index
+
+
+@kernel
+def drive(decoder: Decoder, parent: int, minutes: float, kwh: float, gap: int, node: int) -> int:
+    """A child that has driven on to `node`, serving the customers up to `gap`."""
+    index = child(decoder, parent)
+    label = decoder.labels[index]
+    label.node, label.gap = node, gap
+    spend(label, minutes, kwh)
+    return index
+
+
+@kernel
+def arrive(decoder: Decoder, index: int, row: int, slot: int) -> None:
+    """Put a label that has just reached a stop, and any drone that lands there, into the stop's frontier."""
+    label, tables = decoder.labels[index], decoder.tables
+    minutes, kwh = on_arrival(decoder, label.gap, row, label.node)
+    spend(label, minutes, kwh)
+    if label.undecided != NONE and top_of(tables, label.undecided) - label.since_kwh < tables.reserve_kwh - SLACK:
+        return
+    if slot and label.undecided != NONE:
+        reach_undecided(decoder, row, slot, index)
+    else:
+        offer(decoder, decoder.arrivals if slot else decoder.departures, row, slot, index)
+
+
+@kernel
+def land(decoder: Decoder, index: int, flight: float, row: int, slot: int) -> None:
+    """Meet the drone. An undecided station has charged until the drone is due, or until it can hover no longer."""
+    label, tables = decoder.labels[index], decoder.tables
+    if label.undecided == NONE:
+        _retrieve(decoder, index, flight, row, slot)
+        return
+    until0 = curve_min_at(tables, label.undecided, label.level0) - (label.time0 - label.left0)
+    until1 = curve_min_at(tables, label.undecided, label.level1) - (label.time1 - label.left1)
+    for aloft in (flight, tables.airborne_min - tables.retrieve_min):
+        for piece in range(tables.curve_points[label.undecided] - 1 if aloft < inf else 0):
+            settled = settle(decoder, index, piece, until0 + aloft, until1 + aloft)
+            if settled != NONE:
+                _retrieve(decoder, settled, flight, row, slot)
+
+
+@kernel
+def _retrieve(decoder: Decoder, index: int, flight: float, row: int, slot: int) -> None:
+    """time = max(time, left + flight) + retrieve; a label on both sides of that maximum becomes two."""
+    label, tables = decoder.labels[index], decoder.tables
+    limit = tables.airborne_min - tables.retrieve_min
+    if not clip(label, limit - (label.time0 - label.left0), limit - (label.time1 - label.left1)):
+        return
+    label.role |= LAND
+    wait0, wait1 = label.left0 + flight - label.time0, label.left1 + flight - label.time1
+    if wait0 * wait1 < 0:
+        other = clone(decoder, index)
+        clip(decoder.labels[other], -wait0, -wait1)
+        _take_aboard(decoder, decoder.labels[other], flight)
+        arrive(decoder, other, row, slot)
+        clip(label, wait0, wait1)
+    _take_aboard(decoder, label, flight)
+    arrive(decoder, index, row, slot)
+
+
+@kernel(forceinline=True)
+def _take_aboard(decoder: Decoder, label: Label, flight: float) -> None:
+    label.time0, label.time1 = max(label.time0, label.left0 + flight), max(label.time1, label.left1 + flight)
+    spend(label, decoder.tables.retrieve_min, flight * decoder.tables.recovery_kwh_per_min)
+
+
+@kernel
+def drive_frontier(decoder: Decoder, index: int, gap: int, row: int, slot: int, flight: float) -> None:
+    """Drive each label of a frontier over one road to a state; the drone lands there unless `flight` is negative."""
+    while index != NONE:
+        _take_road(decoder, index, gap, row, slot, flight)
+        index = decoder.labels[index].next
+
+
+@kernel
+def _take_road(decoder: Decoder, index: int, gap: int, row: int, slot: int, flight: float) -> None:
+    tables, label, node = decoder.tables, decoder.labels[index], decoder.places[row, slot]
+    minutes, kwh = tables.truck_min[label.node, node], tables.truck_kwh[label.node, node]
+    earliest_finish = min(label.time0, label.time1) + minutes + decoder.plain_to_go[row, slot]
+    if earliest_finish == inf or earliest_finish > decoder.cutoff + SLACK or node == label.node:
+        return
+    if label.undecided != NONE and not decoder.stops_are_fixed and _passed_in_vain(decoder, label, node):
+        return
+    moved = drive(decoder, index, minutes, kwh, gap, node)
+    if flight < 0:
+        arrive(decoder, moved, row, slot)
+    else:
+        land(decoder, moved, flight, row, slot)
+
+
+@kernel
+def _passed_in_vain(decoder: Decoder, label: Label, target: int) -> bool:
+    """Whether a label merely drove through its station, though the direct road to `target` is as good."""
+    tables, origin, station = decoder.tables, label, label.node
+    if label.role & OPENS or not tables.is_station[station]:
+        return False
+    while origin.node == station:
+        origin = decoder.labels[origin.parent]
+    before = origin.node
+    return (
+        before != target
+        and tables.truck_min[before, target]
+        <= tables.truck_min[before, station] + tables.truck_min[station, target] + TIE
+        and tables.truck_kwh[before, target]
+        <= tables.truck_kwh[before, station] + tables.truck_kwh[station, target] + TIE
+    )
+
+
+@kernel
+def spread(decoder: Decoder, row: int, gap: int) -> None:
+    """Charge at a row's stations and drive between them, until no label is fresh."""
+    busy = decoder.slots[row] > 1
+    while busy and not decoder.exhausted:
+        busy = False
+        for slot in range(decoder.slots[row]):
+            if slot and decoder.arrivals[row, slot] != NONE:
+                charge_arrivals(decoder, row, slot)
+            index = decoder.departures[row, slot]
+            while index != NONE:
+                label = decoder.labels[index]
+                if label.fresh:
+                    label.fresh, busy = False, True
+                    for other in range(1, decoder.slots[row]):
+                        _take_road(decoder, index, gap, row, other, -1.0)
+                index = label.next
+        decoder.exhausted |= decoder.work > decoder.work_limit

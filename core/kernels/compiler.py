@@ -7,6 +7,7 @@ import os
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack, suppress
 from functools import cache
 from pathlib import Path
 from types import ModuleType
@@ -44,8 +45,21 @@ class _Dispatcher(registry.CPUDispatcher):
         # Otherwise numba compiles a kernel again for each constant that another passes to it.
         return super().get_call_template([types.unliteral(arg) for arg in args], kws)
 
-    def __reduce__(self) -> str:
+    def compile(self, signature: Any) -> Any:
+        try:
+            return super().compile(signature)
+        finally:
+            if isinstance(self._cache, _Cache):
+                self._cache.turn.close()
+
+    def __reduce__(self) -> Any:
+        if self.__module__ == "__main__":  # a worker cannot import a script or a notebook
+            return _compile_uncached, (self.py_func, self.targetoptions)
         return str(self.__qualname__)  # by reference, so that another process finds the cache
+
+
+def _compile_uncached(function: Callable[..., Any], options: dict[str, Any]) -> _Dispatcher:
+    return _Dispatcher(function, targetoptions=options)
 
 
 @cache
@@ -103,6 +117,8 @@ class _Cache(caching.NullCache):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
+        self.turn = ExitStack()
+        """Held while this process compiles the kernel, so that others wait and then load it."""
 
     def _open(self) -> Any:
         # Not at decoration: the module, whose imports and constants count, is still loading then.
@@ -125,10 +141,15 @@ class _Cache(caching.NullCache):
         return Cache(self._function)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        loaded = self._open().load_overload(signature, context)
-        if loaded is None:
-            _announce()
-        return loaded
+        store = self._open()
+        if (loaded := store.load_overload(signature, context)) is not None:
+            return loaded
+        from filelock import FileLock
+
+        _announce()
+        with suppress(OSError, NotImplementedError):  # without locks, each process compiles for itself
+            self.turn.enter_context(FileLock(Path(store.cache_path, f"{self._function.__name__}.lock")))
+        return store.load_overload(signature, context)
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         try:

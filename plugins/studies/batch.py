@@ -1,0 +1,109 @@
+"""A batch: every case with every solver and seed, saved run by run so that it can be taken up again."""
+
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import closing
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import voltwing as vw
+
+from ..report.spreadsheet import csv_text
+from .executors import Executor, Failure, LocalExecutor
+from .runs import MEASURES, Case, Job, Row
+
+RESULTS = "results.csv"
+SAVE_EVERY_S = 1.0
+_OUTCOME = "objective", "bound", "status", "seconds", "iterations", *MEASURES
+
+
+def run_batch(
+    cases: Sequence[Case],
+    folder: Path | str,
+    *,
+    solvers: Sequence[str | None] = (None,),
+    seeds: Iterable[int] = (0,),
+    executor: Executor | None = None,
+    references: Mapping[str, float] | None = None,
+    on_progress: Callable[[int, int], object] = lambda done, total: None,
+    **keywords: Any,
+) -> list[Row]:
+    """Make the runs that `folder` does not hold yet, write its results.csv, and return the rows.
+
+    `references` are values to give gaps to, by the case's name. Further keywords go to `voltwing.solve`.
+    """
+    for solver in filter(None, solvers):
+        vw.plugins().get("solver", solver)
+    jobs = [Job(case, solver, seed, keywords) for case, solver, seed in product(cases, solvers, seeds)]
+    store = _Store(Path(folder), jobs, references)
+    to_do = [place for place, row in enumerate(store.rows) if row is None]
+    total = sum(isinstance(job.case.problem, vw.Problem) for job in jobs)
+    on_progress(done := total - len(to_do), total)
+    try:
+        with closing((executor or LocalExecutor()).run([jobs[place].portable() for place in to_do])) as finishing:
+            for index, outcome in finishing:
+                store.add(to_do[index], outcome)
+                on_progress(done := done + 1, total)
+    finally:
+        store.save_table()
+    return store.table()
+
+
+class _Store:
+    """The folder of a batch. A run is finished once its record is in runs/, which is written after its plan."""
+
+    def __init__(self, folder: Path, jobs: Sequence[Job], references: Mapping[str, float] | None) -> None:
+        self._folder, self._jobs, self._references = folder, jobs, references
+        with vw.blaming(f"cannot write to {folder}"):
+            for part in "plans", "runs":
+                (folder / part).mkdir(parents=True, exist_ok=True)
+        self.rows = [self._recall(job) for job in jobs]
+        self.save_table()
+
+    def _recall(self, job: Job) -> Row | None:
+        if isinstance(job.case.problem, vw.InputError):
+            return _failed(str(job.case.problem))
+        try:
+            row = vw.read_json(self._folder / "runs" / f"{job.key}.json")
+        except (OSError, vw.InputError):
+            return None
+        is_whole = "status" in row and ("plan" not in row or (self._folder / row["plan"]).is_file())
+        return row if is_whole else None
+
+    def add(self, place: int, outcome: tuple[Row, str | None] | Failure) -> None:
+        if isinstance(outcome, Failure):
+            self.rows[place] = _failed(outcome.message)  # not recorded, so the next batch tries again
+        else:
+            (row, plan), name = outcome, f"{self._jobs[place].key}.json"
+            if plan is not None:
+                row["plan"] = f"plans/{name}"
+                vw.write_file(self._folder / row["plan"], plan)
+            vw.write_file(self._folder / "runs" / name, vw.to_json(row))
+            self.rows[place] = row
+        if time.monotonic() > self._saved_at + SAVE_EVERY_S:
+            self.save_table()
+
+    def table(self) -> list[Row]:
+        """The rows so far, in the order of the jobs and with the same columns each."""
+        rows = [self._with_gap(job.heading | row) for job, row in zip(self._jobs, self.rows, strict=True) if row]
+        columns = self._columns()
+        return [{column: row.get(column) for column in columns} for row in rows]
+
+    def save_table(self) -> None:
+        vw.write_file(self._folder / RESULTS, csv_text(self._columns(), self.table()))
+        self._saved_at = time.monotonic()
+
+    def _columns(self) -> list[str]:
+        labels = dict.fromkeys(label for job in self._jobs for label in job.case.labels)
+        gaps = () if self._references is None else ("reference", "gap_percent")
+        return ["problem", *labels, "solver", "seed", *_OUTCOME, *gaps, "plan", "message"]
+
+    def _with_gap(self, row: Row) -> Row:
+        reference, objective = (self._references or {}).get(row["problem"]), row.get("objective")
+        gap = 100 * (objective / reference - 1) if reference and objective is not None else None
+        return row | {"reference": reference, "gap_percent": gap}
+
+
+def _failed(message: str) -> Row:
+    return {"status": "error", "message": message}

@@ -1,0 +1,149 @@
+"""The commands `generate`, `batch` and `sweep`."""
+
+import io
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import voltwing as vw
+
+from ..commands.options import ProblemOptions, SearchOptions, with_option_groups
+from .options import BatchOptions, ProblemPaths, parse_variations
+
+if TYPE_CHECKING:
+    from .runs import Row
+
+LONGEST_SUMMARY = 40
+"""Beyond so many lines a batch's summary has a line for each solver only."""
+MOST_MESSAGES = 10
+_FOLDER_HELP = "Save the plans and results.csv here. Runs that it already holds are not repeated."
+
+
+@with_option_groups
+def generate(
+    *,
+    customers: Annotated[int, typer.Option("--customers", "-n", metavar="N", help="How many customers.")] = 10,
+    stations: Annotated[
+        int | None, typer.Option(metavar="N", help="By default one to three customers, and at least 3.")
+    ] = None,
+    side: Annotated[float | None, typer.Option(metavar="KM", help="The square's side: 40, or 20 for evtspd.")] = None,
+    speed_ratio: Annotated[float | None, typer.Option(metavar="X", help="The drone's speed over the van's.")] = None,
+    clusters: Annotated[int, typer.Option(metavar="N", help="Gather the customers around N centres.")] = 0,
+    heavy_share: Annotated[float, typer.Option(metavar="X", help="The share of parcels too heavy to fly.")] = 0.0,
+    seed: Annotated[int, typer.Option(metavar="N", min=0, help="The seed of the (first) problem.")] = 0,
+    count: Annotated[int, typer.Option(metavar="N", min=1, help="Draw N problems, with one seed after another.")] = 1,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE.json|DIR", help="Save here instead of printing.")
+    ] = None,
+    described: ProblemOptions,
+) -> None:
+    """Draw random feasible problems, as the papers do."""
+    from . import generator
+
+    is_file = output is not None and output.suffix.lower() == ".json"
+    if count > 1 and (output is None or is_file):
+        raise vw.InputError("several problems need a folder; name one with -o")
+    if described.roads:
+        raise vw.InputError("generated stops lie on a plane, not on roads; leave out --roads")
+    for number in range(seed, seed + count):
+        problem = generator.generate(
+            customers,
+            seed=number,
+            variant=described.variant or "evtspd-ff",
+            stations=stations,
+            side_km=side,
+            speed_ratio=speed_ratio,
+            clusters=clusters,
+            heavy_share=heavy_share,
+            overrides=described.overrides,
+        )
+        if output is None:
+            print(vw.to_json(vw.problem_to_dict(problem)))
+        else:
+            path = output if is_file else _made(output) / f"{problem.name}.json"
+            vw.check_writable(path, described.inputs)
+            vw.write_problem(problem, path)
+            print(f"Wrote {path}")
+
+
+@with_option_groups
+def batch(
+    paths: ProblemPaths,
+    *,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help=_FOLDER_HELP)],
+    runs: BatchOptions,
+    described: ProblemOptions,
+    search: SearchOptions,
+) -> None:
+    """Solve many problems with several solvers and seeds."""
+    files = _claim(output, ["results.csv"], [*paths, *described.inputs, runs.reference])
+    rows = runs.run(paths, output, described, search, {})
+    pairs = {(row["problem"], row["solver"]) for row in rows}
+    tables = [["problem", "solver"]] if len(pairs) <= LONGEST_SUMMARY else []
+    _conclude(rows, tables + [["solver"]] * (len(set(paths)) > 1), files)
+
+
+@with_option_groups
+def sweep(
+    paths: ProblemPaths,
+    *,
+    vary: Annotated[
+        list[str],
+        typer.Option(metavar="FIELD=A,B,C", help="A field as for --set, or variant, and its values. Repeatable."),
+    ],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help=_FOLDER_HELP)] = Path("sweep"),
+    runs: BatchOptions,
+    described: ProblemOptions,
+    search: SearchOptions,
+) -> None:
+    """Vary fields of a problem, and tabulate and plot the effect."""
+    from ..report.spreadsheet import csv_text
+    from .summary import plot_sweep, summarise
+
+    varied = parse_variations(vary)
+    files = _claim(output, ["results.csv", "summary.csv", "sweep.png"], [*paths, *described.inputs, runs.reference])
+    rows = runs.run(paths, output, described, search, varied)
+    by = list(dict.fromkeys([*varied, "solver"]))
+    means, picture = summarise(rows, by), io.BytesIO()
+    plot_sweep(means, by).savefig(picture, format="png", dpi=130)
+    vw.write_file(files[1], csv_text(list(means[0]), means))
+    vw.write_file(files[2], picture.getvalue())
+    _conclude(rows, [by], files)
+
+
+def _made(folder: Path) -> Path:
+    with vw.blaming(f"cannot write to {folder}"):
+        folder.mkdir(parents=True, exist_ok=True)
+    return folder
+
+
+def _claim(folder: Path, names: Sequence[str], inputs: Sequence[Path | None]) -> list[Path]:
+    """The paths of the files that a command will write, refused now if one is an input or read-only."""
+    files = [folder / name for name in names]
+    for file in filter(Path.exists, files):
+        vw.check_writable(file, filter(None, inputs))
+    return files
+
+
+def _conclude(rows: "Sequence[Row]", tables: Sequence[Sequence[str]], files: Sequence[Path]) -> None:
+    """Print a table of means for each grouping, then what went wrong; exit 1 unless every run found a plan."""
+    from rich.console import Console
+
+    from ..commands.console import say
+    from .summary import summarise, summary_table
+
+    console = Console()
+    for by in tables:
+        console.print(summary_table(summarise(rows, by), by), "")
+    missed = [row for row in rows if row["objective"] is None]
+    reasons = dict.fromkeys(
+        f"{r['problem']}, {r['solver']}, {r['status']}: {r['message'] or 'no plan'}" for r in missed
+    )
+    say(console, list(reasons)[:MOST_MESSAGES], "yellow")
+    say(console, [f"{len(rows) - len(missed)} of {len(rows)} runs found a plan.", *(f"Wrote {file}" for file in files)])
+    if all(row["status"] == "error" for row in rows):
+        raise vw.InputError(f"every run failed: {rows[0]['message']}")
+    if missed:
+        raise typer.Exit(1)

@@ -1,0 +1,163 @@
+"""Where a batch runs: in processes on this machine, or on the workers of a Dask scheduler.
+
+A task carries all that it needs and returns all that it makes, so workers need no shared disk.
+"""
+
+import multiprocessing
+import multiprocessing.connection
+import os
+import pickle
+import signal
+import threading
+from collections.abc import Callable, Generator, Sequence
+from contextlib import suppress
+from itertools import islice
+from typing import Any, Protocol, TypeVar
+
+import attrs
+import cloudpickle
+
+import voltwing as vw
+
+from ..commands.solve import cores
+
+Value = TypeVar("Value")
+CONNECT_TIMEOUT_S = 10
+
+
+@attrs.frozen
+class Failure:
+    """Stands for the value of a task that raised an error or whose process died."""
+
+    message: str
+
+    @classmethod
+    def of(cls, error: BaseException) -> "Failure":
+        return cls(str(error) if isinstance(error, vw.VoltwingError) else f"{type(error).__name__}: {error}")
+
+
+class Executor(Protocol):
+    def run(self, tasks: Sequence[Callable[[], Value]]) -> Generator[tuple[int, Value | Failure]]:
+        """Yield each task's index and value as it finishes. Closing the generator abandons the rest."""
+
+
+@attrs.frozen
+class LocalExecutor:
+    """`jobs` processes, by default one for each core. One that dies fails its own task and is replaced."""
+
+    jobs: int | None = attrs.field(default=None, validator=vw.number(1, whole=True))
+
+    def run(self, tasks: Sequence[Callable[[], Value]]) -> Generator[tuple[int, Value | Failure]]:
+        waiting = iter(enumerate(tasks))
+        slots = [_Slot() for _ in range(min(len(tasks), self.jobs or cores()))]
+        try:
+            for slot in slots:
+                slot.give(*next(waiting))
+            while busy := {slot.pipe: slot for slot in slots if slot.task is not None}:
+                ready = multiprocessing.connection.wait(list(busy))
+                for slot in (busy[pipe] for pipe in busy if pipe in ready):
+                    yield slot.take()
+                    if following := next(waiting, None):
+                        slot.give(*following)
+        finally:
+            for slot in slots:
+                slot.close()
+
+
+class _Slot:
+    """A process with a pipe of its own; in a shared pool, one death would fail every task in progress."""
+
+    def __init__(self) -> None:
+        self.task: int | None = None
+        self._start()
+
+    def _start(self) -> None:
+        context = multiprocessing.get_context("spawn")
+        self.pipe, theirs = context.Pipe()
+        self._process = context.Process(target=_serve, args=(theirs,))
+        self._process.start()
+        theirs.close()
+
+    def give(self, index: int, task: Callable[[], Any]) -> None:
+        if not self._process.is_alive():
+            self.close()
+            self._start()
+        self.task = index
+        with suppress(OSError):  # `take` will find the process dead
+            self.pipe.send_bytes(cloudpickle.dumps(task))
+
+    def take(self) -> tuple[int, Any]:
+        index, self.task = self.task, None
+        assert index is not None
+        try:
+            return index, self.pipe.recv()
+        except (EOFError, OSError):
+            self._process.join()
+            return index, Failure(f"the worker died with exit code {self._process.exitcode}")
+
+    def close(self) -> None:
+        self._process.kill()
+        self._process.join()
+        self.pipe.close()
+
+
+def _serve(pipe: multiprocessing.connection.Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # a run cut short by Ctrl-C must not pass for a finished one
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    with suppress(EOFError, OSError):
+        while True:
+            pipe.send(_attempt(pipe.recv_bytes()))
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _attempt(task: bytes) -> Any:
+    try:
+        return pickle.loads(task)()
+    except Exception as error:
+        return Failure.of(error)
+
+
+@attrs.frozen
+class DaskExecutor:
+    """The workers of a scheduler, which runs the tasks of a lost worker again. `jobs` caps the tasks in progress."""
+
+    address: str
+    jobs: int | None = attrs.field(default=None, validator=vw.number(1, whole=True))
+
+    def run(self, tasks: Sequence[Callable[[], Value]]) -> Generator[tuple[int, Value | Failure]]:
+        if not tasks:
+            return
+        with self._connect() as client:
+            from distributed import as_completed
+
+            waiting, indices, finishing = iter(enumerate(tasks)), {}, as_completed(loop=client.loop)
+
+            def submit(count: int) -> None:
+                for index, task in islice(waiting, count):
+                    future = client.submit(_attempt, cloudpickle.dumps(task), pure=False)
+                    indices[future] = index
+                    finishing.add(future)
+
+            submit(self.jobs or len(tasks))
+            for future in finishing:
+                try:
+                    value = future.result()
+                except Exception as error:  # such as a task that killed each worker that tried it
+                    value = Failure.of(error)
+                yield indices.pop(future), value
+                submit(1)
+
+    def _connect(self) -> Any:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise vw.InputError('a scheduler needs Dask; in the project\'s folder run pip install ".[dask]"') from None
+        try:
+            return Client(self.address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise vw.InputError(f"no Dask scheduler answers at {self.address}: {error}") from None

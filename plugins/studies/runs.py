@@ -1,0 +1,105 @@
+"""One run of a batch: what identifies it, and the row that it yields."""
+
+import hashlib
+import json
+import re
+from collections.abc import Mapping
+from functools import cache, cached_property
+from importlib.metadata import entry_points
+from typing import Any
+
+import attrs
+import cloudpickle
+
+import voltwing as vw
+
+from ..report.diagnosis import diagnose
+from ..report.totals import totals
+
+Row = dict[str, Any]
+MEASURES = "truck_km", "drone_km", "drone_share", "charging_min", "waiting_min"
+
+
+@attrs.frozen(slots=False)
+class Case:
+    """A problem of a batch, or why it could not be read. Each of its `labels` becomes a column of the results."""
+
+    name: str
+    problem: vw.Problem | vw.InputError
+    labels: Mapping[str, Any] = attrs.field(factory=dict)
+    start: vw.Plan | None = None
+
+    @cached_property
+    def digest(self) -> str:
+        assert isinstance(self.problem, vw.Problem)
+        return _digest([self.name, vw.problem_to_dict(self.problem), repr(self.start)])
+
+
+@attrs.frozen
+class Job:
+    """A case, a solver and a seed, with further keywords of `voltwing.solve`."""
+
+    case: Case
+    solver: str | None
+    seed: int
+    keywords: Mapping[str, Any]
+
+    @property
+    def heading(self) -> Row:
+        """The part of the row that is known before the run."""
+        return {"problem": self.case.name, **self.case.labels, "solver": self.solver_name, "seed": self.seed}
+
+    @property
+    def solver_name(self) -> str:
+        if self.keywords.get("keep_order"):
+            return "keep-order"
+        named = self.solver or getattr(self.case.problem, "solver", None)
+        return named or next(e.name for e in vw.plugins().entries("solver") if e.built_in and e.value.is_default)
+
+    @property
+    def key(self) -> str:
+        """A file name that changes with anything that could change the result."""
+        readable = re.sub(r"\W+", "-", f"{self.case.name[-60:]} {self.solver_name} {self.seed}", flags=re.ASCII)
+        digest = _digest([self.case.digest, self.solver_name, self.seed, dict(self.keywords), _versions()])
+        return f"{readable.strip('-')}-{digest[:12]}"
+
+    def portable(self) -> "Job":
+        """The job without the road network, which only maps need."""
+        assert isinstance(self.case.problem, vw.Problem)
+        if self.case.problem.road_shape is None:
+            return self
+        problem = attrs.evolve(self.case.problem, road_shape=None)
+        return attrs.evolve(self, case=attrs.evolve(self.case, problem=problem))
+
+    def __call__(self) -> tuple[Row, str | None]:
+        """Solve with one worker. Return the results, and the text of the plan file if there is a plan."""
+        problem = self.case.problem
+        assert isinstance(problem, vw.Problem)
+        result = vw.solve(problem, self.solver, seed=self.seed, start=self.case.start, **self.keywords)
+        row = {
+            "objective": result.objective,
+            "bound": result.bound,
+            "status": result.status,
+            "seconds": round(result.seconds, 3),
+            "iterations": result.iterations,
+        }
+        if result.plan is None:
+            proofs = [finding.message for finding in diagnose(problem) if finding.proved]
+            return row | ({"status": "infeasible", "message": proofs[0]} if proofs else {}), None
+        sums = totals(problem, result.plan)
+        text = vw.plugins().get("writer", "json").render(problem, result.plan)
+        return row | {measure: _rounded(getattr(sums, measure)) for measure in MEASURES}, text
+
+
+def _rounded(value: float | None) -> float | None:
+    return None if value is None else round(value, 6)
+
+
+def _digest(value: object) -> str:
+    text = json.dumps(value, sort_keys=True, default=lambda thing: cloudpickle.dumps(thing).hex())
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+@cache
+def _versions() -> dict[str, str]:
+    return {point.dist.name: point.dist.version for point in entry_points(group="voltwing") if point.dist}

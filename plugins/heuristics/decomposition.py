@@ -1,0 +1,44 @@
+from collections.abc import Iterator
+
+import attrs
+
+import voltwing as vw
+
+from .objections import to_opaque_constraints
+
+
+@attrs.frozen(kw_only=True)
+class Decomposition(vw.Solver):
+    """The decomposition heuristic of Zhu, Boyles and Unnikrishnan.
+
+    From "Electric Vehicle Travelling Salesman Problem with Drone". An iteration parts the customers between truck and
+    drone, routes the truck by savings, places the sorties so that it waits the least, and drops the plan if the
+    battery then falls short. `run.start` is only a plan to beat.
+
+    Chosen here: if there are more than `partitions` partitions, that many are tried, each a few customers away from
+    the best so far. The paper's MILP for the sorties is solved with CP-SAT, within `effort`.
+    """
+
+    name = "decomposition"
+
+    partitions: int = attrs.field(default=4096, validator=vw.number(1, whole=True))
+    effort: float = attrs.field(default=0.1, validator=vw.number(above=True))
+
+    def objections(self, problem: vw.Problem) -> Iterator[str]:
+        yield from to_opaque_constraints(problem)
+        if problem.truck.count > 1:
+            yield f"a fleet (truck.count is {problem.truck.count})"
+
+    def solve(self, run: vw.Run) -> None:
+        with vw.off_the_clock():
+            from .parts.partitions import Partitions
+
+        if run.start:
+            run.offer(run.start)
+        partitions = Partitions(run, self.effort)
+        with partitions.best:
+            for flown in partitions.choose(self.partitions):
+                partitions.plan(flown)
+                run.tick()
+                if run.done:
+                    break

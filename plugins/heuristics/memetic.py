@@ -1,0 +1,46 @@
+from collections.abc import Iterable
+
+import attrs
+
+import voltwing as vw
+
+from .objections import to_opaque_constraints
+
+_share = vw.number(0, 1)
+
+
+@attrs.frozen(kw_only=True)
+class Memetic(vw.Solver):
+    """The memetic algorithm of Mara, Sarker, Essam and Elsayed.
+
+    From "Solving electric vehicle-drone routing problem using memetic algorithm". Plans are U/L vectors. The first is
+    `run.start`, or has a k-means cluster for each truck, its quickest round trip, stations and sorties; the others
+    are that plan with random customers ejected and put back. Binary tournaments fill the mating pool. An iteration
+    breeds one child by crossover and mutation and improves it by a shuffled descent over eleven moves. The next
+    generation is the elite and the children. A violation costs as much as the longest road.
+
+    Chosen here: the descent leaves a move after `tries` random failures for each node; both MILPs of the start are
+    solved with CP-SAT, within `effort`; the penalty doubles while an infeasible plan leads the population; where
+    loops are allowed, L = 2 marks one. The paper stops after 300,000 or 1,000,000 `evaluations`.
+    """
+
+    name = "memetic"
+    cooperates = True
+
+    population: int = attrs.field(default=20, validator=vw.number(2, whole=True))
+    mating_pool: float = attrs.field(default=0.7, validator=_share)
+    elite: float = attrs.field(default=0.2, validator=_share)
+    crossover: float = attrs.field(default=0.8, validator=_share)
+    mutation: float = attrs.field(default=0.3, validator=_share)
+    tries: int = attrs.field(default=2, validator=vw.number(whole=True))
+    effort: float = attrs.field(default=0.2, validator=vw.number(above=True))
+    evaluations: int | None = attrs.field(default=None, validator=vw.number(whole=True))
+
+    def objections(self, problem: vw.Problem) -> Iterable[str]:
+        return to_opaque_constraints(problem)
+
+    def solve(self, run: vw.Run) -> None:
+        with vw.off_the_clock():
+            from .parts.evolution import Evolution
+
+        Evolution(run, self).evolve()

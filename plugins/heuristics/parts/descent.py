@@ -1,0 +1,89 @@
+"""The memetic algorithm's local search: a variable neighbourhood descent over eleven moves, in shuffled order."""
+
+import numpy as np
+
+from voltwing.kernels import Dice, below, kernel, shuffle
+
+from .edits import assign, delete, draw_station, insert, relocate, reverse, swap
+from .sketch import BOTH, DRONE, GAIN, LOOP, STEPS_PER_CALL, Sketch, evaluate
+
+SWAP_NODES, SWAP_WHOLE, REVERSE_NODES, REVERSE_WHOLE, INSERT_NODE, ADD_SORTIE, REMOVE_SORTIE = range(7)
+INSERT_STATION, CHANGE_STATION, MOVE_STATION, REMOVE_STATION = range(7, 11)
+MOVES = 11
+MOST_PASSED = 2
+"""How many stops the truck makes during a sortie that is added."""
+
+
+@kernel
+def descend(current: Sketch, trial: Sketch, tries: int, dice: Dice) -> bool:
+    """Improve an evaluated sketch; return True once no move helps, or False to pause.
+
+    A move is drawn at random places until it has failed `tries` times a node in a row. If it helped at all, the moves
+    are shuffled and the descent begins again.
+    """
+    work, order, done = current.work, np.arange(MOVES), 0
+    pause = work.evaluations + STEPS_PER_CALL // current.size
+    assign(trial, current)
+    while done < MOVES:
+        if work.evaluations > pause:
+            return False
+        if not done:
+            shuffle(dice, order, MOVES)
+        cost, failures = current.cost, 0
+        while failures < tries * current.size:
+            failures += 1
+            if move(trial, order[done], dice):
+                if evaluate(trial, work.tables) < current.cost - GAIN:
+                    assign(current, trial)
+                    evaluate(current, work.tables)
+                    failures = 0
+                    if work.evaluations > pause:
+                        break
+                assign(trial, current)
+        done = 0 if current.cost < cost else done + 1
+    return True
+
+
+@kernel
+def move(sketch: Sketch, kind: int, dice: Dice) -> bool:
+    """Make a move at random places of U/L vectors, unless it does not apply there."""
+    tables, nodes, labels = sketch.work.tables, sketch.nodes, sketch.labels
+    at, other = 1 + below(dice, sketch.size - 2), 1 + below(dice, sketch.size - 2)
+    if kind in (SWAP_NODES, SWAP_WHOLE):
+        swap(nodes, at, other)
+        if kind == SWAP_WHOLE:
+            swap(labels, at, other)
+    elif kind in (REVERSE_NODES, REVERSE_WHOLE):
+        reverse(nodes, min(at, other), max(at, other))
+        if kind == REVERSE_WHOLE:
+            reverse(labels, min(at, other), max(at, other))
+    elif kind == INSERT_NODE:
+        relocate(sketch, at, other, labels[at])
+    elif kind == ADD_SORTIE:
+        if not tables.flyable[nodes[at]]:
+            return False
+        land = min(at + 1 + below(dice, MOST_PASSED + 1), sketch.size - 1)
+        if tables.loops and below(dice, 2):
+            labels[at] = LOOP
+        else:
+            labels[at:land], labels[land] = DRONE, BOTH
+    elif kind == REMOVE_SORTIE:
+        if labels[at] == BOTH:
+            return False
+        while at < sketch.size and labels[at] != BOTH:
+            labels[at], at = BOTH, at + 1
+    elif kind == INSERT_STATION:
+        if not len(tables.stations) or sketch.size >= sketch.work.room:
+            return False
+        at = 1 + below(dice, sketch.size - 1)
+        insert(sketch, at, draw_station(sketch, at, dice), below(dice, 2))
+    elif not tables.is_station[nodes[at]]:
+        return False
+    elif kind == MOVE_STATION:
+        relocate(sketch, at, other, below(dice, 2))
+    else:
+        label = labels[at]
+        delete(sketch, at)
+        if kind == CHANGE_STATION:
+            insert(sketch, at, draw_station(sketch, at, dice), label)
+    return True

@@ -1,0 +1,134 @@
+"""Places sorties to given customers on a fixed route so that the truck is delayed the least (Es Yurek and Ozmutlu)."""
+
+from collections.abc import Callable
+from math import inf
+from typing import Any
+
+import attrs
+import numpy as np
+
+from voltwing.kernels import Floats, Ints, Records, kernel
+
+from .sketch import BOTH, DRONE, GAIN, LOOP, TRUCK, Sketch
+from .sorties import delay_min, tally_time
+
+OPTION = np.dtype([("launch", np.int64), ("land", np.int64), ("delay_min", np.float64), ("busy_min", np.float64)])
+MOST_OPTIONS = 45
+"""A customer keeps the options that occupy the drone the least; a route of nine stops has no more, loops included."""
+
+
+@attrs.frozen
+class Placement:
+    """One tour's stops, and for each customer to be flown to its options, none of which is better within another."""
+
+    route: Ints
+    options: dict[int, Records]
+
+    @classmethod
+    def along(cls, sketch: Sketch, customers: list[int]) -> "Placement":
+        """The options along an evaluated sketch of one tour without sorties."""
+        tally_time(sketch)
+        found, least = np.zeros(MOST_OPTIONS, OPTION), np.zeros(sketch.size)
+        options = {customer: found[: _list_options(sketch, customer, found, least)].copy() for customer in customers}
+        return cls(sketch.sequence()[0], options)
+
+    @property
+    def stranded(self) -> list[int]:
+        """The customers that no sortie reaches."""
+        return [customer for customer, options in self.options.items() if not len(options)]
+
+    @property
+    def least_delay_min(self) -> float:
+        """The delay if sorties could overlap."""
+        return sum(options["delay_min"].min(initial=inf) for options in self.options.values())
+
+    def solve(self, rng: np.random.Generator, effort: float, seconds: float) -> tuple[list[int], list[int]] | None:
+        """The nodes and labels of the tour with its best sorties, or None if they do not all fit.
+
+        Each option is an optional interval from its launch to its landing; a customer takes exactly one, and none may
+        overlap. A loop has no length, and so may touch other sorties but not lie inside one.
+        """
+        from . import cpsat
+
+        model, intervals, literals, sorties = cpsat.Model(), [], [], []
+        for customer, options in self.options.items():
+            own = [model.new_bool_var("") for _ in options]
+            model.add_exactly_one(own)
+            for literal, (launch, land, _, _) in zip(own, options.tolist(), strict=True):
+                intervals.append(model.new_optional_fixed_size_interval_var(launch, land - launch, literal, ""))
+                sorties.append((launch, land, customer))
+            literals += own
+        model.add_no_overlap(intervals)
+        over_arc: list[list[Any]] = [[] for _ in self.route]
+        for literal, (launch, land, _) in zip(literals, sorties, strict=True):
+            for arc in range(launch, land):
+                over_arc[arc].append(literal)
+        for rivals in over_arc:  # implied, but these make the relaxation tight
+            model.add_at_most_one(rivals)
+        delays = np.concatenate([np.zeros(0), *(options["delay_min"] for options in self.options.values())])
+        cpsat.minimise(model, literals, delays)
+        values = cpsat.solve(model, rng, effort, seconds, add_lp_constraints_lazily=False, cut_level=0)
+        if values is None:
+            return None
+        return self._with([sortie for sortie, literal in zip(sorties, literals, strict=True) if values[literal.index]])
+
+    def _with(self, sorties: list[tuple[int, int, int]]) -> tuple[list[int], list[int]]:
+        nodes, labels = self.route.tolist(), [BOTH] * len(self.route)
+        for launch, land, customer in sorted(sorties, reverse=True):
+            labels[launch + 1 : land] = [TRUCK] * (land - launch - 1)
+            nodes.insert(launch + 1, customer)
+            labels.insert(launch + 1, LOOP if launch == land else DRONE)
+        return nodes, labels
+
+
+def place_sorties(
+    sketch: Sketch, spare: Sketch, flown: Ints, rng: np.random.Generator, effort: float, seconds: Callable[[], float]
+) -> None:
+    """Serve the customers `flown`, and no others, by the best sorties along what is left of their own tours.
+
+    The truck keeps a customer that no sortie reaches, and a tour stays as it is if its sorties do not all fit.
+    """
+    nodes, labels = sketch.sequence()[0][:1].tolist(), [BOTH]
+    is_flown = np.zeros(len(sketch.work.road_min), bool)
+    is_flown[flown] = True
+    for tour in sketch.tours():
+        placed = None
+        while is_flown[tour[0]].any() and seconds() > 0:
+            spare.load(tour[0][~is_flown[tour[0]]])
+            placement = Placement.along(spare, tour[0][is_flown[tour[0]]].tolist())
+            if not placement.stranded:
+                placed = placement.solve(rng, effort, seconds())
+                break
+            is_flown[placement.stranded] = False
+        new_nodes, new_labels = placed or tour
+        nodes += list(new_nodes[1:])
+        labels += list(new_labels[1:])
+    sketch.load(nodes, labels)
+
+
+@kernel
+def _list_options(sketch: Sketch, customer: int, found: Records, least: Floats) -> int:
+    """Fill `found` with the sorties that delay less than any within their span, and return their number.
+
+    least[land] = min(the delay from launch to land, least[land] for launch + 1, least[land - 1]).
+    """
+    tables, nodes, ledger, count = sketch.work.tables, sketch.nodes, sketch.ledger, 0
+    least[sketch.size - 1] = inf
+    for launch in range(sketch.size - 2, -1, -1):
+        least[launch] = inf
+        for land in range(launch if tables.loops else launch + 1, sketch.size):
+            truck_min = max(0.0, ledger[land].arrive_min - ledger[launch].leave_min)
+            passed = ledger[max(land - 1, launch)].served - ledger[launch].served
+            delay = delay_min(tables, nodes[launch], customer, nodes[land], truck_min, passed)
+            least[land] = min(least[land], least[max(land - 1, launch)])
+            if delay < least[land] - GAIN and (sketch.size > 2 or land == launch):
+                least[land], slot = delay, count
+                if count == len(found):
+                    slot = 0
+                    for other in range(count):
+                        slot = other if found[other].busy_min > found[slot].busy_min else slot
+                    if found[slot].busy_min <= truck_min + delay:
+                        continue
+                option, count = found[slot], max(count, slot + 1)
+                option.launch, option.land, option.delay_min, option.busy_min = launch, land, delay, truck_min + delay
+    return count

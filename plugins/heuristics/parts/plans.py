@@ -1,0 +1,100 @@
+"""Between sketches and plans: where a search starts, and how it hands in what it finds."""
+
+import math
+from collections.abc import Callable
+from typing import Self
+
+import numpy as np
+
+import voltwing as vw
+from voltwing.kernels import to_tour
+
+from .edits import assign
+from .insertion import drive_to
+from .savings import Savings
+from .sketch import BOTH, DRONE, GAIN, LOOP, TRUCK, Sketch, Workspace, evaluate, relabel
+from .stations import refuel
+
+
+def labelled(problem: vw.Problem, plan: vw.Plan, tours: int) -> tuple[list[int], list[int]]:
+    """The nodes and labels of a plan, cut or padded to so many tours; each flown customer comes right after its launch.
+
+    Ids that the problem lacks, and a customer's second visit, are left out.
+    """
+    rows, seen = [(problem.depot, BOTH)], {problem.depot}
+    for tour in [*plan.tours, *[vw.Tour([])] * tours][:tours]:
+        for at, stop in enumerate(tour.stops):
+            is_passed = any(sortie.launch < at < sortie.land for sortie in tour.sorties)
+            flown = [(s.customer, LOOP if s.land == at else DRONE) for s in tour.sorties if s.launch == at]
+            for name, label in [(stop.node, TRUCK if is_passed else BOTH), *flown]:
+                node = problem.index.get(name, problem.depot)
+                if node not in seen:
+                    rows.append((node, label))
+                if problem.nodes[node].kind == "customer":
+                    seen.add(node)
+        rows.append((problem.depot, BOTH))
+    return [node for node, _ in rows], [label for _, label in rows]
+
+
+def plan_of(problem: vw.Problem, sketch: Sketch) -> vw.Plan:
+    """The plan of a sketch, charging just enough."""
+    tours, single = [], Sketch(sketch.work)
+    for nodes, labels in sketch.tours():
+        if problem.tables.is_customer[nodes].any():
+            single.load(nodes, labels)
+            tours.append(to_tour(problem, single.steps[: single.size]))
+    return vw.Plan(tours)
+
+
+def with_best_charges(problem: vw.Problem, plan: vw.Plan) -> vw.Plan:
+    """The same stops and sorties, with the best amounts where they are free to choose and any will do."""
+    if all(curve.fill for curve in problem.curves.values()):
+        return plan
+    return vw.Plan(vw.best_charges(problem, tour) or tour for tour in plan.tours)
+
+
+def out_of_time(run: vw.Run) -> Callable[[], bool]:
+    """What ends work that comes before the first iteration."""
+    return lambda: run.seconds_left <= 0 or run.interrupted
+
+
+def begin(run: vw.Run, sketch: Sketch) -> None:
+    """Fill a sketch from `run.start`, inserting the customers that it lacks, or else by savings."""
+    problem = run.problem
+    if run.start is None:
+        Savings(sketch, out_of_time(run)).build(problem.customers)
+    else:
+        run.offer(run.start)
+        sketch.load(*labelled(problem, run.start, problem.tables.trucks))
+        evaluate(sketch, sketch.work.blind)
+        if sketch.violations:
+            sketch.labels[:] = BOTH
+        for customer in np.setdiff1d(problem.customers, sketch.sequence()[0]):
+            drive_to(sketch, customer, False)
+        refuel(sketch)
+    relabel(sketch)
+
+
+class Best:
+    """Keeps the best feasible sketch of a run. On leaving its `with` block the run is offered that plan."""
+
+    def __init__(self, run: vw.Run, work: Workspace) -> None:
+        self.run, self.sketch, self.objective = run, Sketch(work), math.inf
+
+    def note(self, sketch: Sketch) -> bool:
+        """Return whether an evaluated sketch is a new best."""
+        if sketch.violations or sketch.objective > self.objective - GAIN:
+            return False
+        assign(self.sketch, sketch)
+        self.objective = sketch.objective
+        self.run.record(sketch.objective)
+        return True
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self.objective < math.inf:
+            problem, plan = self.run.problem, plan_of(self.run.problem, self.sketch)
+            self.run.offer(plan)
+            self.run.offer(with_best_charges(problem, plan))

@@ -1,0 +1,62 @@
+"""Plans as the U/L vectors of Mara, Sarker, Essam and Elsayed.
+
+U lists rows of the problem, counted from 1, and the depot's row parts the tours. With the drone aboard, a customer
+with L = 1 is flown to from the truck's last stop. With the drone away, nodes with L = 1 are driven to, and it lands at
+the first with L = 0 or at the depot. The vectors hold no loops and no charge amounts.
+"""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import voltwing as vw
+
+
+def encode(problem: vw.Problem, plan: vw.Plan) -> dict[str, list[int]]:
+    """A well-formed plan as `{"U": [...], "L": [...]}`."""
+    from .parts.plans import labelled
+    from .parts.sketch import BOTH, LOOP
+
+    nodes, labels = labelled(problem, plan, len(plan.tours))
+    if LOOP in labels:
+        raise vw.InputError(f"U/L cannot express the loop to {problem.nodes[nodes[labels.index(LOOP)]].id}")
+    return {"U": [node + 1 for node in nodes], "L": [int(label != BOTH) for label in labels]}
+
+
+def decode(problem: vw.Problem, u: Sequence[int], l: Sequence[int]) -> vw.Plan:  # noqa: E741
+    """The plan that two vectors describe, feasible or not. Where amounts are free, it charges the best ones."""
+    from .parts.plans import plan_of, with_best_charges
+    from .parts.sketch import Sketch, Workspace
+
+    _check("U", u, range(1, len(problem.nodes) + 1), f"a row of the problem, from 1 to {len(problem.nodes)}")
+    _check("L", l, range(2), "0 or 1")
+    if len(u) != len(l):
+        raise vw.InputError(f"U has {len(u)} entries and L has {len(l)}; they must be equally long")
+    if not u or {u[0], u[-1]} != {problem.depot + 1}:
+        raise vw.InputError(f"U must start and end with the depot's row, {problem.depot + 1}")
+    work = Workspace(problem)
+    work.room = len(u)
+    sketch = Sketch(work)
+    sketch.load([row - 1 for row in u], list(l))
+    return with_best_charges(problem, plan_of(problem, sketch))
+
+
+def _check(name: str, vector: Any, allowed: range, wanted: str) -> None:
+    if not isinstance(vector, list | tuple):
+        raise vw.InputError(f"{name} must be a list of whole numbers")
+    for place, value in enumerate(vector):
+        if isinstance(value, bool) or not isinstance(value, int) or value not in allowed:
+            raise vw.InputError(f"{name}[{place}] is {value!r}; it must be {wanted}")
+
+
+def read(path: Path, problem: vw.Problem) -> vw.Plan:
+    """A plan as U/L vectors: {"U": [...], "L": [...]}."""
+    document = vw.read_json(path)
+    return decode(problem, document.get("U"), document.get("L"))  # type: ignore[arg-type]
+
+
+def _has_vectors(path: Path) -> bool:
+    return not {"U", "L"}.isdisjoint(vw.read_json(path))
+
+
+READER = vw.PlanReader("ul", (".json",), read, recognises=_has_vectors)

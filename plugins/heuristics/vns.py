@@ -1,0 +1,53 @@
+from collections.abc import Iterable
+
+import attrs
+
+import voltwing as vw
+
+from .objections import to_opaque_constraints
+
+
+@attrs.frozen(kw_only=True)
+class Vns(vw.Solver):
+    """The variable neighbourhood search of Zhu, Boyles and Unnikrishnan.
+
+    Algorithm 2 of "Electric Vehicle Traveling Salesman Problem with Drone with Fixed-time-full-charge Policy". It
+    starts from `run.start` or the savings route, after MakeFly. An iteration tries the eleven neighbourhoods in the
+    paper's order until one improves the plan; if none does, it shakes the plan and goes on from there.
+
+    Chosen here: a neighbourhood is swept once and takes each improvement as it meets it; a shake moves one to `shake`
+    random customers to random places on the truck's route; stations that are no longer needed are dropped. The
+    paper's MaxIteration and MaxStopping are the run's `iterations` and `patience`.
+    """
+
+    name = "vns"
+    cooperates = True
+
+    shake: int = attrs.field(default=3, validator=vw.number(1, whole=True))
+
+    def objections(self, problem: vw.Problem) -> Iterable[str]:
+        return to_opaque_constraints(problem)
+
+    def solve(self, run: vw.Run) -> None:
+        with vw.off_the_clock():
+            from .parts.neighbourhoods import NEIGHBOURHOODS, Neighbourhoods
+            from .parts.plans import Best, begin
+
+        around = Neighbourhoods(run)
+        run.operators += (records := [vw.OperatorRecord("move", name) for name in NEIGHBOURHOODS])
+        with Best(run, around.current.work) as best:
+            begin(run, around.current)
+            best.note(around.current)
+            around.sweep(NEIGHBOURHOODS.index("make-fly"))
+            best.note(around.current)
+            while not run.done and len(run.problem.customers):
+                for kind, record in enumerate(records):
+                    record.calls += 1
+                    if around.sweep(kind):
+                        record.accepted = record.improved = record.improved + 1
+                        record.best += best.note(around.current)
+                        break
+                else:
+                    around.shake(self.shake)
+                    best.note(around.current)
+                run.tick()

@@ -1,0 +1,197 @@
+from itertools import permutations
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from tiny import tiny_problem
+
+import voltwing as vw
+from voltwing.kernels import Dice
+from voltwing_plugins.heuristics.parts import descent, neighbourhoods
+from voltwing_plugins.heuristics.parts.clusters import cluster, quickest_trip
+from voltwing_plugins.heuristics.parts.edits import assign
+from voltwing_plugins.heuristics.parts.evolution import order_crossover, two_point_crossover
+from voltwing_plugins.heuristics.parts.insertion import drive_to, remove
+from voltwing_plugins.heuristics.parts.plans import plan_of
+from voltwing_plugins.heuristics.parts.sketch import BOTH, DRONE, LOOP, TRUCK, Sketch, Workspace, relabel
+from voltwing_plugins.heuristics.parts.sorties import fly_by_savings
+from voltwing_plugins.heuristics.parts.stations import refuel
+
+SWAP = {"default": vw.plugins().get("charger", "full")(time_min=2)}
+
+
+def problem_of(places, battery=np.inf, **truck):
+    """Capital letters are stations. The truck takes a minute and a kWh for a kilometre; the drone is twice as fast."""
+    nodes = [
+        vw.Node(name, "station" if name.isupper() else "customer", *at, weight_kg=1) for name, at in places.items()
+    ]
+    truck = vw.Truck(speed_kmh=60, battery_kwh=battery, consumption_kwh_per_km=1, **truck)
+    return vw.Problem([vw.Node("0", "depot", 0, 0), *nodes], truck, vw.Drone(speed_kmh=120), chargers=SWAP)
+
+
+def sketch_of(problem, text):
+    """`a^` is flown to, `a-` is driven to while the drone is away, and `a*` is a loop."""
+    marks, words = {"": BOTH, "^": DRONE, "-": TRUCK, "*": LOOP}, ["0", *text.split(), "0"]
+    sketch = Sketch(Workspace(problem))
+    sketch.load([problem.index[word[0]] for word in words], [marks[word[1:]] for word in words])
+    return sketch
+
+
+def text_of(problem, sketch):
+    marks = {BOTH: "", DRONE: "^", TRUCK: "-", LOOP: "*"}
+    return " ".join(problem.nodes[node].id + marks[label] for node, label in np.transpose(sketch.sequence())[1:-1])
+
+
+def random_sketch(problem, rng):
+    inner = [*problem.customers, *rng.choice(problem.stations, 3), *[problem.depot] * (problem.tables.trucks - 1)]
+    sketch = Sketch(Workspace(problem))
+    sketch.load([problem.depot, *rng.permutation(inner), problem.depot], rng.choice([0, 0, 0, 1, 2, 3], len(inner) + 2))
+    return sketch
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_a_sketch_is_judged_as_the_replay_judges_its_plan(seed):
+    problem, rng = tiny_problem(seed, 4, 3), np.random.default_rng(seed)
+    for _ in range(12):
+        sketch = random_sketch(problem, rng)
+        refuel(sketch)
+        plan = plan_of(problem, sketch)
+        replayed = vw.replay(problem, plan)
+        assert replayed.feasible == (not sketch.violations)
+        assert sketch.violations or replayed.objective == pytest.approx(sketch.objective)
+        relabel(sketch)
+        assert plan_of(problem, sketch) == plan
+
+
+LINE = problem_of({name: (n + 1, 0) for n, name in enumerate("abcdef")} | {"S": (1, 1), "T": (2, 1)})
+
+
+@pytest.mark.parametrize(
+    ("removed", "left"), [("b", "a c d f* e"), ("a", "c d f* e"), ("c", "a b^ d f* e"), ("d", "a c e")]
+)
+def test_removing_a_stop_removes_the_sorties_that_need_it(removed, left):
+    sketch = sketch_of(LINE, "a b^ c- d f* e")
+    gone = remove(sketch, [LINE.index[removed]])
+    assert text_of(LINE, sketch) == left
+    assert {LINE.nodes[node].id for node in gone} == set("abcdef") - set(left)
+
+
+@pytest.mark.parametrize(("beside_nearest", "expected"), [(False, "a c b"), (True, "c a b")])
+def test_insertion_is_cheapest_or_before_the_nearest(beside_nearest, expected):
+    problem = problem_of({"a": (10, 0), "b": (10, 10), "c": (10, 1)})
+    sketch = sketch_of(problem, "a b")
+    drive_to(sketch, problem.index["c"], beside_nearest)
+    assert text_of(problem, sketch) == expected
+
+
+def test_insertion_passes_over_a_full_truck():
+    problem = problem_of({"a": (10, 0), "b": (-10, 0), "c": (9, 0), "d": (8, 0)}, count=2, capacity_kg=2)
+    sketch = sketch_of(problem, "a c 0 b")
+    drive_to(sketch, problem.index["d"], False)
+    assert text_of(problem, sketch) == "a c 0 d b"
+
+
+@pytest.mark.parametrize(("arcs_back", "expected"), [(0, "a b S-"), (3, "a b T-")])
+def test_stations_are_chosen_by_savings_or_by_nearness(arcs_back, expected):
+    problem = problem_of({"a": (10, 0), "b": (10, 10), "S": (7, 7), "T": (11, 11)}, battery=25)
+    sketch = sketch_of(problem, "a b")
+    sketch.work.arcs_back = arcs_back
+    refuel(sketch)
+    assert text_of(problem, sketch) == expected
+
+
+@pytest.mark.parametrize(("arcs_back", "is_mended"), [(1, False), (2, True)])
+def test_the_nearest_station_is_sought_only_so_far_back(arcs_back, is_mended):
+    problem = problem_of({"a": (10, 0), "b": (10, 10), "S": (10, 1)}, battery=25)
+    sketch = sketch_of(problem, "a b")
+    sketch.work.arcs_back = arcs_back
+    refuel(sketch)
+    assert text_of(problem, sketch) == ("a S- b" if is_mended else "a b")
+
+
+def test_refuelling_builds_chains_and_drops_needless_stations():
+    problem = problem_of({"a": (30, 0), "S": (9, 0), "T": (18, 0), "U": (27, 0), "V": (0, 1)}, battery=10)
+    sketch = sketch_of(problem, "V a")
+    refuel(sketch)
+    assert text_of(problem, sketch) == "S- T- U- a U- T- S-"
+
+
+def test_the_sortie_with_the_greatest_saving_is_flown_first():
+    # Flying to b saves the most, and its flight is free of waiting only if the drone stays away past c.
+    problem = problem_of({"a": (4, 0), "b": (7, 9), "c": (10, 0)})
+    sketch = sketch_of(problem, "a b c")
+    fly_by_savings(sketch, Sketch(sketch.work))
+    assert text_of(problem, sketch) == "a b^ c-" and sketch.objective == pytest.approx(20)
+
+
+@pytest.mark.parametrize(
+    ("name", "first", "second", "expected"),
+    [
+        ("make-fly", 7, 0, "a b c^ d e S f^"),
+        ("make-fly", 2, 0, None),
+        ("push-left", 2, 0, "a b- c^ d e S f"),
+        ("push-right", 4, 0, "a b c^ d- e S f"),
+        ("push-right", 2, 0, None),
+        ("two-opt", 2, 5, "a e d c^ b S f"),
+        ("exchange-1-1", 1, 3, "c b a^ d e S f"),
+        ("exchange-2-1", 4, 1, "d e b c^ a S f"),
+        ("exchange-2-2", 2, 6, "a S f d e b c^"),
+        ("exchange-2-2", 2, 3, None),
+        ("relocate-customer", 1, 6, "b c^ d e S a^ f"),
+        ("exchange-3-1", 2, 7, "a f e S b c^ d"),
+        ("exchange-3-2", 5, 1, "e S f c^ d a b"),
+        ("exchange-3-2", 6, 1, None),
+        ("reinsert-station", 6, 1, "S- a b c^ d e f"),
+    ],
+)
+def test_each_neighbourhood_does_what_the_table_says(name, first, second, expected):
+    current, trial = sketch_of(LINE, "a b c^ d e S f"), sketch_of(LINE, "a b c^ d e S f")
+    kind, dice = neighbourhoods.NEIGHBOURHOODS.index(name), Dice(np.random.default_rng(0))
+    moved = neighbourhoods.move(trial, current, kind, first, second, dice)
+    assert (text_of(LINE, trial).replace("T", "S") if moved else None) == expected
+
+
+@pytest.mark.parametrize("kind", range(descent.MOVES))
+def test_each_memetic_move_changes_vectors_and_keeps_the_customers(kind):
+    current, dice, seen = sketch_of(LINE, "a b c^ d e S f"), Dice(np.random.default_rng(0)), set()
+    trial, added = Sketch(current.work), {descent.INSERT_STATION: 1, descent.REMOVE_STATION: -1}.get(kind, 0)
+    for _ in range(100):
+        assign(trial, current)
+        if descent.move(trial, kind, dice):
+            nodes, labels = trial.sequence()
+            assert sorted(nodes[LINE.tables.is_customer[nodes]]) == list(LINE.customers) and labels.max() <= 1
+            assert nodes[0] == nodes[-1] == LINE.depot and len(nodes) == current.size + added
+            seen.add(text_of(LINE, trial))
+    assert seen - {text_of(LINE, current)}
+
+
+@given(st.integers(0, 99))
+def test_crossover_keeps_each_customer_and_each_truck(seed):
+    problem, rng = tiny_problem(seed, 6, 3, trucks=[3]), np.random.default_rng(seed)
+    mother, father = (random_sketch(problem, rng).sequence()[0] for _ in range(2))
+    child = order_crossover(mother, father, rng)
+    assert sorted(child[~problem.tables.is_station[child]]) == sorted([*problem.customers, *[problem.depot] * 4])
+    assert child[0] == child[-1] == problem.depot
+    flags = two_point_crossover(np.ones(9, int), np.zeros(12, int), 10, rng)
+    assert len(flags) == 10 and np.count_nonzero(np.diff(flags)) in (0, 2)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_quickest_trip_equals_enumeration(seed):
+    rng = np.random.default_rng(seed)
+    minutes = rng.uniform(1, 9, (7, 7))
+
+    def length(order):
+        return minutes[[0, *order], [*order, 0]].sum()
+
+    order = quickest_trip(minutes, 0, np.arange(1, 7), rng, 1.0, np.inf)
+    assert sorted(order) == list(range(1, 7))
+    assert length(order) == pytest.approx(min(map(length, permutations(range(1, 7)))))
+
+
+@pytest.mark.parametrize(("capacity", "sizes"), [(9, [2, 4]), (3, [3, 3])])
+def test_clusters_follow_the_map_as_far_as_the_trucks_have_room(capacity, sizes):
+    places = {"a": (-50, 0), "b": (-51, 0), "c": (50, 0), "d": (51, 0), "e": (52, 0), "f": (53, 0)}
+    groups = cluster(problem_of(places, count=2, capacity_kg=capacity), np.random.default_rng(0))
+    assert sorted(map(len, groups)) == sizes and any({1, 2} <= set(group) for group in groups)

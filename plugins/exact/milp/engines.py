@@ -116,7 +116,7 @@ class Named:
 
     name: str
     options: Mapping[str, Any]
-    grace_s = 1.5
+    grace_s = 1.0
 
     def check(self) -> None:
         logging.disable(logging.WARNING)  # Pyomo would log a traceback for an unknown name

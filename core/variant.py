@@ -54,6 +54,12 @@ class Variant:
     """Operators, by name or as functions, for any solver that takes them."""
     repair: Sequence[Any] | None = attrs.field(default=None, validator=_LIST, hash=False)
 
+    def __attrs_post_init__(self) -> None:
+        if not isinstance(self.base, str | Variant | None):
+            raise InputError(f"base must be the name of a variant, not {self.base!r}")
+        if isinstance(self.charger, str | float | int | list):
+            raise InputError(f"charger must be a table of a charger's fields, not {self.charger!r}")
+
     @property
     def own_fields(self) -> Document:
         """What this variant lays over its base, as fields of a problem file. A None is kept, to remove there."""

@@ -36,7 +36,9 @@ def settle(
     if recast_as:
         fields = _strip(fields, variant)
         if variant.charger is not None:
-            fields = _with_one_charger(fields, defaults.get("chargers", {}).get("default"), keep_chargers)
+            fields = _with_one_charger(
+                fields, table(defaults.get("chargers", {}), "chargers").get("default"), keep_chargers
+            )
             own.pop("chargers", None)
     fields = _overridden(fields, layers)
     for setting in variant.settings:

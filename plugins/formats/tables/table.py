@@ -133,7 +133,7 @@ def _header(rows: Iterable[Row], layout: Layout) -> tuple[Row, list[Column]]:
         found = find_columns([as_text(cell) for cell in row.cells[:MAX_COLUMNS]], layout.fields)
         if not layout.lacking(found):
             return row, found
-        if len(found) > max(1, len(best[1])):
+        if len(found) > max(1, len(best[1])) and any(column.rank == 0 for column in found):
             best = row, found
     return best
 

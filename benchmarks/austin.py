@@ -1,0 +1,71 @@
+"""Solves both Austin stop lists on the road network, each with a report, and checks the driving times with networkx.
+
+python benchmarks/austin.py FOLDER
+
+FOLDER holds the public files, as data/ and cases/. Exits 1 unless the times agree and each 5 s search ends in 15 s.
+"""
+
+import argparse
+import csv
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import networkx as nx
+
+SEARCH_S, WALL_S = 5, 15
+
+
+def voltwing(*arguments: object) -> str:
+    command = [sys.executable, "-m", "voltwing", *map(str, arguments)]
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def largest_difference(stops: Path, roads: Path) -> float:
+    """In minutes, between the converted times and networkx's. Every stop stands on a junction."""
+    graph = nx.MultiDiGraph()
+    for link in csv.DictReader(roads.read_text().splitlines()):
+        start, end = ((float(link[f"{side}_lat"]), float(link[f"{side}_lon"])) for side in ("from", "to"))
+        graph.add_edge(start, end, weight=float(link["time_min"]))
+    problem = json.loads(voltwing("convert", stops, "--roads", roads))
+    points = [(node["lat"], node["lon"]) for node in problem["nodes"]]
+    fastest = [nx.single_source_dijkstra_path_length(graph, point) for point in points]
+    return max(
+        abs(reached[point] - minutes)
+        for reached, row in zip(fastest, problem["truck"]["time_min"], strict=True)
+        for point, minutes in zip(points, row, strict=True)
+    )
+
+
+def timed_solve(stops: Path, roads: Path, variant: str) -> tuple[float, float]:
+    """The objective, and the seconds from the command's start to its end."""
+    with tempfile.TemporaryDirectory() as folder:
+        plan, report = Path(folder, "plan.json"), Path(folder, "plan.html")
+        began = time.monotonic()
+        options = "--roads", roads, "--variant", variant, "--time-limit", SEARCH_S, "-o", plan, "--report", report
+        voltwing("solve", stops, *options)
+        return json.loads(plan.read_text())["objective"], time.monotonic() - began
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("folder", type=Path)
+    austin = parser.parse_args().folder / "data/austin"
+    roads, held = austin / "roads.csv", []
+    for stops in sorted(austin.glob("stops-*.csv")):
+        difference = largest_difference(stops, roads)
+        print(f"{stops.stem}: driving times differ from networkx's by at most {difference:.1e} min", flush=True)
+        held.append(difference < 1e-6)
+        for variant in "evtspd-ff", "phevtspd":
+            voltwing("solve", stops, "--roads", roads, "--variant", variant, "--time-limit", 1)  # compiles, if need be
+            objective, seconds = timed_solve(stops, roads, variant)
+            print(f"{stops.stem} {variant}: {objective:.2f} min, in {seconds:.1f} s of wall time", flush=True)
+            held.append(seconds <= WALL_S)
+    sys.exit(not (held and all(held)))
+
+
+if __name__ == "__main__":
+    main()

@@ -46,7 +46,6 @@ class LabelBackend(Backend):
         if run.plan is None and _is_plainly_infeasible(run.problem):
             run.prove(math.inf)
             return
-        run.prove(0.0)
         if obstacle := self.close_gap(run, self.memory_bytes - self.fixed_bytes(run.problem)):
             run.notes.append(obstacle)
 

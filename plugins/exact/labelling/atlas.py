@@ -73,6 +73,14 @@ def chart(problem: vw.Problem, customers: Ints) -> Atlas:
     return atlas
 
 
+def farthest_min(atlas: Atlas) -> float:
+    """A first bound on any plan: the longest of the quickest ways to serve one customer."""
+    out, back = atlas.shortest_min[atlas.start], atlas.shortest_min[:, atlas.finish]
+    flown = (out[:, None] + (atlas.flight_min[:, :, :ABOARD] + back).min(axis=2)).min(axis=0)
+    looped = ((out + back)[:, None] + atlas.flight_min[:, :, ABOARD]).min(axis=0)
+    return float(np.minimum((out + back)[: atlas.customers], np.minimum(flown, looped)).max())
+
+
 def _shortest(drive_min: Floats) -> Floats:
     shortest = drive_min.copy()
     np.fill_diagonal(shortest, 0)

@@ -7,7 +7,7 @@ import numpy as np
 import voltwing as vw
 from voltwing.kernels import Floats
 
-from .atlas import chart
+from .atlas import chart, farthest_min
 from .completion import no_bounds
 from .partition import partition
 from .proof import GAP, OUT_OF_MEMORY, UNDECIDED, Proof
@@ -26,7 +26,7 @@ class FleetProof:
         """After `complete`: why it gave up with time to spare."""
 
     def complete(self) -> None:
-        run, search, ladder, lower = self._run, self._search, Ladder(), self._farthest_min()
+        run, search, ladder, lower = self._run, self._search, Ladder(), farthest_min(self._atlas)
         run.prove(lower)
         while lower < run.objective * (1 - GAP) and not self.obstacle:
             cutoff = ladder.next_cutoff(lower, run.objective * (1 - GAP / 2), search.pool.work)
@@ -40,14 +40,6 @@ class FleetProof:
             run.prove(lower)
             if objective <= lower < run.objective * (1 - GAP) and not run.done:
                 self.obstacle = self.obstacle or UNDECIDED
-
-    def _farthest_min(self) -> float:
-        """The longest of the quickest ways to serve one customer."""
-        atlas = self._atlas
-        out, back = atlas.shortest_min[atlas.start], atlas.shortest_min[:, atlas.finish]
-        flown = (out[:, None] + (atlas.flight_min[:, :, :-1] + back).min(axis=2)).min(axis=0)
-        looped = ((out + back)[:, None] + atlas.flight_min[:, :, -1]).min(axis=0)
-        return float(np.minimum((out + back)[: atlas.customers], np.minimum(flown, looped)).max())
 
     def _best_plan(self) -> float | None:
         """Offer the best plan made of the last sweep's tours, and return its objective; None if the run ended.

@@ -7,7 +7,7 @@ import attrs
 
 import voltwing as vw
 
-from .atlas import Atlas
+from .atlas import Atlas, farthest_min
 from .completion import Bounds, no_bounds
 from .labels import BY_ORDER, BY_SET, LONGEST_ORDER, NEVER
 from .relaxation import Relaxation
@@ -67,16 +67,19 @@ class Proof:
 
     def complete(self) -> None:
         """Take turns at tightening the bounds and at searching, with equal effort, which doubles each time."""
+        self._raise_to(farthest_min(self.atlas))
         relaxation = Relaxation(self.atlas, self.memory_bytes // 2)
         neighbours = min(FIRST_NEIGHBOURS, self.atlas.customers - 1)
         if not relaxation.allows(neighbours):
             self.climb(no_bounds(self.atlas), math.inf)
         while relaxation.allows(neighbours) and not self._is_over:
-            relaxation.tighten(neighbours, self.upper, self.run)
+            relaxation.tighten(neighbours, self.upper, self.run, self._raise_to)
             neighbours += 1
             self._try(relaxation, relaxation.work / CELLS_PER_WORK if relaxation.allows(neighbours) else math.inf)
 
     def _try(self, relaxation: Relaxation, most_work: float) -> None:
+        if self._is_over:
+            return
         completion = relaxation.completion(self.atlas)
         if (bound := completion.fill(relaxation.prize, self.run)) is not None:
             self._raise_to(bound)

@@ -1,7 +1,7 @@
 """Chooses the prizes and the neighbours that make the completion bounds tight."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -59,7 +59,7 @@ class Relaxation:
         best = np.argsort(-merit, axis=1, kind="stable")[:, : count - self.neighbours.shape[1]]
         return np.hstack([self.neighbours, best])
 
-    def tighten(self, neighbours: int, upper_min: float, run: vw.Run) -> None:
+    def tighten(self, neighbours: int, upper_min: float, run: vw.Run, on_bound: Callable[[float], None]) -> None:
         """Grow the neighbourhoods where paths served a customer twice, then improve the prizes."""
         self.neighbours = self.more_neighbours(neighbours)
         self._merit[self._merit > 0] *= 0.3
@@ -70,14 +70,17 @@ class Relaxation:
         prize, best, direction, pace, stalls = self.prize, -math.inf, np.zeros(len(self.prize)), 0.5, 0
         for step in range(ROUNDS):
             bound = completion.fill(prize, run)
-            if bound is None or bound == math.inf:
+            if bound is None:
+                return
+            on_bound(bound)
+            if bound >= upper_min:
                 return
             if bound > best:
                 self.prize, best, stalls = prize, bound, 0
             elif (stalls := stalls + 1) % 4 == 0:
                 pace *= 0.7
             missing = self._study(completion.best_path())
-            if best >= upper_min or not missing.any():
+            if not missing.any():
                 return
             direction = 0.3 * missing + 0.7 * direction if step else missing
             gap = min(upper_min - best, 0.5 * max(abs(best), np.abs(self.prize).sum(), 1.0))

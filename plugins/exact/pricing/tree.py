@@ -9,7 +9,7 @@ import attrs
 import voltwing as vw
 from voltwing.kernels import Floats
 
-from ..labelling.atlas import Atlas, chart
+from ..labelling.atlas import Atlas, chart, farthest_min
 from ..labelling.completion import Completion
 from ..labelling.proof import FIRST_NEIGHBOURS, GAP, Proof, offering
 from ..labelling.relaxation import Relaxation
@@ -46,20 +46,19 @@ class Tree:
         self._open: list[Node] = []
         self._closed_min = math.inf
         """The lowest bound of the nodes that are done with."""
-        self.explored = 0
 
     def search(self) -> bool:
         """Return whether the tree was finished."""
         run, relaxation = self._run, self._relaxation
+        self._prove(farthest_min(self._atlas))
         size = min(self._settings.ng_size, self._atlas.customers) - 1
         for neighbours in sorted({min(size, FIRST_NEIGHBOURS), min(size, TABLE_NEIGHBOURS)}):
             if not relaxation.allows(neighbours):
                 return False
-            relaxation.tighten(neighbours, run.objective, run)
+            relaxation.tighten(neighbours, run.objective, run, self._prove)
         ng = NgSets(relaxation.more_neighbours(size), self._atlas.customers)
-        self._open = [Node(0.0, {}, relaxation.prize, [])]
+        self._open = [Node(run.bound or 0.0, {}, relaxation.prize, [])]
         while self._open and self._open[0].lower < run.objective * (1 - GAP):
-            self.explored += 1
             if not self._explore(heapq.heappop(self._open), ng):
                 return False
         self._prove(math.inf)

@@ -1,0 +1,155 @@
+import math
+
+import attrs
+import numpy as np
+import pytest
+from enumeration import optimum
+from tiny import tiny_problem
+
+import voltwing as vw
+from voltwing_plugins.charging.full import Full
+from voltwing_plugins.charging.linear import Linear
+from voltwing_plugins.charging.piecewise import Piecewise
+from voltwing_plugins.constraints.loops import Loops
+from voltwing_plugins.constraints.precedence import Precedence
+from voltwing_plugins.constraints.station_rendezvous import StationRendezvous
+
+DEPOT = vw.Node("depot", "depot", 0, 0)
+
+
+def prove(problem, solver="dp", **settings):
+    return vw.solve(problem, solver, warm_start=False, **settings)
+
+
+def roads(names, minutes):
+    """A matrix that has only the one-way roads given, such as {"depot a": 5}."""
+    return [[minutes.get(f"{a} {b}") for b in names] for a in names]
+
+
+def scattered(customers, seed=0, trucks=1, **fields):
+    points = np.random.default_rng(seed).uniform(-10, 10, (customers, 2))
+    nodes = [DEPOT, *(vw.Node(f"c{n}", "customer", x, y) for n, (x, y) in enumerate(points))]
+    return vw.Problem(nodes, vw.Truck(speed_kmh=40, count=trucks), vw.Drone(speed_kmh=60, endurance_min=20), **fields)
+
+
+def stops(result):
+    return [stop.node for tour in result.plan.tours for stop in tour.stops]
+
+
+@pytest.mark.parametrize("seed", range(100, 112))
+def test_agrees_with_enumeration(seed):
+    problem = tiny_problem(seed, customers=2 + seed % 2, stations=1)
+    result, best = prove(problem), optimum(problem)
+    assert result.status == ("optimal" if best < math.inf else "infeasible")
+    assert (result.objective or math.inf) == pytest.approx(best, abs=1e-4)
+
+
+def test_a_station_is_a_junction_even_without_a_battery():
+    nodes = [DEPOT, vw.Node("a"), vw.Node("b"), vw.Node("s", "station")]
+    star = {f"{a} {b}": 1 for end in ("depot", "a", "b") for a, b in ((end, "s"), ("s", end))}
+    result = prove(vw.Problem(nodes, vw.Truck(time_min=roads([node.id for node in nodes], star))))
+    assert (result.status, result.objective, stops(result).count("s")) == ("optimal", 6, 3)
+
+
+def test_a_chain_of_stations_is_driven_there_and_back():
+    nodes = [DEPOT, *(vw.Node(f"s{n}", "station", 10 * n, 0) for n in (1, 2, 3)), vw.Node("a", "customer", 35, 0)]
+    truck = vw.Truck(speed_kmh=60, battery_kwh=1, consumption_kwh_per_km=0.1)
+    result = prove(vw.Problem(nodes, truck, chargers={"default": Full(time_min=2)}))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(70 + 6 * 2))
+
+
+def test_a_loop_waits_for_the_return_to_the_depot_if_the_battery_starts_low():
+    nodes = [DEPOT, vw.Node("s", "station", 1, 0), vw.Node("a", "customer", -10, 0)]
+    truck = vw.Truck(time_min=roads(["depot", "s", "a"], {"depot s": 1, "s depot": 1}), battery_kwh=5, initial_kwh=1)
+    drone = vw.Drone(speed_kmh=60, endurance_min=20, consumption_kwh_per_min=0.1)
+    result = prove(vw.Problem(nodes, truck, drone, chargers={"default": Full()}, constraints=[Loops()]))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(22))
+    assert result.plan.tours[0].sorties == (vw.Sortie(2, "a", 2),)
+
+
+def test_the_truck_may_pass_its_landing_station_and_come_back():
+    names = ["depot", "s", "a", "b"]
+    nodes = [DEPOT, vw.Node("s", "station"), vw.Node("a"), vw.Node("b")]
+    truck = vw.Truck(time_min=roads(names, {"depot s": 1, "s a": 5, "a s": 5, "s depot": 1}))
+    drone = vw.Drone(time_min=roads(names, {"depot b": 6, "b s": 5}))
+    result = prove(vw.Problem(nodes, truck, drone, constraints=[StationRendezvous()]))
+    assert (result.status, result.objective) == ("optimal", 12)
+
+
+def test_the_best_order_under_optimistic_charging_need_not_be_the_best():
+    # Both directions are equally long, but one reaches the slow station first and the other the fast one.
+    names = ["depot", "a", "b", "slow", "fast"]
+    nodes = [DEPOT, vw.Node("a"), vw.Node("b"), *(vw.Node(name, "station", charger=name) for name in names[3:])]
+    minutes = roads(names, {"depot a": 1, "a slow": 1, "slow b": 1, "b depot": 1, "depot b": 1, "b fast": 2, "fast a": 2, "a depot": 1})  # fmt: skip
+    truck = vw.Truck(time_min=minutes, energy_kwh=np.ones((5, 5)), battery_kwh=2)
+    chargers = {"slow": Piecewise(curve=[(0, 0), (1, 0.5), (30, 1)]), "fast": Linear(power_kw=30)}
+    result = prove(vw.Problem(nodes, truck, chargers=chargers))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(6 + 4, abs=1e-4))
+
+
+@pytest.mark.parametrize("trucks", [1, 3])
+def test_precedence_costs_time_and_is_proved(trucks):
+    free = prove(scattered(8, trucks=trucks))
+    pairs = [("c0", "c1"), ("c1", "c2"), ("c5", "c2")]
+    bound = prove(scattered(8, trucks=trucks, constraints=[Precedence(pairs)]))
+    assert bound.status == "optimal"
+    assert bound.objective > free.objective
+
+
+def test_circular_precedence_is_infeasible_at_any_size():
+    assert prove(scattered(40, constraints=[Precedence([("c0", "c1"), ("c1", "c0")])])).status == "infeasible"
+
+
+@attrs.frozen
+class OneFlight(vw.Constraint):
+    name = "one_flight"
+
+    def check(self, problem, plan):
+        if sum(len(tour.sorties) for tour in plan.tours) > 1:
+            yield "too many flights"
+
+
+def test_tours_are_listed_until_one_passes_a_plugin_s_check():
+    problem = scattered(5, constraints=[OneFlight()])
+    result = prove(problem)
+    assert result.status == "optimal"
+    assert result.objective > prove(scattered(5)).objective + 1e-3
+    assert result.objective == pytest.approx(optimum(problem))
+
+
+def test_a_fleet_whose_best_plan_fails_a_check_gets_a_bound_and_a_note():
+    result = prove(scattered(5, trucks=2, constraints=[OneFlight()]), "exact")
+    assert result.status == "unknown"
+    assert result.bound == pytest.approx(prove(scattered(5, trucks=2)).objective)
+    assert "short of a proof" in result.notes[0]
+
+
+@pytest.mark.parametrize("solver", ["dp", "branch-and-price"])
+@pytest.mark.parametrize("limit", [{"iterations": 1}, {"time_limit": 0}, {"stop": lambda progress: True}])
+def test_a_run_that_is_cut_short_has_a_valid_bound(solver, limit):
+    result = prove(scattered(12), solver, **limit)
+    assert result.status != "optimal"
+    assert 0 < result.bound <= prove(scattered(12)).objective
+
+
+@pytest.mark.parametrize("trucks", [1, 2])
+def test_the_memory_limit_gives_a_bound_and_says_so(trucks):
+    result = prove(scattered(12, trucks=trucks), memory_mb=1)
+    assert 0 < result.bound < prove(scattered(12, trucks=trucks)).objective
+    assert "memory_mb" in result.notes[0]
+
+
+@pytest.mark.parametrize(("customers", "trucks"), [(63, 1), (40, 2)])
+def test_a_problem_that_is_too_large_is_refused(customers, trucks):
+    with pytest.raises(vw.UnsupportedError, match="a problem this large"):
+        prove(scattered(customers, trucks=trucks), "exact")
+
+
+def test_no_customers_need_no_tours():
+    result = prove(scattered(0), "exact")
+    assert (result.status, result.objective) == ("optimal", 0)
+
+
+def test_the_warm_start_changes_the_effort_only():
+    problem = scattered(9)
+    assert vw.solve(problem, "exact").objective == pytest.approx(prove(problem).objective)

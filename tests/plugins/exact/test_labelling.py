@@ -1,0 +1,65 @@
+import math
+from itertools import product
+
+import attrs
+import numpy as np
+import pytest
+from tiny import tiny_problem
+
+import voltwing as vw
+from voltwing.run import Limits
+from voltwing_plugins.exact.labelling.atlas import chart
+from voltwing_plugins.exact.labelling.completion import no_bounds
+from voltwing_plugins.exact.labelling.partition import partition
+from voltwing_plugins.exact.labelling.proof import Proof, offering
+from voltwing_plugins.exact.labelling.relaxation import Relaxation
+from voltwing_plugins.exact.labelling.search import Search
+
+MEMORY = 2**26
+
+
+def best_min(problem, atlas, bounds):
+    run = vw.Run(problem, Limits())
+    proof = Proof(run, atlas, MEMORY, math.inf, offering(run))
+    proof.climb(bounds, math.inf)
+    assert proof.closed
+    return proof.upper
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_completion_bounds_never_hide_the_optimum(seed):
+    problem = tiny_problem(seed, customers=5, stations=2, trucks=[1])
+    atlas, run = chart(problem, problem.customers), vw.Run(problem, Limits())
+    best, relaxation, bounds = best_min(problem, atlas, no_bounds(atlas)), Relaxation(atlas, MEMORY), []
+    relaxation.tighten(seed % 5, best, run, bounds.append)
+    completion = relaxation.completion(atlas)
+    bounds.append(completion.fill(relaxation.prize, run))
+    assert max(bounds) <= best + 1e-6
+    assert best_min(problem, atlas, completion.bounds) == pytest.approx(best, abs=1e-4)
+
+
+def test_completion_bounds_save_most_labels():
+    problem = tiny_problem(3, customers=9, chargers=["full"], constraints=[], trucks=[1])
+    atlas, run = chart(problem, problem.customers), vw.Run(problem, Limits())
+    best, relaxation = best_min(problem, atlas, no_bounds(atlas)), Relaxation(atlas, MEMORY)
+    relaxation.tighten(4, best, run, lambda bound: None)
+    completion = relaxation.completion(atlas)
+    completion.fill(relaxation.prize, run)
+    blind, guided = Search(atlas, no_bounds(atlas), MEMORY), Search(atlas, completion.bounds, MEMORY)
+    assert blind.sweep(best + 1e-3, run) and guided.sweep(best + 1e-3, run)
+    assert guided.ends()[1][0] == pytest.approx(best)
+    assert 10 * guided.pool.size < blind.pool.size
+
+
+@pytest.mark.parametrize(("trucks", "objective"), list(product([2, 3, 4], ["makespan", "total_time"])))
+def test_partition_agrees_with_trying_every_assignment(trucks, objective):
+    problem = attrs.evolve(tiny_problem(0, customers=6, trucks=[trucks]), objective=objective)
+    rng, join = np.random.default_rng(trucks), sum if objective == "total_time" else max
+    tour_min = np.bitwise_count(np.arange(64)) ** 2 * rng.choice([1, 1.5, 2, 3, 99], 64)
+    best = min(
+        join(tour_min[sum(1 << c for c in range(6) if owners[c] == truck)] for truck in range(trucks))
+        for owners in product(range(trucks), repeat=6)
+    )
+    found, sets = partition(tour_min, vw.Run(problem, Limits()))
+    assert found == best == join(tour_min[sets])
+    assert len(sets) <= trucks and sum(sets) == np.bitwise_or.reduce(sets) == 63

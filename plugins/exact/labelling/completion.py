@@ -54,6 +54,7 @@ def lane_of(bounds: Bounds, spare_kwh: float) -> int:
 
 
 class _Steps(Struct):
+    min_per_kwh: float
     stop: Ints
     credit_min: Floats
     arrival: Ints
@@ -71,12 +72,16 @@ class Move:
 
     stop: int
     served: int
+    kwh: float = 0.0
 
 
 class Completion:
-    """The table of bounds for one choice of neighbours and lanes."""
+    """The table of bounds for one choice of neighbours and lanes.
 
-    def __init__(self, atlas: Atlas, network: Network, neighbours: Ints, lanes: int) -> None:
+    `min_per_kwh` adds a price on energy to each arc. The table then bounds nothing, and serves only to choose prizes.
+    """
+
+    def __init__(self, atlas: Atlas, network: Network, neighbours: Ints, lanes: int, min_per_kwh: float = 0) -> None:
         states, tables = network.states, atlas.tables
         self.atlas, self.network = atlas, network
         self.bounds = Bounds(
@@ -91,6 +96,7 @@ class Completion:
         )
         charge_min = np.stack([self._charge_min(node) for node in atlas.node]).astype(np.float32)
         self._steps = _Steps(
+            min_per_kwh=min_per_kwh,
             stop=states.stop,
             credit_min=states.credit_min,
             arrival=states.arrival,
@@ -166,11 +172,13 @@ class Completion:
             arcs = arcs[bisect_left(arcs["origin"], state) : bisect_right(arcs["origin"], state)]
             lanes = lane - (arcs["kwh"] / bounds.lane_kwh).astype(np.int64)
             cells = self._steps.memory_after[stop, arcs["move"], memory].astype(np.int64) * bounds.lanes + lanes.clip(0)
-            step = (arcs["minutes"] - bounds.prize[arcs["served"]]).astype(np.float32)
-            is_best = (lanes >= 0) & (step + bounds.cost[still_left, arcs["target"], cells] == bounds.cost[place])
+            step = arcs["minutes"] + self._steps.min_per_kwh * arcs["kwh"] - bounds.prize[arcs["served"]]
+            is_best = (lanes >= 0) & (
+                step.astype(np.float32) + bounds.cost[still_left, arcs["target"], cells] == bounds.cost[place]
+            )
             for arc, following in zip(arcs[is_best], cells[is_best].tolist(), strict=True):
                 reached = int(arc["move"]) if arc["move"] < len(self.atlas.node) else stop
-                yield (still_left, int(arc["target"]), following), [Move(reached, int(arc["served"]))]
+                yield (still_left, int(arc["target"]), following), [Move(reached, int(arc["served"]), arc["kwh"])]
 
     def _charges(self, place: tuple[int, int, int]) -> Iterator[tuple[tuple[int, int, int], list[Move]]]:
         bounds, steps, (left, arrival, cell) = self.bounds, self._steps, place
@@ -202,7 +210,7 @@ def _follow(bounds: Bounds, steps: _Steps, arcs: Records, left: int, still_left:
     # Unsigned indices spare the test for negative ones, without which the inner loops are vectorised.
     lanes, memories = np.uint64(bounds.lanes), np.uint64(steps.memory_after.shape[2])
     for arc in arcs:
-        step = np.float32(arc.minutes - bounds.prize[arc.served])
+        step = np.float32(arc.minutes + steps.min_per_kwh * arc.kwh - bounds.prize[arc.served])
         here, there = bounds.cost[left, arc.origin], bounds.cost[still_left, arc.target]
         after = steps.memory_after[steps.stop[arc.origin], arc.move]
         used = np.uint64(arc.kwh / bounds.lane_kwh)

@@ -10,7 +10,7 @@ import voltwing as vw
 from .atlas import Atlas, farthest_min
 from .completion import Bounds, no_bounds
 from .labels import BY_ORDER, BY_SET, LONGEST_ORDER, NEVER
-from .relaxation import Relaxation
+from .relaxation import ROUNDS, Relaxation
 from .search import BYTES_PER_LABEL, Ladder, Route, Search
 
 GAP = 1e-7
@@ -75,15 +75,16 @@ class Proof:
         while relaxation.allows(neighbours) and not self._is_over:
             relaxation.tighten(neighbours, self.upper, self.run, self._raise_to)
             neighbours += 1
-            self._try(relaxation, relaxation.work / CELLS_PER_WORK if relaxation.allows(neighbours) else math.inf)
+            if not self._is_over:
+                self._search_with(relaxation, is_last=not relaxation.allows(neighbours))
 
-    def _try(self, relaxation: Relaxation, most_work: float) -> None:
-        if self._is_over:
-            return
+    def _search_with(self, relaxation: Relaxation, is_last: bool) -> None:
         completion = relaxation.completion(self.atlas)
         if (bound := completion.fill(relaxation.prize, self.run)) is not None:
             self._raise_to(bound)
-            self.climb(completion.bounds, max(most_work, 1e6))
+            cells = len(completion.network.serving) * self.atlas.customers * 2 ** relaxation.neighbours.shape[1]
+            effort = max(1e6, cells * (ROUNDS + completion.bounds.lanes) / CELLS_PER_WORK)
+            self.climb(completion.bounds, math.inf if is_last else effort)
 
     def climb(self, bounds: Bounds, most_work: float) -> None:
         """Sweep with rising cutoffs until the gap closes, or a sweep takes more than the memory or `most_work`."""

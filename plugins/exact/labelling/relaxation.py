@@ -38,8 +38,8 @@ class Relaxation:
         apart = np.where(apart < math.inf, apart, apart[apart < math.inf].max())
         self.prize: Floats = np.sort(apart[: atlas.customers], axis=1)[:, :3].mean(axis=1)
         self.neighbours: Ints = np.zeros((len(apart), 0), np.int64)
-        self.work = 0
-        """About how many cells the last `tighten` computed."""
+        self._best_path: list[Move] = []
+        self._min_per_kwh = 0.0
         self._merit = -1e-6 * apart / max(apart.max(), 1.0)  # of each customer as a neighbour; nearness breaks ties
         np.fill_diagonal(self._merit, -math.inf)
 
@@ -60,31 +60,46 @@ class Relaxation:
         return np.hstack([self.neighbours, best])
 
     def tighten(self, neighbours: int, upper_min: float, run: vw.Run, on_bound: Callable[[float], None]) -> None:
-        """Grow the neighbourhoods where paths served a customer twice, then improve the prizes."""
+        """Grow the neighbourhoods where paths served a customer twice, then improve the prizes.
+
+        One lane is far quicker than many, so the battery counts here only by a price on energy.
+        """
+        assert self._network is not None
         self.neighbours = self.more_neighbours(neighbours)
         self._merit[self._merit > 0] *= 0.3
-        # A swap costs so little that prizes can be tuned blind to the battery, which is far quicker.
-        completion = self.completion(self.atlas, LANES if self.atlas.fastest_min_per_kwh.any() else 1)
-        assert self._network is not None
-        self.work = ROUNDS * len(self._network.serving) * completion.bounds.cost[:, 0].size
+        self._price_energy()
+        completion = Completion(self.atlas, self._network, self.neighbours, 1, self._min_per_kwh)
+        target = upper_min + self._min_per_kwh * self._spare_kwh
         prize, best, direction, pace, stalls = self.prize, -math.inf, np.zeros(len(self.prize)), 0.5, 0
         for step in range(ROUNDS):
-            bound = completion.fill(prize, run)
-            if bound is None:
+            if (bound := completion.fill(prize, run)) is None:
                 return
-            on_bound(bound)
-            if bound >= upper_min:
+            if not self._min_per_kwh:
+                on_bound(bound)
+            if bound >= target:
+                self.prize = prize
                 return
+            missing = self._study(path := completion.best_path())
             if bound > best:
-                self.prize, best, stalls = prize, bound, 0
+                self.prize, self._best_path, best, stalls = prize, path, bound, 0
             elif (stalls := stalls + 1) % 4 == 0:
                 pace *= 0.7
-            missing = self._study(completion.best_path())
             if not missing.any():
                 return
             direction = 0.3 * missing + 0.7 * direction if step else missing
-            gap = min(upper_min - best, 0.5 * max(abs(best), np.abs(self.prize).sum(), 1.0))
+            gap = min(target - best, 0.5 * max(abs(best), np.abs(self.prize).sum(), 1.0))
             prize = self.prize + pace * gap / max(float(direction @ direction), 0.2) * direction
+
+    @property
+    def _spare_kwh(self) -> float:
+        return self.atlas.tables.start_kwh - self.atlas.tables.reserve_kwh
+
+    def _price_energy(self) -> None:
+        """Once the best path outlasts the starting charge, let each kWh cost what the fastest charger takes for it."""
+        atlas, kwh = self.atlas, sum(move.kwh for move in self._best_path)
+        if not self._min_per_kwh and kwh > self._spare_kwh:
+            self._min_per_kwh = min(atlas.fastest_min_per_kwh[atlas.customers : atlas.start], default=0.0)
+            self.prize = self.prize + self._min_per_kwh * kwh / atlas.customers
 
     def _study(self, path: list[Move]) -> Floats:
         """Note which neighbours would have barred a path, and return by how many services each customer is short."""
@@ -94,10 +109,11 @@ class Relaxation:
         served = [move.served for move in path if move.served != NOBODY]
         return 1 - np.bincount(served, minlength=self.atlas.customers).astype(np.float64)
 
-    def completion(self, atlas: Atlas, lanes: int = LANES) -> Completion:
+    def completion(self, atlas: Atlas, lanes: int | None = None) -> Completion:
         """An unfilled table for this atlas, or for one with fewer moves. It has as many of the lanes as fit."""
         network = self._network if atlas is self.atlas else Network.of(atlas, self._memory_bytes) or self._network
         assert network is not None
+        lanes = lanes or (2 * LANES if self._min_per_kwh else LANES)  # where energy takes time, rounding it costs more
         while lanes > 1 and not (atlas.tables.has_battery and self._fits(self.neighbours.shape[1], lanes)):
             lanes = lanes // 2 if lanes >= 24 else 1
         return Completion(atlas, network, self.neighbours, lanes)

@@ -35,7 +35,7 @@ def test_agrees_with_dp(seed, settings):
 def test_weak_ng_sets_lead_to_branching(monkeypatch):
     depths = []
     monkeypatch.setattr(tree, "restricted", lambda *given: depths.append(len(given[1])) or branching.restricted(*given))
-    assert vw.solve(filling_problem(3, 5), "branch-and-price", warm_start=False, **ONLY_BRANCHING).status == "optimal"
+    assert vw.solve(filling_problem(0, 5), "branch-and-price", warm_start=False, **ONLY_BRANCHING).status == "optimal"
     assert max(depths) > 1
 
 

@@ -5,6 +5,7 @@ from .charging import CurveCharger as CurveCharger
 from .checker import Replay as Replay
 from .checker import replay as replay
 from .clock import off_the_clock as off_the_clock
+from .decoder import Decoded as Decoded
 from .decoder import best_charges as best_charges
 from .decoder import decode as decode
 from .errors import InputError as InputError

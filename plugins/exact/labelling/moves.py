@@ -14,7 +14,7 @@ def extend(pool: Pool, first: int, last: int, serving: bool, most_work: int) -> 
     """Extend labels by each move that serves a customer, or each that does not. Return the first one not reached."""
     atlas = pool.atlas
     stops = range(atlas.customers) if serving else range(atlas.customers, atlas.finish + 1)
-    most_children = (atlas.customers + 2) * (len(atlas.node) + 2)
+    most_children = (atlas.customers + 4) * (len(atlas.node) + 2)
     for at in range(first, last):
         if pool.work >= most_work or pool.size + most_children > len(pool.labels):
             return at
@@ -110,8 +110,10 @@ def _drive(pool: Pool, parent: int, stop: int, lands: bool) -> None:
     if not _draw(pool, label, atlas.drive_kwh[here, stop]) or (lands and not _land(pool, label)):
         return
     _spend(pool, label, tables.service_min[atlas.node[stop]])
-    if tables.curve_points[atlas.node[stop]]:
-        _charge(pool, label)
+    if tables.fill[atlas.node[stop]]:
+        _fill_up(pool, label)
+    elif tables.curve_points[atlas.node[stop]]:
+        label = _plug_in(pool, label)
     admit(pool, label)
 
 
@@ -140,20 +142,30 @@ def _land(pool: Pool, label: Label) -> bool:
     return _draw(pool, label, owed_kwh)
 
 
-@kernel
-def _charge(pool: Pool, label: Label) -> None:
+@kernel(forceinline=True)
+def _fill_up(pool: Pool, label: Label) -> None:
     atlas, tables, node = pool.atlas, pool.atlas.tables, pool.atlas.node[label.stop]
     top = top_of(tables, node)
-    if tables.fill[node]:
-        minutes = charge_min(tables, node, label.high_kwh, top)
-        _spend(pool, label, minutes)
-        # To arrive with more than `low_kwh` saves time here, but had its price at an earlier station.
-        rate = min(atlas.price_min_per_kwh, atlas.fastest_min_per_kwh[label.stop])
-        more = max(0.0, tables.visit_min[node] + rate * (top - label.low_kwh) - minutes)
-        label.cost += more
-        label.due_min -= more * (label.landing != ABOARD)
-        label.low_kwh = max(label.low_kwh, top)
-    else:
-        _spend(pool, label, tables.visit_min[node])
-        label.may_linger = label.landing != ABOARD
-    label.high_kwh = max(label.high_kwh, top)
+    minutes = charge_min(tables, node, label.high_kwh, top)
+    _spend(pool, label, minutes)
+    # To arrive with more than `low_kwh` saves time here, but had its price at an earlier station.
+    rate = min(atlas.price_min_per_kwh, atlas.fastest_min_per_kwh[label.stop])
+    more = max(0.0, tables.visit_min[node] + rate * (top - label.low_kwh) - minutes)
+    label.cost += more
+    label.due_min -= more * (label.landing != ABOARD)
+    label.low_kwh, label.high_kwh = max(label.low_kwh, top), max(label.high_kwh, top)
+
+
+@kernel(forceinline=True)
+def _plug_in(pool: Pool, label: Label) -> Label:
+    """Open the choice of an amount. Where that has a set-up time, first admit a twin that only passes."""
+    tables, node = pool.atlas.tables, pool.atlas.node[label.stop]
+    _spend(pool, label, tables.visit_min[node])
+    if tables.setup_min[node] > 0:
+        admit(pool, label)
+        pool.labels[pool.size] = label
+        label = pool.labels[pool.size]
+        _spend(pool, label, tables.setup_min[node])
+    label.may_linger = label.landing != ABOARD
+    label.high_kwh = max(label.high_kwh, top_of(tables, node))
+    return label

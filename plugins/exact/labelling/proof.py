@@ -10,6 +10,7 @@ import voltwing as vw
 from .atlas import Atlas, farthest_min
 from .completion import Bounds, no_bounds
 from .labels import BY_ORDER, BY_SET, LONGEST_ORDER, NEVER
+from .orders import Orders
 from .relaxation import ROUNDS, Relaxation
 from .search import BYTES_PER_LABEL, Ladder, Route, Search
 
@@ -48,7 +49,8 @@ class Proof:
     _keyed: int = BY_SET
     _doubt: float = math.inf
     """The least that a tour might take which could be neither used nor ruled out."""
-    _decoded: set[tuple[int, ...]] = attrs.field(factory=set)
+    _orders: Orders | None = None
+    _tried_orders: set[int] = attrs.field(factory=set)
 
     @property
     def closed(self) -> bool:
@@ -110,7 +112,7 @@ class Proof:
             if least >= self.upper * (1 - GAP) or (tried and self.run.done):
                 unaccounted = least
                 break
-            self._try_route(search.route(end))
+            self._try_end(search, end)
         if self._keyed != BY_SET or not len(ends):
             return unaccounted
         if not self.atlas.free_amounts:
@@ -121,17 +123,23 @@ class Proof:
             self._doubt = minutes[0]
         return minutes[0]  # the tours that it dominated were never seen
 
-    def _try_route(self, route: Route) -> None:
-        problem = self.run.problem
+    def _try_end(self, search: Search, end: int) -> None:
         if not self.atlas.free_amounts:
-            self._try_tour(route.tour(problem, self.atlas), route.minutes)
-        elif (order := tuple(self.atlas.node[route.order].tolist())) not in self._decoded:
-            self._decoded.add(order)
-            decoded = vw.decode(problem, order, self.upper, stop=lambda: self.run.done)
-            if decoded.tour is not None and not self._try_tour(decoded.tour, decoded.duration_min):
-                self._doubt = min(self._doubt, decoded.duration_min)  # a slower tour in this order might be accepted
-            if not decoded.proved:
-                self._doubt = min(self._doubt, route.minutes)
+            route = search.route(end)
+            self._try_tour(route.tour(self.run.problem, self.atlas), route.minutes)
+        elif self._keyed == BY_SET:
+            self._try_order(search.route(end))
+        elif (number := int(search.pool.labels[end]["key"])) not in self._tried_orders:
+            self._tried_orders.add(number)
+            self._try_order(search.route(end))
+
+    def _try_order(self, route: Route) -> None:
+        self._orders = self._orders or Orders(self.run)
+        decoded = self._orders.best_tour(self.atlas.node[route.order], self.upper)
+        if decoded.tour is not None and not self._try_tour(decoded.tour, decoded.duration_min):
+            self._doubt = min(self._doubt, decoded.duration_min)  # a slower tour in this order might be accepted
+        if not decoded.proved:
+            self._doubt = min(self._doubt, route.minutes)
 
     def _try_tour(self, tour: vw.Tour, minutes: float) -> bool:
         if (accepted := self.accepts(tour)) and minutes < self.upper:

@@ -1,12 +1,14 @@
 import math
+from itertools import permutations
 
 import attrs
 import numpy as np
 import pytest
 from enumeration import optimum
-from tiny import tiny_problem
+from tiny import CONSTRAINTS, tiny_problem
 
 import voltwing as vw
+from voltwing.kernels import Decoder, decode_order
 from voltwing_plugins.charging.full import Full
 from voltwing_plugins.charging.linear import Linear
 from voltwing_plugins.charging.piecewise import Piecewise
@@ -153,3 +155,17 @@ def test_no_customers_need_no_tours():
 def test_the_warm_start_changes_the_effort_only():
     problem = scattered(9)
     assert vw.solve(problem, "exact").objective == pytest.approx(prove(problem).objective)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_no_order_beats_the_proof_where_amounts_are_free(seed):
+    rules = [name for name in CONSTRAINTS if name != "precedence"]
+    problem = tiny_problem(
+        seed, 4, chargers=["piecewise", "linear", "piecewise", "fill"], constraints=rules, trucks=[1]
+    )
+    problem = attrs.evolve(problem, truck=attrs.evolve(problem.truck, capacity_kg=math.inf))
+    decoder = Decoder(problem.tables)
+    best = min(decode_order(decoder, np.array(order), 4, math.inf) for order in permutations(problem.customers))
+    result = prove(problem)
+    assert result.status == ("optimal" if best < math.inf else "infeasible")
+    assert (result.objective or math.inf) == pytest.approx(best, abs=1e-4)

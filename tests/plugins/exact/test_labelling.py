@@ -39,7 +39,7 @@ def test_completion_bounds_never_hide_the_optimum(seed):
 
 
 def test_completion_bounds_save_most_labels():
-    problem = tiny_problem(0, customers=9, chargers=["full"], constraints=[], trucks=[1])
+    problem = tiny_problem(1, customers=9, chargers=["full"], constraints=[], trucks=[1])
     atlas, run = chart(problem, problem.customers), vw.Run(problem, Limits())
     best, relaxation = best_min(problem, atlas, no_bounds(atlas)), Relaxation(atlas, MEMORY)
     relaxation.tighten(4, best, run, lambda bound: None)

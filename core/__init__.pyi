@@ -61,3 +61,12 @@ from .timing import schedule as schedule
 from .variant import Variant as Variant
 from .vehicles import Drone as Drone
 from .vehicles import Truck as Truck
+from .draft import Draft as Draft
+from .loop import Search as Search
+from .operators import Acceptance as Acceptance
+from .operators import Construction as Construction
+from .operators import Destroy as Destroy
+from .operators import Move as Move
+from .operators import Outcome as Outcome
+from .operators import Repair as Repair
+from .operators import Selection as Selection

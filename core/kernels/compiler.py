@@ -42,8 +42,10 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
 
 class _Dispatcher(registry.CPUDispatcher):
     def get_call_template(self, args: Any, kws: Any) -> Any:
-        # Otherwise numba compiles a kernel again for each constant that another passes to it.
-        return super().get_call_template([types.unliteral(arg) for arg in args], kws)
+        # Otherwise numba compiles a kernel again for each constant, and each width of integer, passed to it.
+        plain = [types.unliteral(arg) for arg in args]
+        widened = [types.int64 if arg in types.signed_domain else arg for arg in plain]
+        return super().get_call_template(widened, kws)
 
     def compile(self, signature: Any) -> Any:
         try:

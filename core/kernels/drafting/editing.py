@@ -1,0 +1,146 @@
+"""Changing a draft's orders. Every change is a splice, which keeps the split up to date and can be undone."""
+
+from ..compiler import kernel
+from ..decoding.state import NONE
+from ..tables import Ints, Records
+from .split import resplit
+from .state import DraftState
+
+
+@kernel
+def copy_slots(source: Records, target: Records, count: int) -> None:
+    for place in range(count):
+        target[place] = source[place]
+
+
+@kernel
+def index_tour(state: DraftState, tour: int, first: int, stop: int) -> None:
+    slots, tour_of, place_of = state.slots[tour], state.tour_of, state.place_of
+    for place in range(first, stop):
+        tour_of[slots[place].node], place_of[slots[place].node] = tour, place
+
+
+@kernel
+def splice(state: DraftState, tour: int, start: int, stop: int, count: int) -> None:
+    """Replace the places from `start` up to `stop` by the first `count` slots of `state.piece`."""
+    slots, length, weight = state.slots[tour], state.length[tour], state.tables.weight_kg
+    state.touched[tour] = True
+    for place in range(start, stop):
+        state.load[tour] -= weight[slots[place].node]
+    growth, place_of = start + count - stop, state.place_of
+    if growth:
+        for step in range(length - stop):
+            place = length - 1 - step if growth > 0 else stop + step
+            slots[place + growth] = slots[place]
+            place_of[slots[place].node] = place + growth
+    for place in range(count):
+        slots[start + place] = state.piece[place]
+        state.load[tour] += weight[state.piece[place].node]
+    state.length[tour] += growth
+    index_tour(state, tour, start, start + count)
+    resplit(state, tour, start, start + count - 1)
+
+
+@kernel(forceinline=True)
+def set_piece(state: DraftState, place: int, node: int) -> None:
+    slot, tables = state.piece[place], state.tables
+    slot.node, slot.dwell, slot.spare_kwh = node, tables.service_min[node] + tables.visit_min[node], 0.0
+
+
+@kernel
+def remove_stretch(state: DraftState, tour: int, start: int, stop: int, keep_stations: bool) -> None:
+    """Make the customers at the places from `start` up to `stop` unserved. The depots, at the ends, always stay."""
+    slots, kept = state.slots[tour], 0
+    start, stop = max(start, 1), min(stop, state.length[tour] - 1)
+    last = slots[start - 1].node if start < stop else NONE
+    for place in range(start, stop):
+        node = slots[place].node
+        if state.tables.is_customer[node]:
+            state.tour_of[node], state.unserved[state.unserved_count] = NONE, node
+            state.unserved_count += 1
+        elif keep_stations and node != last:
+            state.piece[kept], kept, last = slots[place], kept + 1, node
+    if start < stop:
+        repeats = slots[stop].node == last and state.tables.is_station[last]
+        splice(state, tour, start, stop + repeats, kept)
+
+
+@kernel
+def remove_customer(state: DraftState, node: int) -> None:
+    """Make a node unserved, if it is a served customer."""
+    if 0 <= node < len(state.tour_of) and state.tables.is_customer[node] and state.tour_of[node] != NONE:
+        remove_stretch(state, state.tour_of[node], state.place_of[node], state.place_of[node] + 1, True)
+
+
+@kernel
+def remove_all(state: DraftState, nodes: Ints) -> None:
+    for node in nodes:
+        remove_customer(state, node)
+
+
+@kernel
+def claim(state: DraftState, customer: int) -> bool:
+    """Strike a customer off the unserved, keeping the others' order; False if it is not among them."""
+    for found in range(state.unserved_count - 1, -1, -1):
+        if state.unserved[found] == customer:
+            state.unserved_count -= 1
+            for place in range(found, state.unserved_count):
+                state.unserved[place] = state.unserved[place + 1]
+            return True
+    return False
+
+
+@kernel
+def insert(state: DraftState, node: int, tour: int, place: int) -> bool:
+    """Put an unserved customer, or a station, at a place of a tour; False, and no change, if that is impossible."""
+    if not (0 <= tour < len(state.length) and 0 < place < state.length[tour] and 0 <= node < len(state.tour_of)):
+        return False
+    if state.tables.is_station[node]:
+        if state.length[tour] + state.unserved_count >= len(state.decoder.steps):
+            return False
+    elif not claim(state, node):
+        return False
+    set_piece(state, 0, node)
+    splice(state, tour, place, place, 1)
+    return True
+
+
+@kernel
+def reverse(state: DraftState, tour: int, start: int, stop: int) -> None:
+    """Reverse the places from `start` up to `stop`, which lie between the depots."""
+    for place in range(start, stop):
+        state.piece[stop - 1 - place] = state.slots[tour, place]
+    splice(state, tour, start, stop, stop - start)
+
+
+@kernel
+def swap_stretches(state: DraftState, tour: int, start: int, middle: int, stop: int) -> None:
+    """Let the places from `middle` up to `stop` come before those from `start` up to `middle`."""
+    copy_slots(state.slots[tour, middle:], state.piece, stop - middle)
+    copy_slots(state.slots[tour, start:], state.piece[stop - middle :], middle - start)
+    splice(state, tour, start, stop, stop - start)
+
+
+@kernel
+def swap_tails(state: DraftState, tour: int, start: int, other: int, other_start: int) -> None:
+    """Exchange what two tours do from a place of each on."""
+    tail, other_tail = state.length[tour] - 1 - start, state.length[other] - 1 - other_start
+    if max(start + other_tail, other_start + tail) >= len(state.decoder.steps):
+        return
+    copy_slots(state.slots[other, other_start:], state.piece, other_tail)
+    copy_slots(state.slots[tour, start:], state.piece[other_tail:], tail)
+    splice(state, tour, start, start + tail, other_tail)
+    copy_slots(state.piece[other_tail:], state.piece, tail)
+    splice(state, other, other_start, other_start + other_tail, tail)
+
+
+@kernel
+def fill_tour(state: DraftState, tour: int, nodes: Ints, count: int) -> None:
+    """Give an empty tour these stations and unserved customers, in order; anything else is passed over."""
+    filled, stations = 0, len(state.decoder.steps) - len(state.tables.customers) - 2
+    for node in nodes[:count]:
+        is_stop = state.tables.is_station[node] and stations > 0 and not (filled and state.piece[filled - 1].node == node)
+        if is_stop or claim(state, node):
+            set_piece(state, filled, node)
+            filled, stations = filled + 1, stations - is_stop
+    splice(state, tour, 1, 1, filled)

@@ -1,0 +1,215 @@
+"""Judging a candidate, then keeping or undoing it.
+
+The battery is decided late, in three steps of rising cost. The split's estimate turns most candidates away. The others
+are walked with the stations that they have. Only then may the decoder choose stations and sorties afresh; it is paid
+from a credit that each iteration adds to, so it runs on almost every candidate of a small problem and takes a bounded
+share of the time on a large one.
+"""
+
+from math import inf
+
+import numpy as np
+
+from ..compiler import kernel
+from ..decoding.passes import decode_order
+from ..decoding.state import NEAREST, NONE
+from ..dice import scramble
+from ..tables import SLACK, Records
+from ..walking import walk
+from .editing import copy_slots, index_tour, set_piece, splice
+from .insertion import estimate, unweigh, weigh
+from .split import blind_cost, resplit, trace_split
+from .state import INFEASIBLE, DraftState
+
+WAGE = 600.0
+"""The decoder's credit for each iteration, in its units of work."""
+SAVINGS = 100 * WAGE
+ALWAYS, URGENT, ROUTINE, IDLE = -inf, 0.0, 0.4 * SAVINGS, 0.8 * SAVINGS
+"""The credit needed to decode a candidate that has nothing to fall back on, fails its walk, passes it, or looks bad."""
+WORK_LIMIT = 30_000_000
+
+
+@kernel
+def appraise(state: DraftState, threshold: float) -> float:
+    """The value of the complete draft if it is within `threshold` or the best so far; otherwise it may be infinite.
+
+    The value is the objective, smoothed for a fleet. NaN means that nothing has changed.
+    """
+    state.credit = min(SAVINGS, state.credit + WAGE * state.knob2)
+    state.trial_value = state.trial_objective = inf
+    changed, overloaded = False, False
+    for tour in range(len(state.length)):
+        state.trial[tour] = state.kept[tour]
+        verdict = state.trial[tour]
+        verdict.is_new = state.touched[tour] and (threshold == inf or _differs(state, tour))
+        if verdict.is_new:
+            verdict.duration, verdict.shortfall, verdict.steps = estimate(state, tour), 0.0, 0
+            changed, overloaded = True, overloaded or _overload(state, tour) > 0
+    if not changed and threshold < inf:
+        return np.nan
+    _total(state)
+    promising = state.trial_value <= threshold or state.trial_objective < state.best_objective
+    if threshold < INFEASIBLE and (overloaded or not (promising or (state.decodes and state.credit > IDLE))):
+        state.trial_value = state.trial_objective = inf
+        return inf
+    for tour in range(len(state.length)):
+        if state.trial[tour].is_new and not _judge_tour(state, tour, threshold, promising):
+            state.trial_value = state.trial_objective = inf
+            return inf
+    _total(state)
+    return state.trial_value
+
+
+@kernel
+def _differs(state: DraftState, tour: int) -> bool:
+    slots, kept = state.slots[tour], state.kept_slots[tour]
+    if state.length[tour] != state.kept_length[tour]:
+        return True
+    if abs(blind_cost(state, tour) - kept[state.length[tour] - 1].ahead) > 1e-9 * blind_cost(state, tour):
+        return True
+    place = 0
+    while place < state.length[tour] and slots[place].node == kept[place].node:
+        place += 1
+    return place < state.length[tour]
+
+
+@kernel(forceinline=True)
+def _overload(state: DraftState, tour: int) -> float:
+    excess = state.load[tour] - state.tables.capacity_kg
+    return excess / max(state.tables.capacity_kg, SLACK) if excess > SLACK else 0.0
+
+
+@kernel
+def _total(state: DraftState) -> None:
+    terms = longest = shortfall = 0.0
+    for verdict in state.trial:
+        terms += weigh(state, verdict.duration * state.unit)
+        longest, shortfall = max(longest, verdict.duration), shortfall + verdict.shortfall
+    state.trial_value = INFEASIBLE * (1 + shortfall) if shortfall else unweigh(state, terms) / state.unit
+    state.trial_objective = inf if shortfall else state.trial_value if state.tables.total_time else longest
+
+
+@kernel
+def _allowance(state: DraftState, tour: int, threshold: float, promising: bool) -> float:
+    """The longest that a tour may take for the draft to be accepted, or to be the best so far."""
+    terms = longest = 0.0
+    for other in range(len(state.length)):
+        if other != tour:
+            # A candidate that looks bad is only looked at in case the estimates are far out.
+            trust = 1.0 if promising or state.trial[other].steps else 0.5
+            terms += weigh(state, trust * state.trial[other].duration * state.unit)
+            longest = max(longest, trust * state.trial[other].duration)
+    allowance = unweigh(state, max(0.0, weigh(state, threshold * state.unit) - terms)) / state.unit
+    is_record = not state.tables.total_time and longest < state.best_objective
+    return max(allowance, state.best_objective) if is_record else allowance
+
+
+@kernel
+def _judge_tour(state: DraftState, tour: int, threshold: float, promising: bool) -> bool:
+    """Give a changed tour its steps and verdict; False if the draft is lost with it."""
+    verdict, steps = state.trial[tour], state.trial_steps[tour]
+    desperate = threshold >= INFEASIBLE
+    allowance = inf if desperate else _allowance(state, tour, threshold, promising)
+    verdict.steps = trace_split(state, tour, steps)
+    verdict.duration, verdict.shortfall = walk(state.tables, steps, verdict.steps, True)
+    drivable = verdict.shortfall <= _overload(state, tour) * (1 + 1e-9)
+    passes = drivable and verdict.duration <= allowance
+    needed = ALWAYS if threshold == inf or (desperate and not passes) else ROUTINE if passes else URGENT
+    if state.decodes and state.credit > needed:
+        cutoff = min(allowance, verdict.duration * (1 - 1e-9) - 2 * SLACK) if drivable else allowance
+        if _decode(state, tour, cutoff):
+            return True
+        if desperate and not drivable:
+            customers = max(1, state.decoder.count)
+            verdict.shortfall = _overload(state, tour) + (1 + customers - state.decoder.reached) / customers
+    return passes or desperate
+
+
+@kernel
+def _decode(state: DraftState, tour: int, cutoff: float) -> bool:
+    """Let the decoder better a tour, trying the harder the smaller it is. A memo spares it orders that it has seen."""
+    decoder, tables, count = state.decoder, state.tables, state.length[tour]
+    key, customers = np.uint64(1), 0
+    for place in range(count):
+        state.nodes[place] = node = state.slots[tour, place].node
+        if tables.is_customer[node]:
+            key, customers = scramble(key + np.uint64(node)), customers + 1
+    memo = state.memo[key % np.uint64(len(state.memo))]
+    if memo.key == key and memo.bound > cutoff:
+        return False
+    is_small = (customers + 1) * (len(tables.stations) + 1) ** 2 <= 1000
+    decoder.exact, decoder.breadth = is_small and customers <= 7, NEAREST + 1 if is_small else int(state.knob3)
+    decoder.span = 12 if is_small and customers <= 20 else 6
+    decoder.work, decoder.work_limit = 0, WORK_LIMIT
+    duration = decode_order(decoder, state.nodes, count, cutoff)
+    if duration == cutoff == inf and not is_small:
+        decoder.breadth = NEAREST + 1
+        duration = decode_order(decoder, state.nodes, count, cutoff)
+    state.credit -= decoder.work
+    memo.key, memo.bound = key, duration if duration < inf else cutoff + SLACK
+    if duration == inf:
+        return False
+    verdict, steps = state.trial[tour], state.trial_steps[tour]
+    verdict.steps = decoder.step_count
+    _copy_steps(decoder.steps, steps, verdict.steps)
+    verdict.duration, verdict.shortfall = walk(tables, steps, verdict.steps, False)
+    return True
+
+
+@kernel
+def _copy_steps(source: Records, target: Records, count: int) -> None:
+    for place in range(count):
+        target[place] = source[place]
+
+
+@kernel
+def commit(state: DraftState) -> None:
+    """Make the appraised candidate the current draft, and the best if it is."""
+    for tour in range(len(state.length)):
+        if state.touched[tour]:
+            if state.trial[tour].is_new:
+                _adopt_steps(state, tour)
+            copy_slots(state.slots[tour], state.kept_slots[tour], state.length[tour])
+            state.kept_length[tour], state.kept_load[tour] = state.length[tour], state.load[tour]
+            state.touched[tour] = False
+    state.value, state.objective, state.focus = state.trial_value, state.trial_objective, NONE
+    if state.objective < state.best_objective:
+        state.best_objective = state.objective
+        for tour in range(len(state.length)):
+            state.best[tour] = state.kept[tour]
+            _copy_steps(state.kept_steps[tour], state.best_steps[tour], state.kept[tour].steps)
+
+
+@kernel
+def _adopt_steps(state: DraftState, tour: int) -> None:
+    """Give a tour's order the stations of its steps, with the time spent at each."""
+    verdict, steps, slots, tables = state.trial[tour], state.trial_steps[tour], state.slots[tour], state.tables
+    if len(tables.stations):
+        count, same = 0, verdict.steps == state.length[tour]
+        for step in steps[: verdict.steps]:
+            if step.node != tables.depot:  # loops may follow the last depot, but an order ends with it
+                set_piece(state, count, step.node)
+                count, same = count + 1, same and slots[count + 1].node == step.node
+        if not same:
+            splice(state, tour, 1, state.length[tour] - 1, count)
+        for place in range(verdict.steps):
+            if tables.is_station[slots[place].node]:
+                slots[place].spare_kwh = steps[place].spare_kwh
+                if slots[place].dwell != steps[place].charge_min:
+                    slots[place].dwell = steps[place].charge_min
+                    resplit(state, tour, place, place)
+    verdict.offset = verdict.duration - state.scale * blind_cost(state, tour)
+    state.kept[tour] = verdict
+    _copy_steps(steps, state.kept_steps[tour], verdict.steps)
+
+
+@kernel
+def rollback(state: DraftState) -> None:
+    """Return to the current draft."""
+    for tour in range(len(state.length)):
+        if state.touched[tour]:
+            state.length[tour], state.load[tour] = state.kept_length[tour], state.kept_load[tour]
+            copy_slots(state.kept_slots[tour], state.slots[tour], state.length[tour])
+            index_tour(state, tour, 0, state.length[tour])
+            state.touched[tour] = False
+    state.unserved_count, state.focus = 0, NONE

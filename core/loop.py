@@ -1,0 +1,177 @@
+"""The search loop: move, destroy, repair, judge."""
+
+import math
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from .checker import constraint_violations
+from .draft import Draft, plan_of
+from .errors import PluginWarning
+from .kernels import insert_unserved
+from .kernels.drafting.judging import appraise, commit, rollback
+from .kernels.drafting.state import INFEASIBLE
+from .operators import Acceptance, Destroy, Move, Outcome, Repair, Selection
+from .plan import Plan
+from .registry import name_of
+from .run import OperatorRecord, Run
+
+REJECTED, ACCEPTED, IMPROVED, BEST = map(int, Outcome)  # plain numbers are quicker
+SHARE_EVERY = 16
+
+
+class _Pool:
+    """The operators of one kind, with their selector and their records."""
+
+    def __init__(self, run: Run, kind: str, operators: Sequence[Callable[..., object]], selection: Selection) -> None:
+        self.run, self.selection, self.operators = run, selection, list(operators)
+        self.records = [OperatorRecord(kind, name_of(operator)) for operator in operators]
+        run.operators += self.records
+        self.restart()
+
+    def restart(self) -> None:
+        self.selector = self.selection.start(len(self.operators), self.run.rng) if self.operators else None
+        self.chosen = 0
+
+    def apply(self, *arguments: Any) -> bool:
+        """Run the next operator; if it raises, retire it and return False."""
+        if self.selector is None:
+            return True
+        self.chosen = self.selector.choose() if len(self.operators) > 1 else 0
+        try:
+            self.operators[self.chosen](*arguments)
+        except Exception as error:
+            self.retire(f"raised {type(error).__name__}: {error}")
+            return False
+        return True
+
+    def retire(self, reason: str) -> None:
+        record = self.records.pop(self.chosen)
+        record.calls += 1
+        del self.operators[self.chosen]
+        self.restart()
+        message = f"The {record.kind} operator {record.name} {reason}. The search went on without it."
+        self.run.notes.append(message)
+        warnings.warn(message, PluginWarning, stacklevel=2)
+
+    def reward(self, outcome: int) -> None:
+        if self.selector is None:
+            return
+        record = self.records[self.chosen]
+        record.calls += 1
+        if outcome:
+            record.accepted += 1
+            record.improved += outcome >= IMPROVED
+            record.best += outcome == BEST
+        if len(self.operators) > 1:
+            self.selector.reward(self.chosen, outcome)
+
+
+class Search:
+    """Ruin and recreate on one draft, within a run's budget. It owns the undoing, so no operator can harm a kept plan.
+
+    An iteration removes 1 to `removals` customers; before that, a share `move_rate` of them applies a move.
+    """
+
+    def __init__(
+        self,
+        run: Run,
+        draft: Draft,
+        *,
+        destroy: Sequence[Destroy],
+        repair: Sequence[Repair],
+        selection: Selection,
+        moves: Sequence[Move] = (),
+        removals: int = 14,
+        move_rate: float = 0.3,
+    ) -> None:
+        self._run, self._draft = run, draft
+        self._moves = _Pool(run, "move", moves, selection)
+        self._destroy = _Pool(run, "destroy", destroy, selection)
+        self._repair = _Pool(run, "repair", repair, selection)
+        self._draws = self._draw(min(removals, len(run.problem.customers)), move_rate if moves else 0)
+        self._checks_plans = any(constraint.checks_plans for constraint in run.problem.constraints)
+
+    def _draw(self, removals: int, move_rate: float) -> Iterator[tuple[int, bool]]:
+        rng = self._run.rng
+        while True:
+            counts, with_move = rng.integers(1, max(1, removals) + 1, 512), rng.random(512) < move_rate
+            yield from zip(counts.tolist(), with_move.tolist(), strict=True)
+
+    def advance(self, acceptance: Acceptance, until: float = 1.0) -> Plan | None:
+        """Search from the draft as it stands until a share of the budget is spent.
+
+        Return the best plan of this stretch, which has been offered to the run, or None if none was feasible.
+        """
+        run, state = self._run, self._draft.state
+        state.best_objective = math.inf
+        insert_unserved(state, 0.0)
+        state.touched[:] = True
+        self._keep(math.inf)
+        try:
+            if len(run.problem.customers):
+                self._iterate(acceptance, until)
+        finally:
+            plan = plan_of(run.problem, state.best, state.best_steps) if state.best_objective < math.inf else None
+            feasible = plan is not None and run.offer(plan)
+        return Plan(plan.tours, objective=state.best_objective) if plan and feasible else None
+
+    def _iterate(self, acceptance: Acceptance, until: float) -> None:
+        run, draft, state, rng = self._run, self._draft, self._draft.state, self._run.rng
+        moves, destroy, repair = self._moves, self._destroy, self._repair
+        threshold, began, share = acceptance.start(draft, rng), run.share, 0.0
+        current = least = state.value
+        for count, with_move in self._draws:
+            if run.iterations % SHARE_EVERY == 0:
+                if (spent := run.share) >= until and until < 1:
+                    return
+                share = max(0.0, spent - began) / max(until - began, 1e-9)
+            if run.done:
+                return
+            run.iterations += 1
+            if (with_move and not moves.apply(draft, rng)) or not (destroy.apply(draft, count, rng) and repair.apply(draft, rng)):
+                rollback(state)
+                continue
+            if state.unserved_count:
+                self._complete()
+            outcome = self._keep(threshold(current, least, share))
+            if outcome:
+                current = state.value
+                least = min(least, current)
+            destroy.reward(outcome)
+            repair.reward(outcome)
+            if with_move:
+                moves.reward(outcome)
+
+    def _complete(self) -> None:
+        insert_unserved(self._draft.state, 0.0)
+        if records := self._repair.records:
+            note = f"The repair operator {records[self._repair.chosen].name} left customers out; they were put back."
+            if note not in self._run.notes:
+                self._run.notes.append(note)
+
+    def _keep(self, threshold: float) -> int:
+        """Judge the candidate, and commit or undo it."""
+        state = self._draft.state
+        value = appraise(state, threshold)
+        if self._checks_plans and value < INFEASIBLE:
+            value = self._check(value)
+        is_best = state.trial_objective < state.best_objective
+        if not (value <= threshold or is_best):
+            rollback(state)
+            return REJECTED
+        before = state.value
+        commit(state)
+        if is_best and state.objective < self._run.objective * (1 - 1e-10):
+            self._run.record(state.objective)
+            return BEST
+        return IMPROVED if value < before * (1 - 1e-10) else ACCEPTED
+
+    def _check(self, value: float) -> float:
+        """The value once the constraints that only check plans have had their say."""
+        state, problem = self._draft.state, self._run.problem
+        steps = [(state.trial_steps if new else state.kept_steps)[tour] for tour, new in enumerate(state.trial["is_new"])]
+        if broken := len(constraint_violations(problem, plan_of(problem, state.trial, steps))):
+            value = state.trial_value = INFEASIBLE * (1 + broken / max(1, len(problem.customers)))
+            state.trial_objective = math.inf
+        return value

@@ -1,0 +1,59 @@
+"""The parts that plugins bring to the search loop."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from enum import IntEnum
+from typing import TYPE_CHECKING, ClassVar, Protocol
+
+from numpy.random import Generator
+
+if TYPE_CHECKING:
+    from .draft import Draft
+
+Destroy = Callable[["Draft", int, Generator], object]
+"""Takes about so many customers out of a draft."""
+Repair = Callable[["Draft", Generator], object]
+"""Puts a draft's unserved customers back; the loop inserts any that it leaves."""
+Move = Callable[["Draft", Generator], object]
+"""Reshapes a complete draft before it is destroyed and repaired."""
+Construction = Callable[["Draft", Generator], object]
+"""Fills an empty draft."""
+Threshold = Callable[[float, float, float], float]
+"""From the current value, the least value so far and the share of the search spent: the worst value to accept."""
+
+
+class Outcome(IntEnum):
+    """What became of a candidate."""
+
+    REJECTED = 0
+    ACCEPTED = 1
+    IMPROVED = 2
+    BEST = 3
+
+
+class Acceptance(ABC):
+    """A rule for accepting candidates: an attrs class whose fields are its settings."""
+
+    name: ClassVar[str]
+
+    @abstractmethod
+    def start(self, draft: "Draft", rng: Generator) -> Threshold:
+        """The rule for one search, with a memory of its own. It is asked before each candidate is judged."""
+
+
+class Selector(Protocol):
+    """Chooses among the operators of one kind during one search."""
+
+    def choose(self) -> int: ...
+
+    def reward(self, index: int, outcome: int) -> None: ...
+
+
+class Selection(ABC):
+    """A rule for choosing operators: an attrs class whose fields are its settings."""
+
+    name: ClassVar[str]
+
+    @abstractmethod
+    def start(self, count: int, rng: Generator) -> Selector:
+        """A fresh selector among `count` operators."""

@@ -1,0 +1,21 @@
+"""Where the operators that work around one spot begin."""
+
+from voltwing.kernels import NONE, DraftState, below, kernel
+
+
+@kernel
+def seed_node(state: DraftState) -> int:
+    """The spot that a move has disturbed, or else a random customer."""
+    customers = state.tables.customers
+    return state.focus if state.focus != NONE else customers[below(state.dice, len(customers))]
+
+
+@kernel(forceinline=True)
+def is_served(state: DraftState, node: int) -> bool:
+    return state.tables.is_customer[node] and state.tour_of[node] != NONE
+
+
+@kernel(forceinline=True)
+def nth_nearest(state: DraftState, seed: int, rank: int) -> int:
+    """The seed itself, then its neighbours; `rank` runs up to the width of `state.nearest`."""
+    return state.nearest[seed, rank - 1] if rank else seed

@@ -1,0 +1,31 @@
+from numpy.random import Generator
+
+import voltwing as vw
+from voltwing.kernels import DraftState, below, kernel, remove_stretch
+
+from .seeds import is_served, nth_nearest, seed_node
+
+LONGEST = 5
+
+
+def string(draft: vw.Draft, count: int, rng: Generator) -> None:
+    """Remove short runs of customers that pass near one spot, which frees room in several places at once.
+
+    After Christiaens and Vanden Berghe, "Slack Induction by String Removals for Vehicle Routing Problems".
+    """
+    _remove_strings(draft.state, count)
+
+
+@kernel
+def _remove_strings(state: DraftState, count: int) -> None:
+    if not len(state.tables.customers):
+        return
+    seed, wanted = seed_node(state), state.unserved_count + count
+    for rank in range(state.nearest.shape[1] + 1):
+        node = nth_nearest(state, seed, rank)
+        if state.unserved_count >= wanted:
+            return
+        if is_served(state, node):
+            length = 1 + below(state.dice, min(int(state.knob4) or LONGEST, wanted - state.unserved_count))
+            start = state.place_of[node] - below(state.dice, length)
+            remove_stretch(state, state.tour_of[node], start, start + length, True)

@@ -1,0 +1,26 @@
+from numpy.random import Generator
+
+import voltwing as vw
+from voltwing.kernels import DraftState, below, kernel, remove_stretch
+
+
+def drop_station(draft: vw.Draft, rng: Generator) -> None:
+    """Take a station out of a tour, so that the customers around it are placed without regard to it."""
+    _drop_station(draft.state)
+
+
+drop_station.suits = lambda problem: len(problem.stations) > 0  # type: ignore[attr-defined]
+
+
+@kernel
+def _drop_station(state: DraftState) -> None:
+    seen, tour, place = 0, 0, 0
+    for candidate in range(len(state.length)):
+        for at in range(state.length[candidate]):
+            if state.tables.is_station[state.slots[candidate, at].node]:
+                seen += 1
+                if below(state.dice, seen) == 0:
+                    tour, place = candidate, at
+    if seen:
+        state.focus = state.slots[tour, place].node
+        remove_stretch(state, tour, place, place + 1, False)

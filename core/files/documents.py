@@ -71,14 +71,17 @@ def _with_nulls(value: Any) -> Any:
     return None if value == "null" else value
 
 
-def _check_nesting(value: Document | list[Any], depth: int = 1) -> None:
-    if depth > MAX_NESTING:
+def _check_nesting(document: Document) -> None:
+    level: list[Any] = [document]
+    for _ in range(MAX_NESTING):
+        level = [
+            item
+            for outer in level
+            for item in (outer.values() if type(outer) is dict else outer)
+            if type(item) is dict or type(item) is list
+        ]
+    if level:
         raise InputError(_TOO_DEEP)
-    items = value.values() if isinstance(value, dict) else value
-    if {dict, list} & set(map(type, items)):  # spares a Python loop over each row of a matrix
-        for item in items:
-            if isinstance(item, dict | list):
-                _check_nesting(item, depth + 1)
 
 
 def to_json(value: Any, indent: str = "") -> str:

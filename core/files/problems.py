@@ -40,7 +40,9 @@ def problem_from_dict(
     fields, or several in turn, whose keys may be dotted: `{"truck.battery_kwh": 20}`. `roads` is a file or a URL.
     """
     check_format(table(document, "the problem"), FORMAT)
+    _check_size(document)
     fields, assumed = settle(document, variant, overrides, keep_chargers)
+    _check_size(fields)
     refuse_unknown(fields, _FIELDS)
     nodes = _nodes(fields)
     truck = structure(Truck, fields.get("truck", {}), "truck")
@@ -59,6 +61,11 @@ def problem_from_dict(
     return Problem(nodes, truck, notes=notes, road_shape=travel.shape, **parts)
 
 
+def _check_size(fields: Mapping[str, Any]) -> None:
+    if isinstance(nodes := fields.get("nodes"), list | tuple) and len(nodes) > MAX_NODES:
+        raise InputError(f"nodes: {len(nodes):,} are more than the limit of {MAX_NODES:,}; split them by area")
+
+
 def _section(fields: Document, key: str) -> Mapping[str, Any]:
     return table(fields.get(key, {}), key)
 
@@ -67,8 +74,6 @@ def _nodes(fields: Document) -> list[Node]:
     if "nodes" not in fields:
         raise InputError("nodes is missing; list the depot, the customers and any stations there")
     given = rows(fields["nodes"], "nodes")
-    if len(given) > MAX_NODES:
-        raise InputError(f"nodes: {len(given):,} are more than the limit of {MAX_NODES:,}; split them by area")
     return [structure(Node, node, _label(place, node), ": ") for place, node in enumerate(given)]
 
 

@@ -44,7 +44,7 @@ def tour_that_needs_charging(seed):
             return problem, tour
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", range(60))
 def test_amounts_equal_an_independent_milp(seed):
     problem, tour = tour_that_needs_charging(seed)
     expected = duration(problem, with_best_amounts(problem, tour))

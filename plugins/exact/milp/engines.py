@@ -36,7 +36,6 @@ class Outcome:
     """How a solve ended. If it `found` a solution, the model's variables hold it."""
 
     found: bool
-    finished: bool
     bound: float
     """Infinite if the model is infeasible."""
 
@@ -86,11 +85,11 @@ class Highs:
             raise vw.PluginError(f"HiGHS failed: {highs.modelStatusToString(highs.getModelStatus())}")
         status, info = highs.getModelStatus(), highs.getInfo()
         if status == highspy.HighsModelStatus.kInfeasible:
-            return Outcome(found=False, finished=True, bound=math.inf)
+            return Outcome(found=False, bound=math.inf)
         if found := info.primal_solution_status == highspy.kSolutionStatusFeasible:
             load(highs.getSolution().col_value)
         bound = info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else 0.0
-        return Outcome(found, status == highspy.HighsModelStatus.kOptimal, bound)
+        return Outcome(found, bound)
 
     def _configured(self) -> highspy.Highs:
         highs = highspy.Highs()
@@ -135,14 +134,14 @@ class Named:
         results = solver.solve(model, load_solutions=False, options=dict(self.options), **settings)
         ending = results.solver.termination_condition
         if ending in (pyo.TerminationCondition.infeasible, pyo.TerminationCondition.infeasibleOrUnbounded):
-            return Outcome(found=False, finished=True, bound=math.inf)
+            return Outcome(found=False, bound=math.inf)
         if found := len(results.solution) > 0 and ending != pyo.TerminationCondition.intermediateNonInteger:
             results.solver.status = pyo.SolverStatus.ok  # or Pyomo refuses the solution of a stopped search
             model.solutions.load_from(results, default_variable_value=0.0)
             watcher.on_solution()
         bound = results.problem[0].lower_bound
         bound = bound if isinstance(bound, int | float) and math.isfinite(bound) else 0.0
-        return Outcome(found, ending == pyo.TerminationCondition.optimal, bound)
+        return Outcome(found, bound)
 
 
 Engine = Highs | Named

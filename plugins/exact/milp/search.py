@@ -23,7 +23,10 @@ class Search:
     def bound(self, model: Model) -> Outcome:
         """Solve a model that every plan fits."""
         outcome = self._solve(model, share=1.0, proves=True, warm=self._start(model))
-        self.relay.tell("prove", max(0.0, outcome.bound))
+        self.relay.tell("prove", outcome.bound)
+        if outcome.found and not crowded_stations(model):
+            for violation in vw.replay(model.problem, to_plan(model)).violations[:1]:
+                self.relay.tell("notes", [f"The model's best solution is not a plan: {violation}."])
         return outcome
 
     def improve(self, model: Model) -> Outcome:
@@ -52,9 +55,18 @@ class Search:
                 relay.tell("prove", bound)
             if (new_nodes := earlier_nodes + nodes - run.iterations) > 0:
                 relay.tell("tick", new_nodes)
-            return run.done
+            return run.done or is_settled(run)
 
         return self.engine.solve(model.pyomo, share * run.seconds_left, Watcher(on_solution, on_progress), warm=warm)
+
+
+def is_settled(run: vw.Run) -> bool:
+    """Whether the bound has met the best plan, or shown that there is none."""
+    return run.bound is not None and _meets(run.bound, run)
+
+
+def _meets(bound: float, run: vw.Run) -> bool:
+    return bound >= run.objective * (1 - vw.TOLERANCE)
 
 
 def solve_on_copies(search: Search, visits: int | None) -> None:
@@ -67,18 +79,13 @@ def solve_on_copies(search: Search, visits: int | None) -> None:
     problem, most = run.problem, visits or len(run.problem.customers) + 2
     copies = {station: visits or max(1, count) for station, count in _visits(problem, run.plan).items()}
     needs_plan = run.plan is None or visits is not None
-    while not run.done:
-        if (
-            copies
-            and needs_plan
-            and search.improve(Model(copy_network(problem, copies, pool=False), by_triples)).finished
-        ):
-            search.relay.tell("notes", [*notes, _restricted_proof(run, min(copies.values()))])
+    while not (run.done or is_settled(run)):
+        if copies and needs_plan:
+            outcome = search.improve(Model(copy_network(problem, copies, pool=False), by_triples))
+            if _meets(outcome.bound, run):
+                search.relay.tell("notes", [*notes, _restricted_proof(run, min(copies.values()))])
         pooled = Model(copy_network(problem, copies, pool=True), by_triples)
         outcome = search.bound(pooled)
-        if outcome.bound >= run.objective * (1 - 1e-6):
-            search.relay.tell("notes", notes)
-            return
         short = [station for station in crowded_stations(pooled) if copies[station] < most] if outcome.found else []
         if not short:
             return

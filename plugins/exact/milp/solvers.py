@@ -58,7 +58,7 @@ class Milp(Backend):
             from .child import in_child
             from .engines import engine
             from .first_bound import first_bound
-            from .search import Search
+            from .search import Search, is_settled
 
             chosen = engine(self.engine, self.options)
             if self.write:
@@ -68,9 +68,12 @@ class Milp(Backend):
             run.offer(vw.Plan([]))
             return
         self.find_first_plan(run)
-        in_child(
-            lambda relay: self._search(Search(relay, chosen)), run, memory_mb=self._limit_mb, grace_s=chosen.grace_s
-        )
+        earlier_notes = list(run.notes)
+        if not is_settled(run):
+            limits = {"memory_mb": self._limit_mb, "grace_s": chosen.grace_s}
+            in_child(lambda relay: self._search(Search(relay, chosen)), run, **limits)
+        if is_settled(run):  # what was said of a partial proof no longer matters
+            run.notes[:] = earlier_notes
 
     @abstractmethod
     def model(self, problem: vw.Problem) -> "Model":

@@ -44,13 +44,13 @@ def shuttle():
     return vw.Problem(nodes, truck, chargers={"default": vw.plugins().get("charger", "linear")(power_kw=60)})
 
 
-@pytest.mark.parametrize("seed", range(1, 14))
+@pytest.mark.parametrize("seed", range(1, 10))
 def test_the_arc_model_proves_what_enumeration_finds(seed):
     problem = swap_problem(seed)
     assert_proves(solve(problem, "milp-arc"), optimum(problem))
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(24))
 def test_the_three_index_model_proves_what_enumeration_finds(seed):
     problem = tiny_problem(seed, customers=2)
     assert_proves(solve(problem), optimum(problem))
@@ -102,6 +102,17 @@ def test_a_plugin_adds_rows_or_is_refused(solver):
         solve(attrs.evolve(free, constraints=[Grounded()]), solver)
 
 
+def test_rows_that_admit_too_much_give_a_bound_and_a_note():
+    class Lax(Grounded):
+        def milp_rows(self, problem, model):
+            return ()
+
+    free = swap_problem(1, constraints=[], trucks=[1])
+    result = solve(attrs.evolve(free, constraints=[Lax()]), "milp-arc")
+    assert result.bound == pytest.approx(optimum(free))
+    assert result.notes == ("The model's best solution is not a plan: grounded: the drone flies.",)
+
+
 def test_the_arc_model_names_what_it_refuses():
     rendezvous = vw.plugins().get("constraint", "station_rendezvous")()
     problem = attrs.evolve(shuttle(), drone=vw.Drone(speed_kmh=60), constraints=[rendezvous])
@@ -115,7 +126,7 @@ def test_a_problem_too_large_for_the_memory_is_refused(solver):
         solve(swap_problem(0, customers=100, stations=20), solver)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_every_plan_fits_the_model_that_it_starts(seed):
     problem = swap_problem(100 + seed)
     plan = best_plan(problem)

@@ -11,6 +11,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.patheffects import withStroke
 
 import voltwing as vw
 
@@ -28,6 +29,7 @@ _MARKERS: dict[str, dict[str, Any]] = {
     "Charging": {"marker": "P", "markersize": 10, "color": palette.STATION},
     "Depot": {"marker": "s", "markersize": 10, "color": palette.DEPOT},
 }
+_SIDES = (1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)
 _DASHES: dict[str, Any] = {"By van": "-", "By drone": "--"}
 
 
@@ -56,14 +58,14 @@ def plot_map(problem: vw.Problem, plan: vw.Plan, ax: Axes | None = None) -> Axes
     visited = {problem.index[visit.node] for tour in tours for visit in tour.visits}
     mark("Charging", [node for node in problem.stations if node in visited])
     mark("Unused station", [node for node in problem.stations if node not in visited])
-    for node, place in zip(problem.nodes, places, strict=True) if len(places) <= MOST_LABELS else ():
-        ax.annotate(printable(node.id), place, (5, 5), textcoords="offset points", size=7, zorder=9, parse_math=False)
+    if len(places) <= MOST_LABELS:
+        _label(ax, geography, tours)
     ax.set_aspect("equal", adjustable="datalim")
     if geography.kind == "sketch":
         ax.set(xticks=[], yticks=[], xlabel=geography.caption)
     else:
         ax.set(xlabel="km east", ylabel="km north")
-    _legend(ax, list(keys.values()), columns=5)
+    _legend(ax, list(keys.values()))
     return ax
 
 
@@ -85,7 +87,7 @@ def plot_timeline(problem: vw.Problem, plan: vw.Plan, ax: Axes | None = None) ->
     ax.set_xlim(left=0)
     used = {span.activity for spans in lanes.values() for span in spans}
     keys = [Patch(color=palette.ACTIVITY_COLORS[a], label=name) for a, name in ACTIVITY_NAMES.items() if a in used]
-    _legend(ax, keys, columns=4)
+    _legend(ax, keys)
     return ax
 
 
@@ -103,7 +105,7 @@ def plot_battery(problem: vw.Problem, plan: vw.Plan, ax: Axes | None = None) -> 
         ax.plot(minutes, levels, color=color, label=f"Van {number + 1}")
         ax.fill_between(minutes, levels, color=color, alpha=0.1 if len(tours) == 1 else 0, linewidth=0)
     if len(tours) > 1:
-        _legend(ax, list(ax.lines), columns=5)
+        _legend(ax, list(ax.lines))
     ax.axhline(problem.truck.reserve_kwh, color=palette.RESERVE, linestyle="--", linewidth=1)
     ax.set(xlim=(0, None), ylim=(0, None))
     return ax
@@ -142,5 +144,32 @@ def _draw_legs(ax: Axes, geography: Geography, legs: list[Leg], color: str, dash
         ax.annotate("", middle + (after - before) / 100, middle, arrowprops=arrow | {"shrinkA": 0, "shrinkB": 0})
 
 
-def _legend(ax: Axes, keys: Sequence[Any], columns: int) -> None:
-    ax.legend(handles=keys, loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, frameon=False, fontsize=8)
+def _label(ax: Axes, geography: Geography, tours: Sequence[vw.Schedule]) -> None:
+    """Write the id of each node of the plan on the side that is furthest from the lines that meet there."""
+    problem, legs = geography.problem, [leg for t in tours for leg in (*geography.drives(t), *geography.flights(t))]
+    paths = [geography.flatten(leg.path[::way]) for leg in legs for way in (1, -1)]
+    ax.margins(min(0.3, 0.04 + 0.011 * max(len(node.id) for node in problem.nodes)), 0.08)
+    halo = [withStroke(linewidth=2.5, foreground="white")]
+    for node, place in zip(problem.nodes, geography.flatten(geography.places), strict=True):
+        aways = [path[max(1, len(path) // 4)] - place for path in paths if np.array_equal(path[0], place)]
+        if aways or node.kind != "station":
+            bearings = [away / (np.hypot(*away) or 1) for away in aways]
+            crowding = [max((np.dot(side, way) / np.hypot(*side) for way in bearings), default=0) for side in _SIDES]
+            east, north = _SIDES[np.argmin(crowding)]
+            ax.annotate(
+                printable(node.id),
+                place,
+                (6 * east, 6 * north),
+                textcoords="offset points",
+                ha=("right", "center", "left")[east + 1],
+                va=("top", "center", "bottom")[north + 1],
+                size=7,
+                zorder=9,
+                path_effects=halo,
+                parse_math=False,
+            )
+
+
+def _legend(ax: Axes, keys: Sequence[Any]) -> None:
+    spacing: dict[str, Any] = {"ncols": 6, "columnspacing": 1, "handletextpad": 0.4, "handlelength": 1.6}
+    ax.legend(handles=keys, loc="lower left", bbox_to_anchor=(0, 1), frameon=False, fontsize=8, **spacing)

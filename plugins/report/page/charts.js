@@ -1,6 +1,7 @@
 const NAMES_WIDTH = 96;
 const AXIS_HEIGHT = 22;
 const BATTERY_HEIGHT = 130;
+const PAPER_WIDTH = 580;
 const INSET = 6;
 
 function levelAt(corners, minute) {
@@ -21,7 +22,8 @@ class Charts {
     byId("stretch").onclick = () => this.zoom(2);
     byId("shrink").onclick = () => this.zoom(1 / 2);
     this.render();
-    addEventListener("resize", () => this.render());
+    for (const event of ["resize", "afterprint"]) addEventListener(event, () => this.render());
+    addEventListener("beforeprint", () => this.render(PAPER_WIDTH));
     watchers.push((change) => ("tour" in change ? this.render() : this.moveCursor()));
   }
 
@@ -39,10 +41,10 @@ class Charts {
     this.render();
   }
 
-  render() {
+  render(width) {
     for (const picture of [this.svg, this.names]) picture.replaceChildren();
     set(this.names, { width: NAMES_WIDTH });
-    this.width = this.svg.parentNode.clientWidth * this.stretch;
+    this.width = width ?? this.svg.parentNode.clientWidth * this.stretch;
     const ground = draw(this.svg, "g");
     this.tours = plan.tours.map((tour, number) => ({ ...tour, number })).filter(({ number }) => !isFaded(number));
     let bottom = this.drawLanes(AXIS_HEIGHT);

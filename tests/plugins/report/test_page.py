@@ -99,6 +99,7 @@ def test_one_van_of_a_fleet_can_be_shown_alone(browse, problem):
     assert browse(problem, plan, script) == {"all": [2, 3, 2], "second": [1, 1, 1]}
 
 
+@pytest.mark.parametrize("bare", ["no customers", "one address", "closed roads"], indirect=True)
 def test_bare_problems_are_drawn(browse, bare):
     seen = browse(*bare, 'seen.markers = count("#map .marker"); seen.levels = count(".level");')
     assert seen == {"markers": len(bare[0].nodes), "levels": 0}

@@ -9,8 +9,8 @@ import os
 import pickle
 import signal
 import threading
-from collections.abc import Callable, Generator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import Any, Protocol, TypeVar
 
@@ -75,7 +75,8 @@ class _Slot:
         context = multiprocessing.get_context("spawn")
         self.pipe, theirs = context.Pipe()
         self._process = context.Process(target=_serve, args=(theirs,))
-        self._process.start()
+        with _deaf_to_ctrl_c():  # inherited, so that the process is deaf even while it starts
+            self._process.start()
         theirs.close()
 
     def give(self, index: int, task: Callable[[], Any]) -> None:
@@ -101,10 +102,20 @@ class _Slot:
         self.pipe.close()
 
 
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    is_main = threading.current_thread() is threading.main_thread()
+    before = signal.signal(signal.SIGINT, signal.SIG_IGN) if is_main else None
+    try:
+        yield
+    finally:
+        if before is not None:
+            signal.signal(signal.SIGINT, before)
+
+
 def _serve(pipe: multiprocessing.connection.Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # a run cut short by Ctrl-C must not pass for a finished one
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    with suppress(EOFError, OSError):
+    with _deaf_to_ctrl_c(), suppress(EOFError, OSError):  # a run cut short must not pass for a finished one
         while True:
             pipe.send(_attempt(pipe.recv_bytes()))
 

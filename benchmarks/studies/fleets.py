@@ -1,0 +1,25 @@
+"""EVDRP against EVRP and VRPD on the public 100-customer files, and the sweeps of its drone and its van."""
+
+from functools import partial
+
+from study import compare, parse_options
+
+import voltwing as vw
+
+KM_PER_MILE = 1.609344
+SETTINGS = {
+    "EVDRP: 50 mph, 55 min, 33 kWh, 300 kW": {},
+    "EVRP (no drones)": {"variant": "evrp"},
+    "VRPD (no battery)": {"variant": "vrpd"},
+    **{f"drone at {mph} mph": {"drone.speed_kmh": mph * KM_PER_MILE} for mph in (30, 70)},
+    **{f"endurance {minutes} min": {"drone.endurance_min": minutes} for minutes in (30, 80)},
+    **{f"battery {kwh} kWh": {"truck.battery_kwh": kwh} for kwh in (18, 48)},
+    **{f"charging at {kw} kW": {"chargers.default.power_kw": kw} for kw in (50, 150)},
+}
+
+if __name__ == "__main__":
+    options = parse_options(__doc__)
+    if options.public is None:
+        raise SystemExit("Name the folder of public files.")
+    paths = sorted((options.public / "data" / "evdrp").glob("*_21.xlsx"))[::3]
+    compare(options, "Fleets", {path.stem: partial(vw.read, path) for path in paths}, SETTINGS, iterations=10_000)

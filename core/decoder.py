@@ -47,7 +47,7 @@ def decode(
         duration = _watch(decoder, nodes, min(cutoff, best.duration_min), stop if decoder.exact else lambda: False)
         if duration < best.duration_min:
             steps = decoder.steps[: decoder.step_count]
-            duration, _ = walk(tables, steps, len(steps), False)
+            duration, _ = walk(tables, steps, len(steps), False)  # for the amounts of chargers that fill
             best = Decoded(to_tour(problem, steps), duration, proved=False)
         if decoder.exact and not decoder.exhausted:
             return attrs.evolve(best, proved=True)

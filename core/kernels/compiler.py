@@ -29,12 +29,17 @@ def kernel(function: Function, /) -> Function: ...
 @overload
 def kernel(**options: Any) -> Callable[[Function], Function]: ...
 def kernel(function: Any = None, /, **options: Any) -> Any:
-    """Compile a function on first use. Options, such as `forceinline=True`, go to numba."""
+    """Compile a function on first use. Options, such as `forceinline=True`, go to numba.
+
+    A kernel that creates no arrays or lists, like all of core's, may say `allocates=False`; it compiles twice as fast.
+    """
     if function is None:
         return lambda function: kernel(function, **options)
     if numba.config.DISABLE_JIT:
         return function
-    dispatcher = _Dispatcher(function, targetoptions=_OPTIONS | options)
+    allocates = options.get("allocates", not function.__module__.startswith(__package__))
+    for_numba = {name: value for name, value in options.items() if name != "allocates"}
+    dispatcher = _Dispatcher(function, targetoptions=_OPTIONS | {"_nrt": allocates} | for_numba)
     if _cache_folder() and os.path.isfile(inspect.getfile(function)):
         dispatcher._cache = _Cache(function)
     return dispatcher

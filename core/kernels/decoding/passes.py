@@ -260,7 +260,8 @@ def _write_steps(decoder: Decoder, last: int) -> bool:
         for place in range(gap, label.gap):
             role = LOOPED if label.role & LOOPED else FLOWN if place == label.flown else 0
             step = _append(decoder, decoder.order[place], role)
-            stop = stop if role else step
+            if not role:
+                here, stop = decoder.order[place], step
         if link == 0 or (label.node != here and tables.is_station[label.node]):
             stop = _append(decoder, label.node, 0)
         gap, here = label.gap, label.node

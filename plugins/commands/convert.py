@@ -1,3 +1,4 @@
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -23,6 +24,8 @@ def convert(
     from .console import say
 
     if output is None:
+        if hasattr(sys.stdout, "reconfigure"):
+            sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")  # as JSON is, whatever the locale
         print(vw.to_json(vw.problem_to_dict(described.read(path))))
         return
     vw.check_writable(output, [path, *described.inputs])

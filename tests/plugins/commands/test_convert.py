@@ -1,8 +1,12 @@
+import io
 import json
 import shutil
+import sys
 
 import pytest
 from command_line import EXAMPLES, voltwing
+
+from voltwing.cli import main
 
 STOPS = EXAMPLES / "stops.csv"
 
@@ -59,3 +63,10 @@ def test_an_input_is_never_overwritten(tmp_path):
     code, _, err = voltwing("convert", path, "-o", tmp_path / ".." / tmp_path.name / "problem.json")
     assert code == 2 and "it is an input" in err
     assert (tmp_path / "problem.json").read_bytes() == (EXAMPLES / "problem.json").read_bytes()
+
+
+def test_printed_json_is_utf_8_whatever_the_locale(monkeypatch):
+    monkeypatch.setattr(sys, "stdout", out := io.TextIOWrapper(io.BytesIO(), encoding="ascii", write_through=True))
+    with pytest.raises(SystemExit):
+        main(["convert", str(STOPS), "--set", "name=Dépôt"])
+    assert json.loads(out.buffer.getvalue())["name"] == "Dépôt"

@@ -12,6 +12,7 @@ from .headings import MINUTES, Units
 _NUMBER = re.compile(r"(?P<sign>[+-]?) ?(?P<digits>[\d.,' ]*\d[.,]?)(?P<exponent>e[+-]?\d+)? ?(?P<unit>[a-z]*)\.?")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_ORDINARY = re.compile(r"-?(?![1-9]\d{0,2}\.\d{3}$)\d{1,15}(?:\.\d+)?")
 _CLOCK = re.compile(r"(\d+):([0-5]\d):([0-5]\d)")
 _ANGLE = re.compile(
     r"(?P<before>[nsew]?) ?(?P<sign>[+-]?) ?(?P<degrees>[\d.,]+(?:e[+-]?\d+)?) ?"
@@ -19,6 +20,11 @@ _ANGLE = re.compile(
 )
 _ACCOUNTANTS_MINUS = re.compile(r"\(([\d., ]+)\)|([\d., ]+)-")
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u2019\u2032\u201d", "--''\"")
+
+
+def is_ordinary(text: str) -> bool:
+    """Whether `float` reads the text as it was meant, which spares most cells the slow way."""
+    return bool(_ORDINARY.fullmatch(text))
 
 
 def _plain(text: str) -> str:

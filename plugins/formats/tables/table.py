@@ -62,12 +62,14 @@ class Table:
 
     def number(self, row: Row, name: str) -> float | None:
         """A cell's number in Voltwing's unit; None if the cell is blank or the column is not there."""
-        if self.is_blank(row, name):
+        if name not in self.columns:
             return None
         column = self.columns[name]
         cell, units = row.cell(column.place), column.field.units
-        if isinstance(cell, float):
-            return cell * units.get(column.unit, 1)
+        if isinstance(cell, float) or (isinstance(cell, str) and numerals.is_ordinary(cell)):
+            return float(cell) * units.get(column.unit, 1)
+        if self.is_blank(row, name):
+            return None
         if isinstance(cell, datetime.timedelta) and units is MINUTES:
             return cell.total_seconds() / 60
         with self.at(row, name):
@@ -81,7 +83,7 @@ class Table:
     def _readings(self) -> dict[str, dict[str, bool]]:
         """For each column, whether the mark in `1,234` or `1.234` is decimal, as far as the other numbers show."""
         marks = {
-            name: numerals.decimal_marks(cell for row in self.rows if isinstance(cell := row.cell(column.place), str))
+            name: numerals.decimal_marks({cell for row in self.rows if isinstance(cell := row.cell(column.place), str)})
             for name, column in self.columns.items()
             if column.field.units
         }

@@ -1,4 +1,5 @@
 from . import kernels as kernels
+from . import testing as testing
 from .charging import Charger as Charger
 from .charging import Curve as Curve
 from .charging import CurveCharger as CurveCharger

@@ -95,7 +95,7 @@ def structure(cls: type[T], given: Any, where: str, joint: str = ".") -> T:
     """An instance of `cls` from a table of its fields, where a null counts as left out."""
     if isinstance(given, cls):
         return given
-    fields = {str(field.alias): field for field in _fields(cls)}
+    fields = {str(field.alias): field for field in init_fields(cls)}
     prefix = where + joint
     refuse_unknown(table(given, where), fields, prefix)
     values = {}
@@ -119,7 +119,7 @@ def _no_flags(value: Any, where: str) -> Any:
     return value
 
 
-def _fields(cls: type) -> list["attrs.Attribute[Any]"]:
+def init_fields(cls: type) -> list["attrs.Attribute[Any]"]:
     if not attrs.has(cls):
         return []
     try:
@@ -131,7 +131,7 @@ def _fields(cls: type) -> list["attrs.Attribute[Any]"]:
 
 def unstructure(instance: Any, *, defaults: bool = True) -> Document:
     """The fields of an attrs instance as JSON holds them. What is unset or unlimited is left out."""
-    values = {field: getattr(instance, field.name) for field in _fields(type(instance))}
+    values = {field: getattr(instance, field.name) for field in init_fields(type(instance))}
     kept = {str(f.alias): plain(value) for f, value in values.items() if defaults or value != f.default}
     return {key: value for key, value in kept.items() if value is not None}
 

@@ -1,0 +1,85 @@
+"""Draws the fields of a charger or a constraint from their annotations, so that a class alone can be tested."""
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import accumulate
+from types import NoneType, UnionType
+from typing import Any, Literal, Union, get_args, get_origin
+
+import attrs
+from hypothesis import strategies as st
+
+from ..errors import InputError
+from ..files.structuring import init_fields
+from ..registry import plugins
+
+_SCALARS: dict[Any, st.SearchStrategy[Any]] = {
+    bool: st.booleans(),
+    int: st.integers(0, 4),
+    float: st.sampled_from([1.0, 2.0, 0.0, 0.5, 5.0, 12.0, 30.0, -3.0]),
+    NoneType: st.none(),
+}
+
+
+@st.composite
+def charging_curves(draw: st.DrawFn, segments: int = 4, *, concave: bool = False) -> list[tuple[float, float]]:
+    """Rising (minutes, state of charge) points from (0, 0), in up to so many segments; some stop short of full."""
+    tenths = sorted(draw(st.sets(st.integers(1, 9), max_size=segments - 1)))
+    top = draw(st.sampled_from([10, 10, 8]))
+    tenths = [*(tenth for tenth in tenths if tenth < top), top]
+    paces = [draw(st.sampled_from([1.0, 2.0, 0.5, 6.0])) for _ in tenths]
+    widths = [tenth - before for before, tenth in zip([0, *tenths], tenths, strict=False)]
+    minutes = accumulate(width * pace for width, pace in zip(widths, sorted(paces) if concave else paces, strict=True))
+    return [(0.0, 0.0), *((time, tenth / 10) for time, tenth in zip(minutes, tenths, strict=True))]
+
+
+@st.composite
+def instances(draw: st.DrawFn, kind: str, given: Any, ids: Sequence[str] = ()) -> Any:
+    """An instance for a name, a class, a strategy or an instance; None if the class refuses the fields drawn."""
+    given = plugins().get(kind, given) if isinstance(given, str) else given
+    if isinstance(given, st.SearchStrategy):
+        return draw(given)
+    if not isinstance(given, type):
+        return given
+    fields = {}
+    for field in init_fields(given):
+        values, required = _values(field.type, ids), field.default is attrs.NOTHING
+        if values is None and required:
+            raise InputError(f"cannot draw {given.__name__}.{field.name}; give an instance, or a strategy of instances")
+        if values is not None and (required or draw(st.integers(0, 3))):
+            fields[str(field.alias)] = draw(values.filter(partial(_passes, field)))
+    try:
+        return given(**fields)
+    except ValueError:
+        return None
+
+
+def _passes(field: "attrs.Attribute[Any]", value: Any) -> bool:
+    try:
+        if field.validator and not field.converter:
+            field.validator(None, field, value)
+    except ValueError:
+        return False
+    except AttributeError:  # the validator reads other fields, so only the whole class can judge
+        pass
+    return True
+
+
+def _values(annotation: Any, ids: Sequence[str]) -> st.SearchStrategy[Any] | None:
+    """Text stands for a customer's id, and a list of pairs of numbers for a charging curve."""
+    origin, arguments = get_origin(annotation), get_args(annotation)
+    if annotation is str:
+        return st.sampled_from(ids or ["depot"])
+    if origin is Literal:
+        return st.sampled_from(arguments)
+    is_list = origin in (list, Sequence) or arguments[1:] == (...,)
+    if is_list and arguments[:1] == (tuple[float, float],):
+        return charging_curves()
+    parts = [part for argument in arguments if (part := _values(argument, ids)) is not None]
+    if len(parts) < len(arguments) - (... in arguments):
+        return None
+    if origin in (Union, UnionType):
+        return st.one_of(parts)
+    if is_list and parts:
+        return st.lists(parts[0], max_size=2).map(list if origin is list else tuple)
+    return st.tuples(*parts) if origin is tuple else _SCALARS.get(annotation)

@@ -1,0 +1,86 @@
+"""The strategies for problems, feasible plans and drafts."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+from hypothesis import assume, note
+from hypothesis import strategies as st
+
+from ..checker import replay
+from ..files.documents import to_json
+from ..files.problems import problem_to_dict
+from ..plan import Plan
+from ..problem import Problem
+from .roomy import AMPLE_KWH, Shape, draw_roomy
+from .witness import Case, draw_plan, spoil, tighten, with_truck
+
+if TYPE_CHECKING:
+    from ..draft import Draft
+
+SEEDS = st.integers(0, 999)
+
+
+def feasible_plans(**options: Any) -> st.SearchStrategy[tuple[Problem, Plan]]:
+    """A problem and a feasible, not a good, plan for it, with its objective. The options are those of `problems`."""
+    return _cases(Shape(**options))
+
+
+def problems(*, feasible: bool = True, **options: Any) -> st.SearchStrategy[Problem]:
+    """Small problems that mix every feature of the model. With `feasible=False`, some have no plan.
+
+    `customers`, `stations` and `trucks` are a number, or the least and the most. Each station gets one of `chargers`,
+    and each problem all of `constraints`, given as names, classes, instances or strategies; `mix=False` adds no
+    others. With `variant`, the vehicles, charger and constraints are the variant's, though limits may be tighter.
+    """
+    known = feasible_plans(**options).map(lambda case: case[0])
+    return known if feasible else st.composite(lambda draw: spoil(draw, draw(known)))()
+
+
+def drafts(*, complete: bool = True, **options: Any) -> st.SearchStrategy["Draft"]:
+    """Drafts as a destroy operator gets them or, with `complete=False`, as a repair operator does."""
+    return _drafts(feasible_plans(**options), complete)
+
+
+@st.composite
+def _cases(draw: st.DrawFn, shape: Shape) -> Case:
+    usual = draw_roomy(draw, shape)
+    battery_kwh = AMPLE_KWH if usual.truck.battery_kwh < math.inf else math.inf
+    problem = with_truck(usual, battery_kwh=battery_kwh, initial_kwh=math.inf, capacity_kg=math.inf)
+    plan = draw_plan(draw, problem)
+    if not shape.constraints and not shape.variant:  # a constraint that was only mixed in yields to the plan
+        problem = attrs.evolve(
+            problem, constraints=[c for c in problem.constraints if not list(c.check(problem, plan))]
+        )
+    assume(replay(problem, plan).feasible)
+    problem, plan = tighten(draw, problem, plan, usual.truck.battery_kwh)
+    return problem, Plan(plan.tours, objective=replay(problem, plan).objective)
+
+
+@st.composite
+def _drafts(draw: st.DrawFn, cases: st.SearchStrategy[Case], complete: bool) -> "Draft":
+    problem, plan = draw(cases)
+    draft = settled_draft(problem, plan, np.random.default_rng(draw(SEEDS)))
+    if not complete:
+        draft.remove(draw(subsets(problem)))
+    note(f"{as_json(problem)}Orders: {[order.tolist() for order in draft.orders]}")
+    return draft
+
+
+def subsets(problem: Problem) -> st.SearchStrategy[list[int]]:
+    """Some of a problem's customers; at least one, if it has any."""
+    customers = problem.customers.tolist()
+    return st.lists(st.sampled_from(customers), min_size=1, unique=True) if customers else st.just([])
+
+
+def settled_draft(problem: Problem, plan: Plan, rng: np.random.Generator) -> "Draft":
+    from ..draft import Draft  # numba loads only for tests that need it
+
+    draft = Draft.from_plan(problem, plan, rng)
+    draft.settle()
+    return draft
+
+
+def as_json(problem: Problem) -> str:
+    return to_json(problem_to_dict(problem))

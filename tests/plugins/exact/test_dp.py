@@ -79,10 +79,11 @@ def test_the_truck_may_pass_its_landing_station_and_come_back():
 
 
 def test_the_best_order_under_optimistic_charging_need_not_be_the_best():
-    # Both directions are equally long, but one reaches the slow station first and the other the fast one.
+    # The shorter way round passes the station that is fast only while the battery is nearly empty.
     names = ["depot", "a", "b", "slow", "fast"]
     nodes = [DEPOT, vw.Node("a"), vw.Node("b"), *(vw.Node(name, "station", charger=name) for name in names[3:])]
-    minutes = roads(names, {"depot a": 1, "a slow": 1, "slow b": 1, "b depot": 1, "depot b": 1, "b fast": 2, "fast a": 2, "a depot": 1})  # fmt: skip
+    one_way = {"depot a": 1, "a slow": 1, "slow b": 1, "b depot": 1}
+    minutes = roads(names, one_way | {"depot b": 1, "b fast": 2, "fast a": 2, "a depot": 1})
     truck = vw.Truck(time_min=minutes, energy_kwh=np.ones((5, 5)), battery_kwh=2)
     chargers = {"slow": Piecewise(curve=[(0, 0), (1, 0.5), (30, 1)]), "fast": Linear(power_kw=30)}
     result = prove(vw.Problem(nodes, truck, chargers=chargers))

@@ -73,6 +73,13 @@ def workbooks(fewest: int, most: int) -> Callable[[Path], Iterator[Case]]:
     return cases
 
 
+def unlimited_range(folder: Path) -> Iterator[Case]:
+    for row in csv.DictReader((folder / "data/tspd/optima.csv").read_text().splitlines()):
+        loops = {"constraints.loops": {}} if row["needs_loops"] == "1" else {}
+        problem, value = vw.read(folder / f"data/tspd/{row['instance']}.txt", overrides=loops), float(row["optimum"])
+        yield Case(row["instance"], problem, value, value)
+
+
 ROWS = [
     Row("small", listed("small"), 60),
     Row("fstsp", listed("fstsp"), 60),
@@ -80,6 +87,7 @@ ROWS = [
     Row("ff-15", listed("ff", "ff-15-"), 60),
     Row("ff-20", listed("ff", "ff-20-"), 600),
     Row("ff-25", listed("ff", "ff-25-"), 600),
+    Row("tspd-17", unlimited_range, 300),
     Row("tspd-20", listed("tspd-20-25", "poi-20-"), 300),
     Row("tspd-25", listed("tspd-20-25", "poi-25-"), 300),
     *(

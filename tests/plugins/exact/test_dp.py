@@ -15,6 +15,7 @@ from voltwing_plugins.charging.piecewise import Piecewise
 from voltwing_plugins.constraints.loops import Loops
 from voltwing_plugins.constraints.precedence import Precedence
 from voltwing_plugins.constraints.station_rendezvous import StationRendezvous
+from voltwing_plugins.exact.dp import DynamicProgram
 
 DEPOT = vw.Node("depot", "depot", 0, 0)
 
@@ -170,3 +171,24 @@ def test_no_order_beats_the_proof_where_amounts_are_free(seed):
     result = prove(problem)
     assert result.status == ("optimal" if best < math.inf else "infeasible")
     assert (result.objective or math.inf) == pytest.approx(best, abs=1e-4)
+
+
+def test_exact_hands_over_to_pricing_when_dp_gives_up(monkeypatch):
+    best = prove(scattered(6)).objective
+    monkeypatch.setattr(DynamicProgram, "close_gap", lambda *_: "out of memory")
+    result = prove(scattered(6), "exact")
+    assert (result.status, result.objective, result.notes) == ("optimal", pytest.approx(best), ())
+
+
+@attrs.frozen
+class OneFlightInRows(OneFlight):
+    def milp_rows(self, problem, model):
+        yield sum(model.flown(problem.nodes[customer].id) for customer in problem.customers) <= 1
+
+
+def test_exact_hands_over_to_a_milp_that_has_rows_for_a_check():
+    problem = scattered(4, seed=5, trucks=2, constraints=[OneFlightInRows()])
+    assert prove(problem).status == "unknown"
+    result = prove(problem, "exact")
+    assert result.status == "optimal"
+    assert result.objective > prove(scattered(4, seed=5, trucks=2)).objective + 1

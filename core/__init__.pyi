@@ -48,6 +48,7 @@ from .plan import Tour as Tour
 from .plan import Violation as Violation
 from .problem import Node as Node
 from .problem import Problem as Problem
+from .registry import name_of as name_of
 from .registry import plugins as plugins
 from .rules import Constraint as Constraint
 from .rules import Rules as Rules

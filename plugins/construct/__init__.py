@@ -6,5 +6,13 @@ import voltwing as vw
 @vw.hookimpl
 def voltwing_constructions() -> "list[vw.Construction]":
     from .insertion import insertion
+    from .savings import savings
 
-    return [insertion]
+    return [insertion, savings]
+
+
+@vw.hookimpl
+def voltwing_solvers() -> "list[type[vw.Solver]]":
+    from .savings import Savings
+
+    return [Savings]

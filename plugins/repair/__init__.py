@@ -6,6 +6,9 @@ import voltwing as vw
 @vw.hookimpl
 def voltwing_repair_operators() -> "list[vw.Repair]":
     from .cheapest import cheapest
+    from .cp import Cp
+    from .greedy import Greedy
+    from .nearby import Nearby
     from .regret import regret
 
-    return [cheapest, regret]
+    return [cheapest, Cp(), Greedy(), Nearby(), regret]

@@ -10,8 +10,8 @@ from voltwing.kernels import SLACK, Floats, Ints
 from . import cpsat
 from .placement import place_sorties
 from .plans import out_of_time
-from .savings import Savings
-from .sketch import DRONE, LOOP, Sketch
+from .savings import SavingsRoutes
+from .sketch import Sketch
 from .sorties import fly_by_savings
 from .stations import refuel
 
@@ -34,13 +34,12 @@ def clustered_start(run: vw.Run, sketch: Sketch, spare: Sketch, effort: float) -
     sketch.load(nodes)
     refuel(sketch)
     fly_by_savings(sketch, spare)
-    flown = sketch.sequence()[0][np.isin(sketch.sequence()[1], (DRONE, LOOP))]
     before, cost = sketch.sequence(), sketch.cost
-    place_sorties(sketch, spare, flown, run.rng, effort, lambda: share * run.seconds_left)
+    place_sorties(sketch, spare, sketch.flown(), run.rng, effort, lambda: share * run.seconds_left)
     if refuel(sketch) > cost:
         sketch.load(*before)
     if sketch.violations:  # clusters and round trips know nothing of precedence or of the battery
-        Savings(spare, out_of_time(run)).build(problem.customers)
+        SavingsRoutes(spare, out_of_time(run)).build(problem.customers)
         if spare.cost < sketch.cost:
             sketch.load(*spare.sequence())
 

@@ -76,7 +76,7 @@ class Evolution:
         else:
             begin(run, child)
         first, members = child.sequence(), [self._as_vectors()]
-        while len(members) < self.settings.population and not out_of_time(run)():
+        while len(members) < self.settings.population and len(customers) and not out_of_time(run)():
             child.load(*first)
             count = 1 + self.rng.integers(1 + int(EJECTED_SHARE * len(customers)))
             for customer in self.rng.permutation(remove(child, self.rng.permutation(customers)[:count])):

@@ -11,7 +11,7 @@ from voltwing.kernels import to_tour
 
 from .edits import assign
 from .insertion import drive_to
-from .savings import Savings
+from .savings import SavingsRoutes
 from .sketch import BOTH, DRONE, GAIN, LOOP, TRUCK, Sketch, Workspace, evaluate, relabel
 from .stations import refuel
 
@@ -62,7 +62,7 @@ def begin(run: vw.Run, sketch: Sketch) -> None:
     """Fill a sketch from `run.start`, inserting the customers that it lacks, or else by savings."""
     problem = run.problem
     if run.start is None:
-        Savings(sketch, out_of_time(run)).build(problem.customers)
+        SavingsRoutes(sketch, out_of_time(run)).build(problem.customers)
     else:
         run.offer(run.start)
         sketch.load(*labelled(problem, run.start, problem.tables.trucks))

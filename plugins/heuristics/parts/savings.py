@@ -28,7 +28,7 @@ class _Route:
     violations: float
 
 
-class Savings:
+class SavingsRoutes:
     """Builds truck routes in a sketch. Once `hurry` says so, merging ends and the rest is inserted."""
 
     def __init__(self, sketch: Sketch, hurry: Callable[[], bool]) -> None:

@@ -152,6 +152,15 @@ class Sketch(Struct):
         """Copies of the nodes and the labels."""
         return self.nodes[: self.size].copy(), self.labels[: self.size].copy()
 
+    def flown(self) -> Ints:
+        """The customers that the drone serves, once the sketch is evaluated."""
+        steps = self.steps[: self.size]
+        return steps["node"][steps["role"] & BY_DRONE > 0]
+
+    def room_for_sorties(self) -> int:
+        """How many more of the truck's customers could at best be flown to: each takes a stop away and needs an arc."""
+        return (self.size - 1 - 2 * len(self.flown())) // 2
+
     def tours(self) -> list[tuple[Ints, Ints]]:
         """The nodes and labels of each tour, from the depot to the depot."""
         nodes, labels = self.sequence()

@@ -1,6 +1,6 @@
 import math
 import random
-from itertools import combinations_with_replacement, product
+from itertools import combinations_with_replacement, pairwise, product
 
 import attrs
 import numpy as np
@@ -22,7 +22,7 @@ def best_by_enumeration(problem, route, flown):
     best = math.inf
     for chosen in product(spans, repeat=len(flown)):
         ordered = sorted(chosen)
-        if all(first[1] <= second[0] for first, second in zip(ordered, ordered[1:], strict=False)):
+        if all(first[1] <= second[0] for first, second in pairwise(ordered)):
             sorties = [vw.Sortie(a, problem.nodes[node].id, b) for (a, b), node in zip(chosen, flown, strict=True)]
             replayed = vw.replay(problem, vw.Plan([vw.Tour(stops, sorties)]))
             best = min(best, replayed.objective if replayed.feasible else math.inf)
@@ -30,7 +30,7 @@ def best_by_enumeration(problem, route, flown):
 
 
 def cases(count):
-    """Routes of up to six stops with one to three customers to fly to. The battery is large, as placement ignores it."""
+    """Routes of up to seven stops, one to three customers to fly to, and a battery too large to matter."""
     for seed in range(10 * count):
         problem = tiny_problem(seed, 2 + seed % 4, 1, chargers=["full"], constraints=SORTIE_RULES, trucks=[1])
         truck = attrs.evolve(problem.truck, battery_kwh=99, initial_kwh=99, capacity_kg=math.inf)

@@ -1,0 +1,53 @@
+from collections.abc import Iterable
+
+import attrs
+from numpy.random import Generator
+
+import voltwing as vw
+
+from ..heuristics.objections import to_opaque_constraints
+
+
+def savings(draft: vw.Draft, rng: Generator) -> None:
+    """Merge round trips by Clarke and Wright's savings, inserting stations where the battery needs them."""
+    with vw.off_the_clock():
+        from ..heuristics.parts.drafts import write_draft
+        from ..heuristics.parts.savings import SavingsRoutes
+        from ..heuristics.parts.sketch import Sketch, Workspace
+
+    sketch = Sketch(Workspace(draft.problem))
+    SavingsRoutes(sketch, lambda: draft.seconds_left <= 0).build(draft.problem.customers)
+    write_draft(sketch, draft)
+
+
+@attrs.frozen
+class Savings(vw.Solver):
+    """The modified Clarke and Wright savings algorithm of Erdoğan and Miller-Hooks; trucks only.
+
+    Each customer starts on a round trip of its own. Trips are joined end to end, the greatest saving first, if the
+    load fits and stations can be inserted to make the battery last; stations that a joined trip does not need are
+    dropped. It is the truck-only baseline, so any drone stays aboard. `run.start` is only a plan to beat.
+
+    Chosen here: for a fleet's makespan a tour's time is limited, to the first of a series of limits for which the
+    trucks suffice; the customers of trips that are left over are inserted where they cost the least.
+    """
+
+    name = "savings"
+
+    def objections(self, problem: vw.Problem) -> Iterable[str]:
+        return to_opaque_constraints(problem)
+
+    def solve(self, run: vw.Run) -> None:
+        with vw.off_the_clock():
+            from ..heuristics.parts.plans import Best, out_of_time
+            from ..heuristics.parts.savings import SavingsRoutes
+            from ..heuristics.parts.sketch import Sketch, Workspace
+
+        if run.start:
+            run.offer(run.start)
+        elif run.problem.drone:
+            run.notes.append("The savings method routes trucks only; the drone stays aboard.")
+        sketch = Sketch(Workspace(run.problem))
+        with Best(run, sketch.work) as best:
+            SavingsRoutes(sketch, out_of_time(run)).build(run.problem.customers)
+            best.note(sketch)

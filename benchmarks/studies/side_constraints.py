@@ -10,4 +10,4 @@ SETTINGS = {
 }
 
 if __name__ == "__main__":
-    compare(parse_options(__doc__), "Side constraints", generated(10, 15), SETTINGS, iterations=2000)
+    compare(parse_options(__doc__), "Side constraints", generated(10, 12), SETTINGS)

@@ -51,28 +51,32 @@ def compare(
     settings: Mapping[str, Mapping[str, Any]],
     *,
     variant: str | None = None,
-    iterations: int,
+    iterations: int | None = None,
     seeds: int = 1,
 ) -> None:
     """Print a table of each setting against the first. A setting overrides fields, and may name a `variant`.
 
-    Each problem counts with its best seed, and only if it has a plan under every setting.
+    Each problem counts with its best seed, and only if it has a plan under every setting. Without
+    `iterations` the problems are solved exactly.
     """
     cases = []
     for label, setting in settings.items():
         overrides = dict(setting)
         recast = overrides.pop("variant", variant)
         cases += [Case(name, read(recast, overrides=overrides), {"setting": label}) for name, read in sources.items()]
-    iterations = round(iterations * options.effort)
+    iterations = iterations and round(iterations * options.effort)
+    solvers = ["alns" if iterations else "exact"]
     executor = DaskExecutor(options.scheduler, options.jobs) if options.scheduler else LocalExecutor(options.jobs)
     folder = options.output / "-".join("".join(c if c.isalnum() else " " for c in title.lower()).split())
-    rows = run_batch(cases, folder, seeds=range(seeds), executor=executor, iterations=iterations)
+    rows = run_batch(cases, folder, solvers=solvers, seeds=range(seeds), executor=executor, iterations=iterations)
     for row in (row for row in rows if row["status"] == "error"):
         raise SystemExit(f"{row['problem']}, {row['setting']}: {row['message']}")
     worst_first = sorted((row for row in rows if row["plan"]), key=lambda row: -row["objective"])
     best = {(row["problem"], row["setting"]): row for row in worst_first}
     solved = [name for name in sources if all((name, label) in best for label in settings)]
-    print(f"\n{title}: {len(solved)} of {len(sources)} problems, best of {seeds} x {iterations:,} iterations\n")
+    proved = sum(row["status"] == "optimal" for row in rows)
+    method = f"best of {seeds} x {iterations:,} iterations" if iterations else f"{proved} of {len(rows)} runs optimal"
+    print(f"\n{title}: {len(solved)} of {len(sources)} problems, {method}\n")
     if solved:
         _print_table({label: [best[name, label] for name in solved] for label in settings})
 

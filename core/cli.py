@@ -1,5 +1,7 @@
 """The `voltwing` command. Every subcommand is a plugin; this file only sets how they start and fail."""
 
+import atexit
+import gc
 import os
 import sys
 import traceback
@@ -53,8 +55,15 @@ def _say(label: str, message: object) -> None:
     print(f"{label}: {text}", file=sys.stderr)
 
 
+def _spare_the_collector() -> None:
+    """numba's many objects live as long as the process; sweeping them while it loads and at exit only costs time."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command and exit: 0 if done, 1 without a feasible plan, 2 on bad input, 3 on a bug."""
+    _spare_the_collector()
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():

@@ -16,4 +16,4 @@ class Nearby(TwoPhaseRepair):
 
     def mend(self, job: Job) -> None:
         job.drive_to_all(beside_nearest=True)
-        fly_by_savings(job.sketch, job.spare)
+        fly_by_savings(job.sketch, job.spare, job.seconds_left)

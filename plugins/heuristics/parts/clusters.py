@@ -1,7 +1,5 @@
 """The memetic algorithm's first plan: cluster, route each cluster exactly, then add stations and sorties."""
 
-from itertools import pairwise
-
 import numpy as np
 
 import voltwing as vw
@@ -16,8 +14,8 @@ from .sorties import fly_by_savings
 from .stations import refuel
 
 ROUNDS = 20
-NEIGHBOURS = 25
-"""A larger cluster's model has only the roads to so many nearest nodes, and those of a first route."""
+MOST_ARCS, FEWEST_NEIGHBOURS = 2500, 5
+"""The model of a cluster beyond 50 nodes has only the roads to each node's nearest, and those of a first order."""
 TIME_SHARE = 0.3
 """The share of the time left that each kind of model may take."""
 
@@ -27,19 +25,20 @@ def clustered_start(run: vw.Run, sketch: Sketch, spare: Sketch, effort: float) -
     problem, depot = run.problem, run.problem.depot
     # Under an iteration limit only `effort` may end a model early, or the run would not repeat.
     share = TIME_SHARE if run.limits.iterations is None else 1.0
-    nodes, groups = [depot], cluster(problem, run.rng)
+    nodes, groups, savings = [depot], cluster(problem, run.rng), SavingsRoutes(spare, out_of_time(run))
     for done, group in enumerate(groups):
+        first_order = savings.order(group)
         seconds = run.seconds_left * (share / (len(groups) - done) if share < 1 else share)
-        nodes += [*quickest_trip(sketch.work.road_min, depot, group, run.rng, effort, seconds), depot]
+        nodes += [*quickest_trip(sketch.work.road_min, depot, first_order, run.rng, effort, seconds), depot]
     sketch.load(nodes)
     refuel(sketch)
-    fly_by_savings(sketch, spare)
+    fly_by_savings(sketch, spare, lambda: run.seconds_left)
     before, cost = sketch.sequence(), sketch.cost
     place_sorties(sketch, spare, sketch.flown(), run.rng, effort, lambda: share * run.seconds_left)
     if refuel(sketch) > cost:
         sketch.load(*before)
     if sketch.violations:  # clusters and round trips know nothing of precedence or of the battery
-        SavingsRoutes(spare, out_of_time(run)).build(problem.customers)
+        savings.build(problem.customers)
         if spare.cost < sketch.cost:
             sketch.load(*spare.sequence())
 
@@ -72,39 +71,33 @@ def _points(problem: vw.Problem) -> Floats:
         points = np.array([[getattr(node, axis) for axis in axes] for node in nodes], dtype=float)
         if not np.isnan(points).any():
             return points
-    landmarks = [problem.depot, *problem.customers[:: 1 + len(nodes) // 20]]
+    landmarks = np.append(problem.customers[:: 1 + len(nodes) // 20], problem.depot)
     minutes = problem.truck_min[np.ix_(problem.customers, landmarks)]
     return np.minimum(minutes, minutes[np.isfinite(minutes)].max(initial=0.0))
 
 
 def quickest_trip(
-    road_min: Floats, depot: int, customers: Ints, rng: np.random.Generator, effort: float, seconds: float
+    road_min: Floats, depot: int, order: list[int], rng: np.random.Generator, effort: float, seconds: float
 ) -> list[int]:
-    """The order of least driving time. Service times are the same in any order, so the model leaves them out."""
-    nodes = np.array([depot, *customers])
-    minutes = road_min[np.ix_(nodes, nodes)]
-    order = _nearest_first(minutes)
-    if len(nodes) > 2 and seconds > 0:
-        first_route = np.zeros(minutes.shape, bool)
-        first_route[order, np.roll(order, -1)] = True
-        near = minutes.argsort(axis=1, kind="stable").argsort(axis=1) <= NEIGHBOURS
-        arcs = np.argwhere((near | first_route) & ~np.eye(len(nodes), dtype=bool))
-        model = cpsat.Model()
-        used = [model.new_bool_var("") for _ in arcs]
-        model.add_circuit([(*arc, literal) for arc, literal in zip(arcs.tolist(), used, strict=True)])
-        for literal, is_hinted in zip(used, first_route[tuple(arcs.T)].tolist(), strict=True):
-            model.add_hint(literal, is_hinted)
-        cpsat.minimise(model, used, minutes[tuple(arcs.T)])
-        if values := cpsat.solve(model, rng, effort, seconds):
-            successor = dict(arcs[np.flatnonzero(values[: len(arcs)])].tolist())
-            for before, at in pairwise(range(len(order))):
-                order[at] = successor[order[before]]
-    return nodes[order[1:]].tolist()
-
-
-def _nearest_first(minutes: Floats) -> list[int]:
-    order, unseen = [0], np.arange(len(minutes)) > 0
-    while unseen.any():
-        order.append(int(np.where(unseen, minutes[order[-1]], np.inf).argmin()))
-        unseen[order[-1]] = False
-    return order
+    """The order of least driving time, sought from a first one. Service is the same in any order, so is left out."""
+    if len(order) < 2 or seconds <= 0:
+        return order
+    nodes = np.array([depot, *order])
+    minutes, stay = road_min[np.ix_(nodes, nodes)], np.eye(len(nodes), dtype=bool)
+    is_first = np.roll(stay, 1, axis=1)
+    nearest = min(len(order), max(FEWEST_NEIGHBOURS, MOST_ARCS // len(nodes)))
+    is_arc = is_first.copy()
+    np.put_along_axis(is_arc, minutes.argpartition(nearest, axis=1)[:, : nearest + 1], True, axis=1)
+    is_arc &= ~stay
+    model, arcs = cpsat.Model(), np.argwhere(is_arc)
+    used = [model.new_bool_var("") for _ in arcs]
+    model.add_circuit([(tail, head, literal) for (tail, head), literal in zip(arcs.tolist(), used, strict=True)])
+    for literal, is_hinted in zip(used, is_first[is_arc].tolist(), strict=True):
+        model.add_hint(literal, is_hinted)
+    cpsat.minimise(model, used, minutes[is_arc])
+    if (values := cpsat.solve(model, rng, effort, seconds)) is None:
+        return order
+    successor, places = dict(arcs[np.flatnonzero(values)].tolist()), [0]
+    while successor[places[-1]]:
+        places.append(successor[places[-1]])
+    return nodes[places[1:]].tolist()

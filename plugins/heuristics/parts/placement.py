@@ -1,5 +1,6 @@
 """Places sorties to given customers on a fixed route so that the truck is delayed the least (Es Yurek and Ozmutlu)."""
 
+import time
 from collections.abc import Callable
 from math import inf
 from typing import Any
@@ -7,14 +8,17 @@ from typing import Any
 import attrs
 import numpy as np
 
-from voltwing.kernels import Floats, Ints, Records, kernel
+from voltwing.kernels import SLACK, Floats, Ints, Records, kernel
 
 from .sketch import BOTH, DRONE, GAIN, LOOP, TRUCK, Sketch
 from .sorties import delay_min, tally_time
 
 OPTION = np.dtype([("launch", np.int64), ("land", np.int64), ("delay_min", np.float64), ("busy_min", np.float64)])
-MOST_OPTIONS = 45
-"""A customer keeps the options that occupy the drone the least; a route of nine stops has no more, loops included."""
+MOST_OPTIONS, FEWEST_OPTIONS, MODEL_OPTIONS = 45, 10, 1500
+"""A customer keeps the 45 options that occupy the drone the least, which on a route of nine stops are all there are.
+
+Among many customers each keeps fewer, down to 10, so that the model has about 1,500.
+"""
 
 
 @attrs.frozen
@@ -28,7 +32,8 @@ class Placement:
     def along(cls, sketch: Sketch, customers: list[int]) -> "Placement":
         """The options along an evaluated sketch of one tour without sorties."""
         tally_time(sketch)
-        found, least = np.zeros(MOST_OPTIONS, OPTION), np.zeros(sketch.size)
+        kept = min(MOST_OPTIONS, max(FEWEST_OPTIONS, MODEL_OPTIONS // len(customers)))
+        found, least = np.zeros(kept, OPTION), np.zeros(sketch.size)
         options = {customer: found[: _list_options(sketch, customer, found, least)].copy() for customer in customers}
         return cls(sketch.sequence()[0], options)
 
@@ -50,6 +55,7 @@ class Placement:
         """
         from . import cpsat
 
+        began = time.perf_counter()
         model, intervals, literals, sorties = cpsat.Model(), [], [], []
         for customer, options in self.options.items():
             own = [model.new_bool_var("") for _ in options]
@@ -67,6 +73,7 @@ class Placement:
             model.add_at_most_one(rivals)
         delays = np.concatenate([np.zeros(0), *(options["delay_min"] for options in self.options.values())])
         cpsat.minimise(model, literals, delays)
+        seconds -= time.perf_counter() - began
         values = cpsat.solve(model, rng, effort, seconds, add_lp_constraints_lazily=False, cut_level=0)
         if values is None:
             return None
@@ -116,11 +123,15 @@ def _list_options(sketch: Sketch, customer: int, found: Records, least: Floats) 
     least[sketch.size - 1] = inf
     for launch in range(sketch.size - 2, -1, -1):
         least[launch] = inf
+        if tables.outbound_min[customer, nodes[launch]] * tables.outbound_load[customer] > tables.range_min + SLACK:
+            continue
         for land in range(launch if tables.loops else launch + 1, sketch.size):
             truck_min = max(0.0, ledger[land].arrive_min - ledger[launch].leave_min)
             passed = ledger[max(land - 1, launch)].served - ledger[launch].served
             delay = delay_min(tables, nodes[launch], customer, nodes[land], truck_min, passed)
             least[land] = min(least[land], least[max(land - 1, launch)])
+            if least[land] <= tables.launch_min[nodes[launch]] + tables.retrieve_min + GAIN:
+                break  # a sortie without waiting lies within this span, and so within all longer ones
             if delay < least[land] - GAIN and (sketch.size > 2 or land == launch):
                 least[land], slot = delay, count
                 if count == len(found):

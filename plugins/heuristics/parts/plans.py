@@ -1,7 +1,8 @@
 """Between sketches and plans: where a search starts, and how it hands in what it finds."""
 
 import math
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from typing import Self
 
 import numpy as np
@@ -23,17 +24,26 @@ def labelled(problem: vw.Problem, plan: vw.Plan, tours: int) -> tuple[list[int],
     """
     rows, seen = [(problem.depot, BOTH)], {problem.depot}
     for tour in [*plan.tours, *[vw.Tour([])] * tours][:tours]:
-        for at, stop in enumerate(tour.stops):
-            is_passed = any(sortie.launch < at < sortie.land for sortie in tour.sorties)
-            flown = [(s.customer, LOOP if s.land == at else DRONE) for s in tour.sorties if s.launch == at]
-            for name, label in [(stop.node, TRUCK if is_passed else BOTH), *flown]:
-                node = problem.index.get(name, problem.depot)
-                if node not in seen:
-                    rows.append((node, label))
-                if problem.nodes[node].kind == "customer":
-                    seen.add(node)
+        for name, label in _labelled_ids(tour):
+            node = problem.index.get(name, problem.depot)
+            if node not in seen:
+                rows.append((node, label))
+            if problem.nodes[node].kind == "customer":
+                seen.add(node)
         rows.append((problem.depot, BOTH))
     return [node for node, _ in rows], [label for _, label in rows]
+
+
+def _labelled_ids(tour: vw.Tour) -> Iterator[tuple[str, int]]:
+    launched: defaultdict[int, list[vw.Sortie]] = defaultdict(list)
+    for sortie in tour.sorties:
+        launched[sortie.launch].append(sortie)
+    away_until = 0
+    for at, stop in enumerate(tour.stops):
+        yield stop.node, TRUCK if at < away_until else BOTH
+        for sortie in launched[at]:
+            yield sortie.customer, LOOP if sortie.land == at else DRONE
+            away_until = sortie.land
 
 
 def plan_of(problem: vw.Problem, sketch: Sketch) -> vw.Plan:

@@ -40,10 +40,7 @@ class SavingsRoutes:
 
     def build(self, customers: Ints | list[int]) -> None:
         """Leave in the sketch a plan without sorties that serves these customers; it may break rules."""
-        for customer in map(int, customers):
-            if customer not in self.alone:
-                self.alone[customer] = self._route([customer], customer, customer, self.tables.weight_kg[customer])
-        alone, trucks = [self.alone[customer] for customer in customers], self.tables.trucks
+        alone, trucks = self._round_trips(customers), self.tables.trucks
         routes = self._merge(alone, math.inf)
         if trucks > 1 and not self.tables.total_time:
             routes = self._balance(alone, routes)
@@ -55,6 +52,17 @@ class SavingsRoutes:
                 drive_to(self.sketch, node, False)
         self._mend(customers)
         refuel(self.sketch)
+
+    def order(self, customers: Ints) -> list[int]:
+        """The customers as the merged routes visit them, one route after another."""
+        routes = self._merge(self._round_trips(customers), math.inf)
+        return [node for route in routes for node in route.nodes if self.tables.is_customer[node]]
+
+    def _round_trips(self, customers: Ints | list[int]) -> list[_Route]:
+        for customer in map(int, customers):
+            if customer not in self.alone:
+                self.alone[customer] = self._route([customer], customer, customer, self.tables.weight_kg[customer])
+        return [self.alone[customer] for customer in customers]
 
     def _route(self, nodes: list[int], first: int, last: int, kg: float) -> _Route:
         sketch = self.sketch

@@ -19,7 +19,6 @@ from voltwing.kernels import (
     LAUNCH,
     LOOPED,
     STEP,
-    Bools,
     Floats,
     Ints,
     Records,
@@ -75,9 +74,8 @@ class Workspace(Struct):
     """With `later`, the pairs of `precedence`."""
     later: Ints
     place: Ints
-    """Scratch, by node: where it stands in the sequence. So are `tour` and `barred`."""
+    """Scratch, by node: where it stands in the sequence. `tour` is the tour that it is in."""
     tour: Ints
-    barred: Bools
     evaluations: int
 
     def __init__(self, problem: vw.Problem, *, battery: bool = True) -> None:
@@ -105,7 +103,6 @@ class Workspace(Struct):
             later=np.array([problem.index[name] for _, name in pairs], np.int64),
             place=np.zeros(len(road_min), np.int64),
             tour=np.zeros(len(road_min), np.int64),
-            barred=np.zeros(len(road_min), bool),
         )
 
 

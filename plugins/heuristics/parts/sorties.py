@@ -1,8 +1,11 @@
 """Prices sorties along a truck's route, and adds the one that saves the most until none saves anything."""
 
+from collections.abc import Callable
 from math import inf
 
-from voltwing.kernels import BY_DRONE, LAND, LAUNCH, LOOPED, SLACK, Tables, flight_min, kernel
+import numpy as np
+
+from voltwing.kernels import BY_DRONE, LAND, LAUNCH, LOOPED, SLACK, Bools, Tables, flight_min, kernel
 
 from .edits import assign, detour_min, next_stop, relocate
 from .sketch import BOTH, DRONE, GAIN, LOOP, TRUCK, Sketch, evaluate, relabel
@@ -40,32 +43,40 @@ def is_free(sketch: Sketch, at: int) -> bool:
     return is_plain and sketch.work.tables.flyable[sketch.nodes[at]]
 
 
-@kernel
-def fly_by_savings(sketch: Sketch, spare: Sketch) -> None:
+def fly_by_savings(sketch: Sketch, spare: Sketch, seconds_left: Callable[[], float]) -> None:
     """Add sorties, the greatest saving first, while one saves time and breaks no rule. `spare` is overwritten."""
-    tables, barred = sketch.work.tables, sketch.work.barred
-    for at in range(sketch.size):
-        barred[sketch.nodes[at]] = False
-    evaluate(sketch, tables)
-    while True:
+    barred = np.zeros(len(sketch.work.road_min), bool)
+    evaluate(sketch, sketch.work.tables)
+    while seconds_left() > 0:
         relabel(sketch)
         tally_time(sketch)
-        most, chosen, launch, land = GAIN, 0, 0, 0
-        for at in range(1, sketch.size - 1):
-            if is_free(sketch, at) and not barred[sketch.nodes[at]]:
-                saving, start, end = _best_sortie(sketch, at)
-                if saving > most:
-                    most, chosen, launch, land = saving, at, start, end
-        if not chosen:
-            return
-        violations, customer = sketch.violations, sketch.nodes[chosen]
         assign(spare, sketch)
-        _fly(sketch, chosen, launch, land)
-        evaluate(sketch, tables)
+        violations, customer = sketch.violations, _fly_best(sketch, barred)
+        if customer < 0:
+            return
+        evaluate(sketch, sketch.work.tables)
         if sketch.violations > violations + GAIN:
             barred[customer] = True
             assign(sketch, spare)
-            evaluate(sketch, tables)
+            evaluate(sketch, sketch.work.tables)
+
+
+@kernel
+def _fly_best(sketch: Sketch, barred: Bools) -> int:
+    """Add the sortie with the greatest saving, and return its customer; -1 if none saves anything."""
+    most, chosen, launch, land = GAIN, 0, 0, 0
+    for at in range(1, sketch.size - 1):
+        if is_free(sketch, at) and not barred[sketch.nodes[at]]:
+            saving, start, end = _best_sortie(sketch, at)
+            if saving > most:
+                most, chosen, launch, land = saving, at, start, end
+    if not chosen:
+        return -1
+    customer, first = sketch.nodes[chosen], next_stop(sketch, launch, 1)
+    for passed in range(first, land):
+        sketch.labels[passed] = TRUCK
+    relocate(sketch, chosen, first - (chosen < first), LOOP if launch == land else DRONE)
+    return customer
 
 
 @kernel(forceinline=True)
@@ -102,11 +113,3 @@ def _best_sortie(sketch: Sketch, at: int) -> tuple[float, int, int]:
                 land = next_stop(sketch, land, 1) if land < last else last + 1
         launch = next_stop(sketch, launch, 1)
     return freed - least, chosen[0], chosen[1]
-
-
-@kernel(forceinline=True)
-def _fly(sketch: Sketch, at: int, launch: int, land: int) -> None:
-    first = next_stop(sketch, launch, 1)
-    for passed in range(first, land):
-        sketch.labels[passed] = TRUCK
-    relocate(sketch, at, first - (at < first), LOOP if launch == land else DRONE)

@@ -121,7 +121,7 @@ def test_the_sortie_with_the_greatest_saving_is_flown_first():
     # Flying to b saves the most, and its flight is free of waiting only if the drone stays away past c.
     problem = problem_of({"a": (4, 0), "b": (7, 9), "c": (10, 0)})
     sketch = sketch_of(problem, "a b c")
-    fly_by_savings(sketch, Sketch(sketch.work))
+    fly_by_savings(sketch, Sketch(sketch.work), lambda: 1.0)
     assert text_of(problem, sketch) == "a b^ c-" and sketch.objective == pytest.approx(20)
 
 
@@ -185,7 +185,7 @@ def test_the_quickest_trip_equals_enumeration(seed):
     def length(order):
         return minutes[[0, *order], [*order, 0]].sum()
 
-    order = quickest_trip(minutes, 0, np.arange(1, 7), rng, 1.0, np.inf)
+    order = quickest_trip(minutes, 0, [1, 2, 3, 4, 5, 6], rng, 1.0, np.inf)
     assert sorted(order) == list(range(1, 7))
     assert length(order) == pytest.approx(min(map(length, permutations(range(1, 7)))))
 

@@ -91,16 +91,13 @@ ROWS = [
     Row("tspd-20", listed("tspd-20-25", "poi-20-"), 300),
     Row("tspd-25", listed("tspd-20-25", "poi-25-"), 300),
     *(
-        Row(f"{variant}-{n}", recast(f"ff-{max(n, 10)}-", n, variant), 60)
+        Row(f"{variant}-{n}", recast(f"ff-{max(n, 10)}-", n, variant), limit)
         for variant in ("evtspd-pl", "phevtspd")
-        for n in (8, 15)
+        for n, limit in ((8, 60), (15, 300))
     ),
     Row("evdrp-10", workbooks(1, 10), 60),
     Row("evdrp-15", workbooks(15, 15), 600),
-    *(
-        Row(f"priced-ff-{n}", listed("ff", f"ff-{n}-"), limit, "branch-and-price")
-        for n, limit in ((10, 60), (15, 600), (20, 600))
-    ),
+    *(Row(f"priced-ff-{n}", listed("ff", f"ff-{n}-"), limit, "branch-and-price") for n, limit in ((10, 60), (15, 600))),
 ]
 
 

@@ -9,7 +9,16 @@ if missing := [name for name in ("hypothesis", "pytest") if find_spec(name) is N
         name=missing[0],
     )
 
+from .checks import ContractError, check_plugin, parametrize_with_checks
 from .instances import charging_curves
 from .strategies import drafts, feasible_plans, problems
 
-__all__ = ["charging_curves", "drafts", "feasible_plans", "problems"]
+__all__ = [
+    "ContractError",
+    "charging_curves",
+    "check_plugin",
+    "drafts",
+    "feasible_plans",
+    "parametrize_with_checks",
+    "problems",
+]

@@ -13,10 +13,14 @@ from ..errors import InputError
 from ..files.structuring import init_fields
 from ..registry import plugins
 
+_NUMBERS: dict[Any, tuple[Sequence[float], Sequence[float]]] = {
+    int: ((0, 1, 2, 3, 4), (10, 100, 1000, -1)),
+    float: ((1.0, 2.0, 0.0, 0.5, 0.8, 5.0, 12.0, 30.0, -3.0), (0.1, 0.01, 50.0, 100.0, 350.0, 1000.0)),
+}
+"""The usual values, and those for a field whose validator takes none of them."""
 _SCALARS: dict[Any, st.SearchStrategy[Any]] = {
     bool: st.booleans(),
-    int: st.integers(0, 4),
-    float: st.sampled_from([1.0, 2.0, 0.0, 0.5, 5.0, 12.0, 30.0, -3.0]),
+    **{kind: st.sampled_from(usual) for kind, (usual, _) in _NUMBERS.items()},
     NoneType: st.none(),
 }
 
@@ -43,15 +47,25 @@ def instances(draw: st.DrawFn, kind: str, given: Any, ids: Sequence[str] = ()) -
         return given
     fields = {}
     for field in init_fields(given):
-        values, required = _values(field.type, ids), field.default is attrs.NOTHING
+        values, required = _field_values(field, ids), field.default is attrs.NOTHING
         if values is None and required:
             raise InputError(f"cannot draw {given.__name__}.{field.name}; give an instance, or a strategy of instances")
         if values is not None and (required or draw(st.integers(0, 3))):
-            fields[str(field.alias)] = draw(values.filter(partial(_passes, field)))
+            fields[str(field.alias)] = draw(values)
     try:
         return given(**fields)
     except ValueError:
         return None
+
+
+def _field_values(field: "attrs.Attribute[Any]", ids: Sequence[str]) -> st.SearchStrategy[Any] | None:
+    if field.type in _NUMBERS:
+        usual, rare = ([value for value in pool if _passes(field, value)] for pool in _NUMBERS[field.type])
+        return st.sampled_from(usual or rare) if usual or rare else None
+    if field.type is str and field.validator:  # one of a few words, which only the validator knows
+        return None
+    values = _values(field.type, ids)
+    return None if values is None else values.filter(partial(_passes, field))
 
 
 def _passes(field: "attrs.Attribute[Any]", value: Any) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import attrs
@@ -27,12 +28,17 @@ _PLAIN_VEHICLES = {"truck": {"speed_kmh": 60.0}, "drone": {"speed_kmh": 60.0}}
 
 def sometimes(draw: st.DrawFn, one_in: int) -> bool:
     """True about once in so many draws; it shrinks to False."""
-    return draw(st.sampled_from([False] * (one_in - 1) + [True]))
+    return pick(draw, *[False] * (one_in - 1), True)
 
 
 def pick(draw: st.DrawFn, *choices: Any) -> Any:
     """One of the choices; it shrinks to the first."""
-    return draw(st.sampled_from(choices))
+    return choices[draw(_places(len(choices)))]
+
+
+@cache
+def _places(count: int) -> st.SearchStrategy[int]:
+    return st.sampled_from(range(count))
 
 
 @attrs.frozen(kw_only=True)
@@ -49,8 +55,8 @@ class Shape:
 
 
 def draw_roomy(draw: st.DrawFn, shape: Shape) -> Problem:
-    nodes = _nodes(draw, _count(draw, shape.customers), _count(draw, shape.stations))
-    problem = _of_variant(nodes, shape.variant) if shape.variant else _of_any_kind(draw, nodes, shape)
+    nodes = draw_nodes(draw, shape)
+    problem = of_variant(nodes, shape.variant) if shape.variant else _of_any_kind(draw, nodes, shape)
     for given in shape.constraints:
         problem = _constrained(draw, problem, given) or reject()
     for entry in plugins().entries("constraint") if shape.mix and not shape.variant else ():
@@ -60,14 +66,16 @@ def draw_roomy(draw: st.DrawFn, shape: Shape) -> Problem:
 
 
 def _count(draw: st.DrawFn, size: Size) -> int:
-    return size if isinstance(size, int) else draw(st.integers(*size))
+    least, most = (size, size) if isinstance(size, int) else size
+    return pick(draw, least, *sorted([*range(least + 1, most + 1)] * 2))  # the least is seldom the most telling
 
 
-def _nodes(draw: st.DrawFn, customers: int, stations: int) -> list[Node]:
+def draw_nodes(draw: st.DrawFn, shape: Shape) -> list[Node]:
+    customers, stations = _count(draw, shape.customers), _count(draw, shape.stations)
     nodes = [Node("depot", "depot", 0, 0)]
     for number in range(1, customers + 1):
         fields: dict[str, Any] = {
-            "weight_kg": pick(draw, 0, 1, 2, 4, 6, 7),
+            "weight_kg": pick(draw, 0, 1, 2, 3, 4, 5, 6, 7),
             "service_min": pick(draw, 0, 0, 2),
             "drone_service_min": pick(draw, 0, 0, 1),
             "drone": not sometimes(draw, 8),
@@ -85,7 +93,7 @@ def _spot(draw: st.DrawFn, taken: list[Node]) -> tuple[Any, Any]:
     return draw(st.integers(-9, 9)), draw(st.integers(-9, 9))
 
 
-def _of_variant(nodes: list[Node], variant: Any) -> Problem:
+def of_variant(nodes: Sequence[Node], variant: Any) -> Problem:
     """The variant's own vehicles and charger; speeds are supplied only if it has none."""
     defaults = flatten(find_variant(variant)).defaults
     vehicles = {key: merge(plain, defaults.get(key, {})) for key, plain in _PLAIN_VEHICLES.items() if key in defaults}
@@ -119,7 +127,7 @@ def _of_any_kind(draw: st.DrawFn, nodes: list[Node], shape: Shape) -> Problem:
 def _drone(draw: st.DrawFn, nodes: list[Node]) -> Drone:
     return Drone(
         speed_kmh=pick(draw, 60, 120, 30),
-        endurance_min=pick(draw, math.inf, 40, 25, 15),
+        endurance_min=pick(draw, math.inf, math.inf, 60, 40, 20),
         payload_kg=6,
         consumption_kwh_per_min=pick(draw, 0, 0.04, 0.08),
         energy_drawn=pick(draw, "launch", "recovery"),

@@ -28,15 +28,16 @@ def draw_plan(draw: st.DrawFn, problem: Problem, *, lawful: bool = True) -> Plan
     trucks = [draw(st.integers(0, min(problem.truck.count, len(order)) - 1)) for _ in order]
     shares = [[name for name, truck in zip(order, trucks, strict=True) if truck == one] for one in sorted(set(trucks))]
     tours = [_route(draw, problem, share) for share in shares]
-    reaches = [(0, 1), (0, 1), (0, 2), (1, 1), (1, 2), *[(0, 0)] * (5 if problem.rules.loops else 1)]
+    reaches = [(0, 1), (0, 2), (1, 1), (1, 2), *[(0, 0)] * (3 if problem.rules.loops else 1)]
     for number, share in enumerate(shares if problem.drone else ()):
-        for customer in (customer for customer in share if draw(st.booleans())):
-            flown = _flown(tours[number], customer, *pick(draw, *reaches))
-            trial = [*tours[:number], flown or tours[number], *tours[number + 1 :]]
-            after = replay(problem, Plan(trial))
-            harmless = not lawful or len(after.violations) <= len(replay(problem, Plan(tours)).violations)
-            if after.schedules and harmless:
-                tours = trial
+        for customer in (customer for customer in share if pick(draw, False, True, True)):
+            faults = len(replay(problem, Plan(tours)).violations) if lawful else math.inf
+            for reach in pick(draw, *reaches), reaches[0]:
+                flown = _flown(tours[number], customer, *reach)
+                after = flown and replay(problem, Plan([*tours[:number], flown, *tours[number + 1 :]]))
+                if flown and after and after.schedules and len(after.violations) <= faults:
+                    tours[number] = flown
+                    break
     return Plan(tours)
 
 

@@ -1,0 +1,11 @@
+"""The contract of each kind of plugin: how its cases are drawn, and the rules that they are held to."""
+
+from . import chargers, constraints, operators, solvers, variants
+
+CONTRACTS = {
+    **operators.CONTRACTS,
+    "charger": chargers.CONTRACT,
+    "constraint": constraints.CONTRACT,
+    "solver": solvers.CONTRACT,
+    "variant": variants.CONTRACT,
+}

@@ -1,0 +1,113 @@
+"""What all contracts share. A rule is a function of a case that yields its faults; its docstring states it."""
+
+import json
+import math
+import pickle
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
+from typing import Any
+
+import attrs
+import cloudpickle
+import numpy as np
+from hypothesis import strategies as st
+
+from ...files.documents import Document, to_json
+from ...files.problems import problem_to_dict
+from ...files.structuring import structure, unstructure
+from ...problem import Problem
+
+Faults = Iterator[str]
+Rule = Callable[[Any], Faults]
+
+
+@attrs.define(slots=False, repr=False, eq=False)
+class Case(ABC):
+    """One use of a plugin."""
+
+    plugin: Any
+    problem: Problem
+
+    def __attrs_post_init__(self) -> None:
+        self.document = problem_to_dict(self.problem)
+        """The problem that a failure shows."""
+        self.inputs_before = self.inputs()
+
+    @abstractmethod
+    def run(self) -> Any:
+        """Use the plugin afresh."""
+
+    @cached_property
+    def outcome(self) -> Any:
+        return self.run()
+
+    def essence(self, outcome: Any) -> Any:
+        """What must be equal in two runs."""
+        return outcome
+
+    def inputs(self) -> Document:
+        """All that the plugin is given and must not change, as values that compare."""
+        problem = self.problem
+        matrices = {name: getattr(problem, name) for name in ("weights", "truck_min", "truck_kwh", "drone_min")}
+        return {
+            "problem": problem_to_dict(problem),
+            **frozen("problem", matrices),
+            **frozen("problem.rules", attrs.asdict(problem.rules)),
+        }
+
+    def facts(self) -> Document:
+        """What it takes, beside the problem, to repeat the case."""
+        return {}
+
+
+@attrs.frozen
+class Contract:
+    cases: Callable[..., st.SearchStrategy[Case]]
+    """From a plugin and the options of `problems`."""
+    rules: tuple[Rule, ...]
+    hopes: tuple[Rule, ...] = ()
+    """Rules that need hold in only one case."""
+
+
+def frozen(owner: str, values: Mapping[str, Any]) -> Document:
+    """Values by their full names, with arrays copied into a form that compares."""
+    return {f"{owner}.{name}": v.tobytes() if isinstance(v, np.ndarray) else repr(v) for name, v in values.items()}
+
+
+def differ(first: float, second: float) -> bool:
+    return not math.isclose(first, second, rel_tol=1e-6, abs_tol=1e-5)
+
+
+def leaves_input_untouched(case: Case) -> Faults:
+    """A plugin changes nothing of the problem, which other plugins and later runs share."""
+    _ = case.outcome
+    after = case.inputs()
+    yield from (f"it changed {name}" for name, before in case.inputs_before.items() if after[name] != before)
+
+
+def repeats(case: Case) -> Faults:
+    """The same input and seed give the same result: no other source of chance, and no memory between runs."""
+    first, second = case.essence(case.outcome), case.essence(case.run())
+    if first != second:
+        yield f"one run gave {first}, and another {second}"
+
+
+def pickles(case: Case) -> Faults:
+    """A plugin survives cloudpickle, by which it reaches workers and batches."""
+    try:
+        pickle.loads(cloudpickle.dumps(case.plugin))
+    except Exception as error:
+        yield f"{type(error).__name__}: {error}"
+
+
+def survives_a_file(case: Case) -> Faults:
+    """A plugin is an attrs class, whose fields are written to a problem file and read back unchanged."""
+    fields = to_json(unstructure(case.plugin))
+    if vars_lost := not attrs.has(type(case.plugin)) and getattr(case.plugin, "__dict__", None):
+        yield f"it is not an attrs class, so a file would lose {', '.join(vars_lost)}"
+    elif (again := to_json(unstructure(structure(type(case.plugin), json.loads(fields), case.plugin.name)))) != fields:
+        yield f"{fields.strip()} came back as {again.strip()}"
+
+
+SHARED = (leaves_input_untouched, repeats, pickles)

@@ -1,0 +1,101 @@
+"""The contract of a constraint. Its cases are plans that were feasible until it was added."""
+
+from typing import Any
+
+import attrs
+import numpy as np
+from hypothesis import reject
+from hypothesis import strategies as st
+
+from ...checker import Replay, constraint_violations, replay
+from ...errors import InputError
+from ...files.documents import Document
+from ...files.structuring import unstructure
+from ...plan import Plan
+from ...problem import Problem
+from ...rules import Rules
+from ..instances import instances
+from ..strategies import feasible_plans
+from ..witness import draw_plan
+from .common import SHARED, Case, Contract, Faults, differ, frozen, survives_a_file
+
+
+@attrs.define(slots=False, repr=False, eq=False)
+class ConstraintCase(Case):
+    """`problem` lacks the constraint, which is first asked when a rule runs."""
+
+    plan: Plan
+
+    def __attrs_post_init__(self) -> None:
+        super().__attrs_post_init__()
+        self.document["constraints"][self.plugin.name] = unstructure(self.plugin)
+
+    def run(self) -> tuple[Problem, Replay]:
+        try:
+            constrained = attrs.evolve(self.problem, constraints=[*self.problem.constraints, self.plugin])
+        except InputError:  # the way to say that the fields do not fit the problem
+            reject()
+        return constrained, replay(constrained, self.plan)
+
+    def essence(self, outcome: tuple[Problem, Replay]) -> Any:
+        rules = {name: np.asarray(value).tolist() for name, value in attrs.asdict(outcome[0].rules).items()}
+        return repr(rules), outcome[1].violations
+
+    def inputs(self) -> Document:
+        return super().inputs() | frozen("itself", unstructure(self.plugin)) | {"the plan": repr(self.plan)}
+
+    def facts(self) -> Document:
+        return {"plan": f"\n{self.plan}"}
+
+
+@st.composite
+def _cases(draw: st.DrawFn, constraint: Any, **options: Any) -> ConstraintCase:
+    problem, plan = draw(feasible_plans(**options))
+    instance = draw(instances("constraint", constraint, [problem.nodes[n].id for n in problem.customers])) or reject()
+    problem = attrs.evolve(problem, constraints=[other for other in problem.constraints if other.name != instance.name])
+    if draw(st.booleans()):  # a constraint may also allow what was forbidden
+        plan = draw_plan(draw, problem, lawful=False)
+    return ConstraintCase(instance, problem, plan)
+
+
+def shapes_sound_rules(case: ConstraintCase) -> Faults:
+    """The rules keep their shapes and types, hold no negative number or NaN, and fly only to customers."""
+    problem = case.outcome[0]
+    for field in attrs.fields(Rules):
+        plain, shaped = (np.asarray(getattr(each.rules, field.name)) for each in (case.problem, problem))
+        if shaped.shape != plain.shape or (plain.ndim and shaped.dtype != plain.dtype):
+            yield f"rules.{field.name} became {shaped.dtype}{list(shaped.shape)} from {plain.dtype}{list(plain.shape)}"
+        elif not (shaped >= 0).all():
+            yield f"rules.{field.name} became {shaped.tolist()}"
+    for node, flyable in zip(problem.nodes, problem.rules.flyable, strict=True):
+        if flyable and node.kind != "customer":
+            yield f"it makes the {node.kind} {node.id} flyable"
+
+
+def rules_agree_with_the_check(case: ConstraintCase) -> Faults:
+    """A constraint that has a `check` is defined by it, so its `shape` forbids no plan that the check accepts."""
+    problem, replayed = case.outcome
+    if case.plugin.checks_plans and replay(case.problem, case.plan).feasible:
+        accepted = not list(case.plugin.check(problem, case.plan))
+        yield from (f"the check accepts the plan, but {violation}" for violation in replayed.violations if accepted)
+
+
+def kernels_agree_with_the_replay(case: ConstraintCase) -> Faults:
+    """Compiled code, which reads only the rules, gives each tour the replay's verdict and duration."""
+    from ...kernels import to_steps, walk
+
+    problem, replayed = case.outcome
+    checked = constraint_violations(problem, case.plan)
+    for number, (tour, timed) in enumerate(zip(case.plan.tours, replayed.schedules, strict=True)):
+        steps = to_steps(problem, tour)
+        duration, shortfall = walk(problem.tables, steps, len(steps), False)
+        faults = [str(found) for found in replayed.violations if found.tour == number and found not in checked]
+        if bool(shortfall) != bool(faults):
+            yield f"kernels find tour {number + 1} {'in' * bool(shortfall)}feasible; the replay finds {faults or 'no fault'}"
+        elif not faults and differ(duration, timed.duration_min):
+            yield f"tour {number + 1} takes {duration:g} min in kernels and {timed.duration_min:g} min in the replay"
+
+
+CONTRACT = Contract(
+    _cases, (shapes_sound_rules, rules_agree_with_the_check, kernels_agree_with_the_replay, survives_a_file, *SHARED)
+)

@@ -6,18 +6,20 @@ import os
 import sys
 import traceback
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib.metadata import version
 from typing import Annotated
 
 import typer
 
-from .errors import VoltwingError
-from .registry import plugins
+from .errors import PluginWarning, VoltwingError
+from .registry import SWITCH, Entry, plugins
 
 BAD_INPUT = 2
 CRASHED = 3
 INTERRUPTED = 130
+NO_PLUGINS = "--no-plugins"
 
 
 def _show_version(asked: bool) -> None:
@@ -30,6 +32,7 @@ def _root(
     _version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
     ] = False,
+    _no_plugins: Annotated[bool, typer.Option(NO_PLUGINS, help="Leave out the plugins of other packages.")] = False,
 ) -> None:
     """Plan deliveries for electric vans that carry a drone."""
 
@@ -45,8 +48,33 @@ def build_app() -> typer.Typer:
     )
     app.callback()(_root)
     for entry in plugins().entries("command"):
-        app.command(entry.name)(entry.value)
+        if entry.built_in or _suits_typer(entry):
+            app.command(entry.name)(entry.value)
     return app
+
+
+def _suits_typer(entry: Entry) -> bool:
+    """One command whose parameters typer cannot read would stop all the others."""
+    alone = typer.Typer()
+    try:
+        alone.command()(entry.value)
+        typer.main.get_command(alone)
+    except Exception as error:
+        message = f"Going on without the command {entry.name} of the package {entry.package}: {error}"
+        warnings.warn(message, PluginWarning, stacklevel=2)
+        return False
+    return True
+
+
+@contextmanager
+def _switching_plugins(arguments: Sequence[str]) -> Iterator[list[str]]:
+    """The flag acts before any command is loaded, wherever it stands, and reaches workers through the environment."""
+    before = os.environ.get(SWITCH, "")
+    os.environ[SWITCH] = "1" if NO_PLUGINS in arguments else before
+    try:
+        yield [argument for argument in arguments if argument != NO_PLUGINS]
+    finally:
+        os.environ[SWITCH] = before
 
 
 def _say(label: str, message: object) -> None:
@@ -66,10 +94,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
     _spare_the_collector()
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), _switching_plugins(sys.argv[1:] if arguments is None else arguments) as rest:
         warnings.showwarning = lambda message, *_, **__: _say("Warning", message)
         try:
-            build_app()(arguments, prog_name="voltwing")
+            build_app()(rest, prog_name="voltwing")
         except KeyboardInterrupt:
             sys.exit(INTERRUPTED)
         except (VoltwingError, MemoryError) as error:

@@ -20,24 +20,6 @@ PROJECT = "voltwing"
 hookspec = pluggy.HookspecMarker(PROJECT)
 hookimpl = pluggy.HookimplMarker(PROJECT)
 
-HOOK_OF_KIND = {
-    "destroy": "voltwing_destroy_operators",
-    "repair": "voltwing_repair_operators",
-    "move": "voltwing_moves",
-    "construction": "voltwing_constructions",
-    "selection": "voltwing_selections",
-    "acceptance": "voltwing_acceptances",
-    "charger": "voltwing_chargers",
-    "constraint": "voltwing_constraints",
-    "solver": "voltwing_solvers",
-    "variant": "voltwing_variants",
-    "reader": "voltwing_readers",
-    "plan-reader": "voltwing_plan_readers",
-    "writer": "voltwing_writers",
-    "roads": "voltwing_roads",
-    "command": "voltwing_commands",
-}
-
 
 @hookspec
 def voltwing_destroy_operators() -> "Sequence[Destroy]":

@@ -1,4 +1,5 @@
 from hypothesis import HealthCheck, settings
+from outside import install  # noqa: F401  (a fixture)
 
 settings.register_profile(
     "repeatable",

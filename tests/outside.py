@@ -1,0 +1,34 @@
+"""Installs made-up packages of plugins for one test."""
+
+import importlib
+import sys
+import textwrap
+
+import pytest
+
+from voltwing.registry import _registry
+
+
+@pytest.fixture
+def install(tmp_path, monkeypatch):
+    """`install(package, source)` puts a distribution on the path whose entry point is a module of that source."""
+    site = tmp_path / "site"
+    site.mkdir()
+    monkeypatch.syspath_prepend(site)
+
+    def install(package, source=None, module=None):
+        module = module or package.replace("-", "_")
+        if source is not None:
+            (site / f"{module}.py").write_text("import voltwing as vw\n" + textwrap.dedent(source))
+        (info := site / f"{package.replace('-', '_')}-1.dist-info").mkdir()
+        (info / "METADATA").write_text(f"Name: {package}\nVersion: 1\n")
+        (info / "entry_points.txt").write_text(f"[voltwing]\nplugin = {module}\n")
+        importlib.invalidate_caches()
+        _registry.cache_clear()
+        return site
+
+    yield install
+    _registry.cache_clear()
+    for name, module in list(sys.modules.items()):
+        if str(vars(module).get("__file__")).startswith(str(tmp_path)):
+            del sys.modules[name]

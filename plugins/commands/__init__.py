@@ -9,6 +9,7 @@ import voltwing as vw
 def voltwing_commands() -> list[Callable[..., None]]:
     from .check import check
     from .convert import convert
+    from .plugins import plugins
     from .solve import solve
 
-    return [solve, check, convert]
+    return [solve, check, convert, plugins]

@@ -21,7 +21,7 @@ class Greedy(TwoPhaseRepair):
         _fly_wherever_possible(job.sketch)
 
 
-@kernel
+@kernel(allocates=False)
 def _fly_wherever_possible(sketch: Sketch) -> None:
     blind = sketch.work.blind
     evaluate(sketch, blind)

@@ -12,7 +12,8 @@ def listed(given: Any) -> tuple[Any, ...]:
 
 
 def find(kind: str, given: Any) -> Any:
-    return vw.plugins().get(kind, given) if isinstance(given, str) else given
+    """The plugin of that name, or the thing itself. Plain data from the command line can only be a name."""
+    return vw.plugins().get(kind, str(given)) if isinstance(given, str | int | float | list | dict | None) else given
 
 
 def find_rule(kind: str, given: Any) -> Any:

@@ -1,8 +1,6 @@
 """The memetic algorithm's local search: a variable neighbourhood descent over eleven moves, in shuffled order."""
 
-import numpy as np
-
-from voltwing.kernels import Dice, below, kernel, shuffle
+from voltwing.kernels import Dice, Ints, below, kernel, shuffle
 
 from .edits import assign, delete, draw_station, insert, relocate, reverse, swap
 from .sketch import BOTH, DRONE, GAIN, LOOP, STEPS_PER_CALL, Sketch, evaluate
@@ -14,14 +12,14 @@ MOST_PASSED = 2
 """How many stops the truck makes during a sortie that is added."""
 
 
-@kernel
-def descend(current: Sketch, trial: Sketch, tries: int, dice: Dice) -> bool:
+@kernel(allocates=False)
+def descend(current: Sketch, trial: Sketch, order: Ints, tries: int, dice: Dice) -> bool:
     """Improve an evaluated sketch; return True once no move helps, or False to pause.
 
-    A move is drawn at random places until it has failed `tries` times a node in a row. If it helped at all, the moves
-    are shuffled and the descent begins again.
+    A move is drawn at random places until it has failed `tries` times a node in a row. If it helped at all, the `order`
+    of the moves is shuffled and the descent begins again.
     """
-    work, order, done = current.work, np.arange(MOVES), 0
+    work, done = current.work, 0
     pause = work.evaluations + STEPS_PER_CALL // current.size
     assign(trial, current)
     while done < MOVES:
@@ -44,7 +42,7 @@ def descend(current: Sketch, trial: Sketch, tries: int, dice: Dice) -> bool:
     return True
 
 
-@kernel
+@kernel(allocates=False)
 def move(sketch: Sketch, kind: int, dice: Dice) -> bool:
     """Make a move at random places of U/L vectors, unless it does not apply there."""
     tables, nodes, labels = sketch.work.tables, sketch.nodes, sketch.labels
@@ -66,7 +64,8 @@ def move(sketch: Sketch, kind: int, dice: Dice) -> bool:
         if tables.loops and below(dice, 2):
             labels[at] = LOOP
         else:
-            labels[at:land], labels[land] = DRONE, BOTH
+            for place in range(at, land + 1):
+                labels[place] = DRONE if place < land else BOTH
     elif kind == REMOVE_SORTIE:
         if labels[at] == BOTH:
             return False

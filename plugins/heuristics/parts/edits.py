@@ -5,7 +5,7 @@ from voltwing.kernels import BY_DRONE, Dice, Ints, below, kernel
 from .sketch import Sketch
 
 
-@kernel
+@kernel(allocates=False)
 def assign(target: Sketch, source: Sketch) -> None:
     """Copy a sequence."""
     for at in range(source.size):
@@ -13,7 +13,7 @@ def assign(target: Sketch, source: Sketch) -> None:
     target.size = source.size
 
 
-@kernel
+@kernel(allocates=False)
 def insert(sketch: Sketch, at: int, node: int, label: int) -> None:
     """Put a node before place `at`."""
     for later in range(sketch.size, at, -1):
@@ -22,14 +22,14 @@ def insert(sketch: Sketch, at: int, node: int, label: int) -> None:
     sketch.size += 1
 
 
-@kernel
+@kernel(allocates=False)
 def delete(sketch: Sketch, at: int) -> None:
     sketch.size -= 1
     for later in range(at, sketch.size):
         sketch.nodes[later], sketch.labels[later] = sketch.nodes[later + 1], sketch.labels[later + 1]
 
 
-@kernel(forceinline=True)
+@kernel(allocates=False, forceinline=True)
 def relocate(sketch: Sketch, origin: int, target: int, label: int) -> None:
     """Move a node so that it stands at `target`, with a new label."""
     node = sketch.nodes[origin]
@@ -37,19 +37,19 @@ def relocate(sketch: Sketch, origin: int, target: int, label: int) -> None:
     insert(sketch, target, node, label)
 
 
-@kernel(forceinline=True)
+@kernel(allocates=False, forceinline=True)
 def swap(items: Ints, first: int, second: int) -> None:
     items[first], items[second] = items[second], items[first]
 
 
-@kernel
+@kernel(allocates=False)
 def reverse(items: Ints, first: int, last: int) -> None:
     """Reverse the items from `first` to `last`, both included."""
     for offset in range((last - first + 1) // 2):
         swap(items, first + offset, last - offset)
 
 
-@kernel
+@kernel(allocates=False)
 def exchange(items: Ints, first: int, first_length: int, second: int, second_length: int) -> None:
     """Swap two blocks, of which `first` ends before `second` begins."""
     end = second + second_length
@@ -59,14 +59,14 @@ def exchange(items: Ints, first: int, first_length: int, second: int, second_len
     reverse(items, end - first_length, end - 1)
 
 
-@kernel(forceinline=True)
+@kernel(allocates=False, forceinline=True)
 def detour_min(sketch: Sketch, before: int, node: int, after: int) -> float:
     """The driving that `node` adds between two others."""
     road_min = sketch.work.road_min
     return road_min[before, node] + road_min[node, after] - road_min[before, after]
 
 
-@kernel(forceinline=True)
+@kernel(allocates=False, forceinline=True)
 def next_stop(sketch: Sketch, at: int, direction: int) -> int:
     """The place of the nearest stop after (1) or before (-1) a place of an evaluated sketch."""
     at += direction
@@ -75,7 +75,7 @@ def next_stop(sketch: Sketch, at: int, direction: int) -> int:
     return at
 
 
-@kernel
+@kernel(allocates=False)
 def draw_station(sketch: Sketch, at: int, dice: Dice) -> int:
     """A station to put before place `at`: as often as not the one with the least detour, otherwise any."""
     stations, before, after = sketch.work.tables.stations, sketch.nodes[at - 1], sketch.nodes[at]

@@ -10,7 +10,7 @@ import voltwing as vw
 from voltwing.kernels import Dice, Ints
 
 from .clusters import clustered_start
-from .descent import descend
+from .descent import MOVES, descend
 from .edits import swap
 from .insertion import drive_to, remove
 from .plans import Best, begin, labelled, out_of_time, plan_of
@@ -39,7 +39,7 @@ class Evolution:
 
     def __init__(self, run: vw.Run, settings: "Memetic") -> None:
         self.run, self.settings, self.rng, self.dice = run, settings, run.rng, Dice(run.rng)
-        self.work = Workspace(run.problem)
+        self.work, self.moves = Workspace(run.problem), np.arange(MOVES)
         self.child, self.trial, self.best = Sketch(self.work), Sketch(self.work), Best(run, self.work)
 
     def evolve(self) -> None:
@@ -101,7 +101,7 @@ class Evolution:
         if rng.random() < self.settings.mutation:
             swap(child.nodes, *rng.integers(1, child.size - 1, size=2).tolist())
             evaluate(child, self.work.tables)
-        while not descend(child, self.trial, self.settings.tries, self.dice) and not self._is_over():
+        while not descend(child, self.trial, self.moves, self.settings.tries, self.dice) and not self._is_over():
             self.best.note(child)
         return self._member()
 

@@ -22,7 +22,7 @@ def remove(sketch: Sketch, customers: Ints | list[int]) -> Ints:
     return nodes[~kept]
 
 
-@kernel
+@kernel(allocates=False)
 def _add_dependants(sketch: Sketch, gone: Bools) -> None:
     stop = launch = flown = sketch.nodes[0]
     for at in range(sketch.size):
@@ -37,7 +37,7 @@ def _add_dependants(sketch: Sketch, gone: Bools) -> None:
             stop, launch = node, node if role & LAUNCH else launch
 
 
-@kernel
+@kernel(allocates=False)
 def drive_to(sketch: Sketch, customer: int, beside_nearest: bool) -> None:
     """Insert a customer where it adds the least driving, or else before the nearest customer; the battery is ignored.
 

@@ -51,7 +51,7 @@ class Neighbourhoods:
         relabel(current)
 
 
-@kernel
+@kernel(allocates=False)
 def _sweep(current: Sketch, trial: Sketch, kind: int, first: int, dice: Dice) -> int:
     """Try the moves of the places from `first` on, and return the place at which to resume."""
     work = current.work
@@ -69,7 +69,7 @@ def _sweep(current: Sketch, trial: Sketch, kind: int, first: int, dice: Dice) ->
     return first
 
 
-@kernel(forceinline=True)
+@kernel(allocates=False, forceinline=True)
 def _is_better(trial: Sketch, cost: float) -> bool:
     """Stations are inserted only into a plan that would win without them and breaks no other rule."""
     evaluate(trial, trial.work.tables)
@@ -78,7 +78,7 @@ def _is_better(trial: Sketch, cost: float) -> bool:
     return refuel(trial) < cost - GAIN
 
 
-@kernel
+@kernel(allocates=False)
 def move(trial: Sketch, current: Sketch, kind: int, first: int, second: int, dice: Dice) -> bool:
     """Make one move in `trial`, a copy of `current`, unless there is none for these two places.
 

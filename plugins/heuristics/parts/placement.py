@@ -113,7 +113,7 @@ def place_sorties(
     sketch.load(nodes, labels)
 
 
-@kernel
+@kernel(allocates=False)
 def _list_options(sketch: Sketch, customer: int, found: Records, least: Floats) -> int:
     """Fill `found` with the sorties that delay less than any within their span, and return their number.
 

@@ -165,7 +165,7 @@ class Sketch(Struct):
         return [(nodes[start : end + 1], labels[start : end + 1]) for start, end in pairwise(ends)]
 
 
-@kernel
+@kernel(allocates=False)
 def evaluate(sketch: Sketch, tables: Tables) -> float:
     """Work out the steps and the cost under `work.tables` or `work.blind`. A tour without customers is dropped."""
     work, longest, total, violations = sketch.work, 0.0, 0.0, 0.0
@@ -189,7 +189,7 @@ def evaluate(sketch: Sketch, tables: Tables) -> float:
     return sketch.cost
 
 
-@kernel
+@kernel(allocates=False)
 def read_tour(tables: Tables, nodes: Ints, labels: Ints, steps: Records, start: int) -> tuple[int, int]:
     """Turn the tour that opens at `start` into steps; return where it closes, and how many customers it has."""
     steps[start].node, steps[start].role = tables.depot, 0
@@ -212,7 +212,7 @@ def read_tour(tables: Tables, nodes: Ints, labels: Ints, steps: Records, start: 
     return at, customers
 
 
-@kernel
+@kernel(allocates=False)
 def _misordered(sketch: Sketch) -> int:
     """How many pairs of `precedence` are broken, among those of which both customers are present."""
     work, tour, broken = sketch.work, 0, 0
@@ -229,7 +229,7 @@ def _misordered(sketch: Sketch) -> int:
     return broken
 
 
-@kernel
+@kernel(allocates=False)
 def relabel(sketch: Sketch) -> None:
     """Make an evaluated sketch's labels say plainly what they come to.
 

@@ -14,7 +14,7 @@ REACH = 10
 """How many stops before or after a customer's place on the route its sortie may start or end."""
 
 
-@kernel
+@kernel(allocates=False)
 def tally_time(sketch: Sketch) -> None:
     """Fill in an evaluated sketch's `arrive_min`, `leave_min` and `served`."""
     tables, here, clock, served = sketch.work.tables, sketch.nodes[0], 0.0, 0
@@ -27,7 +27,7 @@ def tally_time(sketch: Sketch) -> None:
         row.leave_min, row.served = clock, served
 
 
-@kernel(forceinline=True)
+@kernel(allocates=False, forceinline=True)
 def delay_min(tables: Tables, launch: int, customer: int, land: int, truck_min: float, passed: int) -> float:
     """What a sortie adds to a leg on which the truck takes `truck_min` and serves `passed`; infinite if forbidden."""
     away = max(truck_min, flight_min(tables, launch, customer, land)) + tables.retrieve_min
@@ -36,7 +36,7 @@ def delay_min(tables: Tables, launch: int, customer: int, land: int, truck_min: 
     return tables.launch_min[launch] + away - truck_min
 
 
-@kernel(forceinline=True)
+@kernel(allocates=False, forceinline=True)
 def is_free(sketch: Sketch, at: int) -> bool:
     """Whether a place holds a customer that may be flown to, and that the truck visits with the drone idle aboard."""
     is_plain = sketch.labels[at] == BOTH and not sketch.steps[at].role and not sketch.steps[at + 1].role & LOOPED
@@ -61,7 +61,7 @@ def fly_by_savings(sketch: Sketch, spare: Sketch, seconds_left: Callable[[], flo
             evaluate(sketch, sketch.work.tables)
 
 
-@kernel
+@kernel(allocates=False)
 def _fly_best(sketch: Sketch, barred: Bools) -> int:
     """Add the sortie with the greatest saving, and return its customer; -1 if none saves anything."""
     most, chosen, launch, land = GAIN, 0, 0, 0
@@ -79,7 +79,7 @@ def _fly_best(sketch: Sketch, barred: Bools) -> int:
     return customer
 
 
-@kernel(forceinline=True)
+@kernel(allocates=False, forceinline=True)
 def _idle_until(sketch: Sketch, at: int, direction: int) -> int:
     """The farthest stop within reach to which the drone is idle aboard."""
     for _ in range(REACH):
@@ -91,7 +91,7 @@ def _idle_until(sketch: Sketch, at: int, direction: int) -> int:
     return at
 
 
-@kernel
+@kernel(allocates=False)
 def _best_sortie(sketch: Sketch, at: int) -> tuple[float, int, int]:
     """The saving, launch and landing of a free customer's best sortie; of equals, the one over the fewest stops."""
     tables, nodes, ledger, customer = sketch.work.tables, sketch.nodes, sketch.ledger, sketch.nodes[at]

@@ -8,7 +8,7 @@ from .edits import delete, detour_min, insert, next_stop
 from .sketch import GAIN, TRUCK, Sketch, evaluate
 
 
-@kernel
+@kernel(allocates=False)
 def refuel(sketch: Sketch) -> float:
     """Insert stations until the battery lasts or none helps, drop needless ones, and return the cost."""
     work = sketch.work
@@ -26,7 +26,7 @@ def refuel(sketch: Sketch) -> float:
     return drop_stations(sketch)
 
 
-@kernel
+@kernel(allocates=False)
 def drop_stations(sketch: Sketch) -> float:
     """Drop each station without which an evaluated sketch is no worse, and return the cost."""
     tables, cost, stale = sketch.work.tables, sketch.cost, False
@@ -42,7 +42,7 @@ def drop_stations(sketch: Sketch) -> float:
     return evaluate(sketch, tables) if stale else cost
 
 
-@kernel
+@kernel(allocates=False)
 def _tally_energy(sketch: Sketch) -> None:
     """Fill in the ledger's `reach_kwh` and `stay_kwh`."""
     tables, nodes, ledger = sketch.work.tables, sketch.nodes, sketch.ledger
@@ -67,7 +67,7 @@ def _tally_energy(sketch: Sketch) -> None:
             launch = at if role & LAUNCH else launch
 
 
-@kernel
+@kernel(allocates=False)
 def _first_shortage(sketch: Sketch) -> tuple[int, float]:
     """The first stop that the battery does not reach (0: none), and the energy missing there."""
     tables, at, spare = sketch.work.tables, 0, 0.0
@@ -85,13 +85,13 @@ def _first_shortage(sketch: Sketch) -> tuple[int, float]:
     return 0, 0.0
 
 
-@kernel(forceinline=True)
+@kernel(allocates=False, forceinline=True)
 def _ends_stretch(sketch: Sketch, at: int) -> bool:
     node, tables = sketch.nodes[at], sketch.work.tables
     return node == tables.depot or tables.curve_points[node] > 0
 
 
-@kernel
+@kernel(allocates=False)
 def _choose_station(sketch: Sketch, short: int, missing_kwh: float) -> tuple[int, int]:
     """Where to insert which station (0: nowhere), looking back from the stop `short` to the last charge.
 

@@ -105,9 +105,9 @@ class Check:
 def check_plugin(plugin: Any, kind: str | None = None, **options: Any) -> None:
     """Raise ContractError unless a plugin keeps every rule of its kind.
 
-    The plugin is a function, a class, an instance or, with `kind`, a name or a strategy. `kind` is needed otherwise only
-    for a move or a construction that is not installed. The options are `examples` (50), `seed` (0), `shrink` (True) and
-    those of `problems`.
+    The plugin is a function, a class, an instance or, with `kind`, a name or a strategy. `kind` is otherwise needed
+    only for a move or a construction that is not installed. The options are `examples` (50), `seed` (0), `shrink`
+    (True) and those of `problems`.
     """
     __tracebackhide__ = True
     _check(plugin, kind, options)(plugin)

@@ -47,9 +47,7 @@ def _summary(plugin: Any) -> str:
 def _settings(plugin: Any) -> Iterator[tuple[str, str | None]]:
     """Each setting, with its default as one would type it; None if it must be given."""
     if isinstance(plugin, vw.Variant):
-        base = vw.plugins().get("variant", plugin.base) if _is_name(plugin.base) else plugin.base
-        yield from _settings(base) if isinstance(base, vw.Variant) and base is not plugin else ()
-        yield from ((name, _typed(value)) for name, value in plugin.settings.items())
+        yield from ((name, _typed(value)) for each in _lineage(plugin) for name, value in each.settings.items())
     elif isinstance(plugin, type):
         for field in (field for field in (attrs.fields(plugin) if attrs.has(plugin) else ()) if field.init):
             yield str(field.alias), None if field.default is attrs.NOTHING else _typed(field.default)
@@ -60,8 +58,13 @@ def _settings(plugin: Any) -> Iterator[tuple[str, str | None]]:
             yield from ((name, _typed(value)) for name, value in attrs.asdict(plugin, recurse=False).items())
 
 
-def _is_name(base: Any) -> bool:
-    return any(entry.name == base for entry in vw.plugins().entries("variant"))
+def _lineage(variant: Any) -> "list[vw.Variant]":
+    """A variant's installed bases, the eldest first, and then itself."""
+    installed, lineage = {entry.name: entry.value for entry in vw.plugins().entries("variant")}, list[vw.Variant]()
+    while isinstance(variant, vw.Variant) and variant not in lineage:
+        lineage.insert(0, variant)
+        variant = installed.get(variant.base) if isinstance(variant.base, str) else variant.base
+    return lineage
 
 
 def _typed(value: Any) -> str:

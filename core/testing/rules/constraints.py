@@ -91,7 +91,7 @@ def kernels_agree_with_the_replay(case: ConstraintCase) -> Faults:
         duration, shortfall = walk(problem.tables, steps, len(steps), False)
         faults = [str(found) for found in replayed.violations if found.tour == number and found not in checked]
         if bool(shortfall) != bool(faults):
-            yield f"kernels find tour {number + 1} {'in' * bool(shortfall)}feasible; the replay finds {faults or 'no fault'}"
+            yield f"tour {number + 1} has the shortfall {shortfall:g} in kernels, and in the replay the faults {faults}"
         elif not faults and differ(duration, timed.duration_min):
             yield f"tour {number + 1} takes {duration:g} min in kernels and {timed.duration_min:g} min in the replay"
 

@@ -86,7 +86,7 @@ def removes_someone(case: OperatorCase) -> Faults:
 
 
 def can_be_undone(case: OperatorCase) -> Faults:
-    """An operator leaves the verdict to the search: it does not call `settle` or `plan` on the draft that it is given."""
+    """An operator leaves the verdict to the search: it calls neither `settle` nor `plan` on its draft."""
     from ...kernels.drafting.judging import rollback
 
     before, draft = case.essence(case.prepare()[0]), case.run()

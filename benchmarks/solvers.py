@@ -34,56 +34,56 @@ def cases(folder: Path, customers: int) -> list[Case]:
     return [(vw.problem_from_dict(row["problem"]), row["value"]) for row in chosen]
 
 
-def objectives(problems: list[Case], solver: str, seconds: float, **settings: Any) -> list[float]:
-    """Infinite where no plan was found. An exact solver gets no first plan from `alns`, so that it shows its own."""
-    if solver in EXACT:
-        settings["warm_start"] = False
-    return [vw.solve(problem, solver, time_limit=seconds, **settings).objective or math.inf for problem, _ in problems]
+def solve_all(problems: list[Case], solver: str, seconds: float, **settings: Any) -> list[vw.Result]:
+    return [vw.solve(problem, solver, time_limit=seconds, **settings) for problem, _ in problems]
 
 
-def gap(objective: float, reference: float) -> float:
-    return 100 * (objective / reference - 1)
+def gap(result: vw.Result, reference: float) -> float:
+    return 100 * ((result.objective or math.inf) / reference - 1)
 
 
-def print_table(heading: str, rows: dict[str, list[list[float]]]) -> None:
-    """Each row has a list of objectives for each size; a cell is their mean, and how many are missing."""
+def cell(results: list[vw.Result]) -> str:
+    """The mean objective, and how many of the plans are proved optimal."""
+    objectives = [result.objective for result in results if result.objective is not None]
+    if len(objectives) < len(results):
+        return f"no plan for {len(results) - len(objectives)}"
+    proved = sum(result.status == "optimal" for result in results)
+    return f"{statistics.mean(objectives):.1f}" + (f" ({proved} proved)" if proved else "")
+
+
+def print_table(heading: str, folder: Path, seconds: float, rows: dict[str, dict[str, Any]]) -> None:
+    """Each row is given as the solver and its settings."""
+    problems = [cases(folder, size) for size in SIZES]
     print(f"\n| {heading} | {' | '.join(f'{size} customers' for size in SIZES)} |\n|{'---|' * (1 + len(SIZES))}")
-    for name, row in rows.items():
-        cells = []
-        for found in row:
-            missing = found.count(math.inf)
-            cells.append(f"no plan for {missing} of {len(found)}" if missing else f"{statistics.mean(found):.1f}")
-        print(f"| {name} | {' | '.join(cells)} |")
+    for name, method in rows.items():
+        cells = [cell(solve_all(some, seconds=seconds, **method)) for some in problems]
+        print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
 
 def table(folder: Path, seconds: float, solvers: list[str]) -> None:
-    problems = [cases(folder, size) for size in SIZES]
-    print_table("Solver", {f"`{name}`": [objectives(some, name, seconds) for some in problems] for name in solvers})
+    print_table("Solver", folder, seconds, {f"`{name}`": {"solver": name} for name in solvers})
 
 
 def repairs(folder: Path, seconds: float) -> None:
-    problems, default = [cases(folder, size) for size in SIZES], list(vw.plugins().get("solver", "alns")().repair)
-    rows = {}
-    for added in [], ["greedy"], ["nearby"], ["cp"]:
-        name = f"with `{added[0]}`" if added else "default"
-        rows[name] = [objectives(some, "alns", seconds, repair=default + added) for some in problems]
-    print_table("Repairs", rows)
+    default = vw.plugins().get("solver", "alns")().repair
+    added = {f"With `{name}`": {"solver": "alns", "repair": [*default, name]} for name in ("greedy", "nearby", "cp")}
+    print_table("Repairs", folder, seconds, {"The default": {"solver": "alns"}} | added)
 
 
 def targets(folder: Path, seconds: float, solvers: list[str]) -> bool:
     problems, met = cases(folder, 10), []
     for solver in (name for name in PUBLISHED_GAPS if name in solvers):
-        found = objectives(problems, solver, seconds)
-        mean = statistics.mean(gap(objective, value) for objective, (_, value) in zip(found, problems, strict=True))
+        found = solve_all(problems, solver, seconds)
+        mean = statistics.mean(gap(result, value) for result, (_, value) in zip(found, problems, strict=True))
         print(f"{solver} on 10 customers: mean gap {mean:.2f}% (at most {PUBLISHED_GAPS[solver]}%)", flush=True)
         met.append(mean <= PUBLISHED_GAPS[solver])
     if "memetic" in solvers:
         files = folder / "data" / "evdrp"
         rows = csv.DictReader((files / "reference.csv").read_text().splitlines())
         published = next(float(row["best_published"]) for row in rows if row["instance"] == FLEET_FILE)
-        (found_min,) = objectives([(vw.read(files / f"{FLEET_FILE}.xlsx"), published)], "memetic", FLEET_SECONDS)
-        print(f"memetic on {FLEET_FILE}: {found_min:.2f}, {gap(found_min, published):+.1f}% (at most {FLEET_GAP}%)")
-        met.append(gap(found_min, published) <= FLEET_GAP)
+        (result,) = solve_all([(vw.read(files / f"{FLEET_FILE}.xlsx"), published)], "memetic", FLEET_SECONDS)
+        print(f"memetic on {FLEET_FILE}: {result.objective} min, {gap(result, published):+.1f}% (at most {FLEET_GAP}%)")
+        met.append(gap(result, published) <= FLEET_GAP)
     return all(met)
 
 

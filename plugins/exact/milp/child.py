@@ -56,7 +56,8 @@ def in_child(work: Callable[[Relay], None], run: vw.Run, *, memory_mb: float, gr
             if not (child := os.fork()):  # it takes no lock that another thread may hold, so forking is safe
                 _be_child(work, Relay(run, outbox.send), folder, memory_mb)
         try:
-            os.setpgid(child, child)
+            with contextlib.suppress(OSError):  # the child does it too, but perhaps not before it must be ended
+                os.setpgid(child, child)
             ended = _listen(inbox, run, lambda: run.done)
             if not ended and grace_s:
                 _signal(child, signal.SIGINT)
@@ -65,6 +66,7 @@ def in_child(work: Callable[[Relay], None], run: vw.Run, *, memory_mb: float, gr
         finally:
             _signal(child, signal.SIGKILL)
             code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+        _listen(inbox, run, lambda: not inbox.poll())
     if code == OUT_OF_MEMORY:
         run.notes.append(f"The MILP stopped at its memory limit, {memory_mb:.0f} MB (memory_mb).")
     elif code and ended:

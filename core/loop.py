@@ -10,6 +10,7 @@ from .draft import Draft, plan_of
 from .errors import PluginWarning
 from .kernels import insert_unserved
 from .kernels.drafting.judging import appraise, commit, rollback
+from .kernels.drafting.pricing import price_energy
 from .kernels.drafting.state import INFEASIBLE
 from .operators import Acceptance, Destroy, Move, Outcome, Repair, Selection
 from .plan import Plan
@@ -90,6 +91,7 @@ class Search:
         self._destroy = _Pool(run, "destroy", destroy, selection)
         self._repair = _Pool(run, "repair", repair, selection)
         self._draws = self._draw(min(removals, len(run.problem.customers)), move_rate if moves else 0)
+        self._has_begun = False
         self._checks_plans = any(constraint.checks_plans for constraint in run.problem.constraints)
 
     def _draw(self, removals: int, move_rate: float) -> Iterator[tuple[int, bool]]:
@@ -98,34 +100,38 @@ class Search:
             counts, with_move = rng.integers(1, max(1, removals) + 1, 512), rng.random(512) < move_rate
             yield from zip(counts.tolist(), with_move.tolist(), strict=True)
 
-    def advance(self, acceptance: Acceptance, until: float = 1.0) -> Plan | None:
+    def advance(self, acceptance: Acceptance, until: float = 1.0, phase: tuple[float, float] = (0.0, 1.0)) -> Plan | None:
         """Search from the draft as it stands until a share of the budget is spent.
 
+        Meanwhile the share that `acceptance` is shown runs through `phase`; (0.5, 1) is the second half of a cooling.
         Return the best plan of this stretch, which has been offered to the run, or None if none was feasible.
         """
         run, state = self._run, self._draft.state
-        state.best_objective = math.inf
+        if run.done and self._has_begun:
+            return None
+        self._has_begun, state.best_objective = True, math.inf
+        price_energy(state)
         insert_unserved(state, 0.0)
         state.touched[:] = True
         self._keep(math.inf)
         try:
             if len(run.problem.customers):
-                self._iterate(acceptance, until)
+                self._iterate(acceptance, until, phase)
         finally:
             plan = plan_of(run.problem, state.best, state.best_steps) if state.best_objective < math.inf else None
             feasible = plan is not None and run.offer(plan)
         return Plan(plan.tours, objective=state.best_objective) if plan and feasible else None
 
-    def _iterate(self, acceptance: Acceptance, until: float) -> None:
+    def _iterate(self, acceptance: Acceptance, until: float, phase: tuple[float, float]) -> None:
         run, draft, state, rng = self._run, self._draft, self._draft.state, self._run.rng
         moves, destroy, repair = self._moves, self._destroy, self._repair
-        threshold, began, share = acceptance.start(draft, rng), run.share, 0.0
+        threshold, began, share = acceptance.start(draft, rng), run.share, phase[0]
         current = least = state.value
         for count, with_move in self._draws:
             if run.iterations % SHARE_EVERY == 0:
                 if (spent := run.share) >= until and until < 1:
                     return
-                share = max(0.0, spent - began) / max(until - began, 1e-9)
+                share = phase[0] + (phase[1] - phase[0]) * max(0.0, spent - began) / max(until - began, 1e-9)
             if run.done:
                 return
             run.iterations += 1

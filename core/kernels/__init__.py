@@ -4,7 +4,7 @@ from .compiler import kernel
 from .decoding.passes import decode_order
 from .decoding.state import NONE, Decoder
 from .dice import Dice, below, shuffle, uniform
-from .drafting.editing import insert, remove_customer, remove_stretch, reverse, swap_stretches, swap_tails
+from .drafting.editing import insert, mark_seam, remove_customer, remove_stretch, reverse, swap_stretches, swap_tails
 from .drafting.insertion import best_insertion, insert_unserved, insertion_cost
 from .drafting.state import DraftState
 from .steps import BY_DRONE, FLOWN, LAND, LAUNCH, LOOPED, STEP, to_steps, to_tour
@@ -38,5 +38,5 @@ __all__ = [
     "to_tour",
     "top_of",
     "uniform",
-    "walk", "NONE", "DraftState", "insert", "remove_customer", "remove_stretch", "reverse", "swap_stretches", "swap_tails", "best_insertion", "insert_unserved", "insertion_cost",
+    "walk", "NONE", "DraftState", "insert", "mark_seam", "remove_customer", "remove_stretch", "reverse", "swap_stretches", "swap_tails", "best_insertion", "insert_unserved", "insertion_cost",
 ]

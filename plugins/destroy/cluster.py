@@ -11,7 +11,7 @@ def cluster(draft: vw.Draft, count: int, rng: Generator) -> None:
     _remove_cluster(draft.state, count)
 
 
-@kernel
+@kernel(allocates=False)
 def _remove_cluster(state: DraftState, count: int) -> None:
     if not len(state.tables.customers):
         return

@@ -9,7 +9,7 @@ def random(draft: vw.Draft, count: int, rng: Generator) -> None:
     _remove_random(draft.state, count)
 
 
-@kernel
+@kernel(allocates=False)
 def _remove_random(state: DraftState, count: int) -> None:
     customers = state.tables.customers
     wanted = min(len(customers), state.unserved_count + count)

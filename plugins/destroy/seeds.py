@@ -3,11 +3,14 @@
 from voltwing.kernels import NONE, DraftState, below, kernel
 
 
-@kernel
+@kernel(allocates=False)
 def seed_node(state: DraftState) -> int:
-    """The spot that a move has disturbed, or else a random customer."""
+    """One of the spots that a move has disturbed, each once; otherwise a random customer."""
+    if state.seam_count:
+        state.seam_count -= 1
+        return state.seams[state.seam_count]
     customers = state.tables.customers
-    return state.focus if state.focus != NONE else customers[below(state.dice, len(customers))]
+    return customers[below(state.dice, len(customers))]
 
 
 @kernel(forceinline=True)

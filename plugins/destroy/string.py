@@ -16,16 +16,20 @@ def string(draft: vw.Draft, count: int, rng: Generator) -> None:
     _remove_strings(draft.state, count)
 
 
-@kernel
+@kernel(allocates=False)
 def _remove_strings(state: DraftState, count: int) -> None:
-    if not len(state.tables.customers):
-        return
-    seed, wanted = seed_node(state), state.unserved_count + count
+    spots, before = max(1, state.seam_count), state.unserved_count
+    for spot in range(spots if len(state.tables.customers) else 0):
+        _remove_near(state, seed_node(state), before + (count * (spot + 1) + spots - 1) // spots)
+
+
+@kernel(allocates=False)
+def _remove_near(state: DraftState, seed: int, wanted: int) -> None:
     for rank in range(state.nearest.shape[1] + 1):
         node = nth_nearest(state, seed, rank)
         if state.unserved_count >= wanted:
             return
         if is_served(state, node):
-            length = 1 + below(state.dice, min(int(state.knob4) or LONGEST, wanted - state.unserved_count))
+            length = 1 + below(state.dice, min(int(state.knob4), wanted - state.unserved_count))
             start = state.place_of[node] - below(state.dice, length)
             remove_stretch(state, state.tour_of[node], start, start + length, True)

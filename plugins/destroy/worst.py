@@ -15,7 +15,7 @@ def worst(draft: vw.Draft, count: int, rng: Generator) -> None:
     _remove_worst(draft.state, count)
 
 
-@kernel
+@kernel(allocates=False)
 def _remove_worst(state: DraftState, count: int) -> None:
     customers = state.tables.customers
     wanted = min(len(customers), state.unserved_count + count)
@@ -28,7 +28,7 @@ def _remove_worst(state: DraftState, count: int) -> None:
         remove_customer(state, chosen)
 
 
-@kernel
+@kernel(allocates=False)
 def _burden(state: DraftState, customer: int) -> float:
     """What the tour takes now, less what it would take if the truck drove straight past."""
     slots, place = state.slots[state.tour_of[customer]], state.place_of[customer]

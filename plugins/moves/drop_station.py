@@ -1,7 +1,7 @@
 from numpy.random import Generator
 
 import voltwing as vw
-from voltwing.kernels import DraftState, below, kernel, remove_stretch
+from voltwing.kernels import DraftState, below, kernel, mark_seam, remove_stretch
 
 
 def drop_station(draft: vw.Draft, rng: Generator) -> None:
@@ -12,7 +12,7 @@ def drop_station(draft: vw.Draft, rng: Generator) -> None:
 drop_station.suits = lambda problem: len(problem.stations) > 0  # type: ignore[attr-defined]
 
 
-@kernel
+@kernel(allocates=False)
 def _drop_station(state: DraftState) -> None:
     seen, tour, place = 0, 0, 0
     for candidate in range(len(state.length)):
@@ -22,5 +22,5 @@ def _drop_station(state: DraftState) -> None:
                 if below(state.dice, seen) == 0:
                     tour, place = candidate, at
     if seen:
-        state.focus = state.slots[tour, place].node
+        mark_seam(state, tour, place)
         remove_stretch(state, tour, place, place + 1, False)

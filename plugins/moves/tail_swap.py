@@ -1,7 +1,7 @@
 from numpy.random import Generator
 
 import voltwing as vw
-from voltwing.kernels import DraftState, below, kernel, reverse, swap_tails
+from voltwing.kernels import DraftState, below, kernel, mark_seam, reverse, swap_tails
 
 from .pairs import near_pair
 
@@ -14,7 +14,7 @@ def tail_swap(draft: vw.Draft, rng: Generator) -> None:
 tail_swap.suits = lambda problem: problem.truck.count > 1  # type: ignore[attr-defined]
 
 
-@kernel
+@kernel(allocates=False)
 def _swap_tails(state: DraftState) -> None:
     for _ in range(20 if len(state.tables.customers) else 0):
         customer, partner = near_pair(state)
@@ -25,5 +25,6 @@ def _swap_tails(state: DraftState) -> None:
                 reverse(state, other, 1, state.length[other] - 1)
             start = state.length[other] - 1 if at_depot else state.place_of[partner]
             swap_tails(state, tour, state.place_of[customer] + 1, other, start)
-            state.focus = customer
+            mark_seam(state, tour, state.place_of[customer])
+            mark_seam(state, other, min(start, state.length[other] - 1))
             return

@@ -9,7 +9,7 @@ def cheapest(draft: vw.Draft, rng: Generator) -> None:
     _insert_shuffled(draft.state)
 
 
-@kernel
+@kernel(allocates=False)
 def _insert_shuffled(state: DraftState) -> None:
     shuffle(state.dice, state.unserved, state.unserved_count)
     insert_unserved(state, state.blink)

@@ -14,7 +14,7 @@ def regret(draft: vw.Draft, rng: Generator) -> None:
     _insert_by_regret(draft.state)
 
 
-@kernel
+@kernel(allocates=False)
 def _insert_by_regret(state: DraftState) -> None:
     while state.unserved_count:
         most, chosen = -inf, (NONE, NONE, NONE)

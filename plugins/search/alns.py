@@ -1,9 +1,12 @@
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import Any
 
 import attrs
 
 import voltwing as vw
+
+from .stages import run_stages
 
 
 def _listed(given: Any) -> tuple[Any, ...]:
@@ -20,11 +23,11 @@ class Alns(vw.Solver):
 
     destroy: Sequence["str | vw.Destroy"] = attrs.field(default=("string",), converter=_listed)
     repair: Sequence["str | vw.Repair"] = attrs.field(default=("cheapest",), converter=_listed)
-    moves: Sequence["str | vw.Move"] = attrs.field(default=("reversal", "tail-swap"), converter=_listed)
+    moves: Sequence["str | vw.Move"] = attrs.field(default=("reversal", "tail-swap", "drop-station"), converter=_listed)
     construction: "str | vw.Construction" = "insertion"
     selection: "str | vw.Selection" = "roulette"
     acceptance: "str | vw.Acceptance" = "annealing"
-    removals: int = attrs.field(default=14, validator=vw.number(1, whole=True))
+    removals: int = attrs.field(default=20, validator=vw.number(1, whole=True))
     move_rate: float = attrs.field(default=0.3, validator=vw.number(0, 1))
 
     def solve(self, run: vw.Run) -> None:
@@ -39,14 +42,15 @@ class Alns(vw.Solver):
             removals=self.removals,
             move_rate=self.move_rate,
         )
+        construct = partial(_find("construction", self.construction), draft, run.rng)
         if run.start:
             run.offer(run.start)
             draft.adopt(run.start)
         else:
-            _find("construction", self.construction)(draft, run.rng)
-        best = search.advance(_rule("acceptance", self.acceptance))
-        if best:
-            _polish(run, best)
+            construct()
+        run_stages(run, draft, search, _rule("acceptance", self.acceptance), construct)
+        if run.plan:
+            _polish(run, run.plan)
 
 
 def _polish(run: vw.Run, plan: vw.Plan) -> None:

@@ -106,6 +106,14 @@ def insert(state: DraftState, node: int, tour: int, place: int) -> bool:
 
 
 @kernel
+def mark_seam(state: DraftState, tour: int, place: int) -> None:
+    """Point the destroy operator that follows a move to a place that the move has disturbed."""
+    if state.seam_count < len(state.seams):
+        state.seams[state.seam_count] = state.slots[tour, place].node
+        state.seam_count += 1
+
+
+@kernel
 def reverse(state: DraftState, tour: int, start: int, stop: int) -> None:
     """Reverse the places from `start` up to `stop`, which lie between the depots."""
     for place in range(start, stop):

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..compiler import kernel
 from ..decoding.passes import decode_order
-from ..decoding.state import NEAREST, NONE
+from ..decoding.state import NEAREST
 from ..dice import scramble
 from ..tables import SLACK, Records
 from ..walking import walk
@@ -49,7 +49,7 @@ def appraise(state: DraftState, threshold: float) -> float:
         return np.nan
     _total(state)
     promising = state.trial_value <= threshold or state.trial_objective < state.best_objective
-    if threshold < INFEASIBLE and (overloaded or not (promising or (state.decodes and state.credit > IDLE))):
+    if threshold < INFEASIBLE and (overloaded or not (promising or state.curious or (state.decodes and state.credit > IDLE))):
         state.trial_value = state.trial_objective = inf
         return inf
     for tour in range(len(state.length)):
@@ -114,7 +114,7 @@ def _judge_tour(state: DraftState, tour: int, threshold: float, promising: bool)
     verdict.duration, verdict.shortfall = walk(state.tables, steps, verdict.steps, True)
     drivable = verdict.shortfall <= _overload(state, tour) * (1 + 1e-9)
     passes = drivable and verdict.duration <= allowance
-    needed = ALWAYS if threshold == inf or (desperate and not passes) else ROUTINE if passes else URGENT
+    needed = ALWAYS if threshold == inf or (desperate and not passes) else ROUTINE if passes else URGENT if promising else IDLE
     if state.decodes and state.credit > needed:
         cutoff = min(allowance, verdict.duration * (1 - 1e-9) - 2 * SLACK) if drivable else allowance
         if _decode(state, tour, cutoff):
@@ -172,7 +172,7 @@ def commit(state: DraftState) -> None:
             copy_slots(state.slots[tour], state.kept_slots[tour], state.length[tour])
             state.kept_length[tour], state.kept_load[tour] = state.length[tour], state.load[tour]
             state.touched[tour] = False
-    state.value, state.objective, state.focus = state.trial_value, state.trial_objective, NONE
+    state.value, state.objective, state.seam_count, state.curious = state.trial_value, state.trial_objective, 0, False
     if state.objective < state.best_objective:
         state.best_objective = state.objective
         for tour in range(len(state.length)):
@@ -212,4 +212,4 @@ def rollback(state: DraftState) -> None:
             copy_slots(state.kept_slots[tour], state.slots[tour], state.length[tour])
             index_tour(state, tour, 0, state.length[tour])
             state.touched[tour] = False
-    state.unserved_count, state.focus = 0, NONE
+    state.unserved_count, state.seam_count, state.curious = 0, 0, False

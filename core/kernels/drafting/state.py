@@ -56,8 +56,11 @@ class DraftState(Struct):
     place_of: Ints
     unserved: Ints
     unserved_count: int
-    focus: int
-    """A node near which a move has left work to do, or NONE. It lasts for one iteration."""
+    seams: Ints
+    """The first `seam_count` are nodes near which a move has left work to do. They last for one iteration."""
+    seam_count: int
+    curious: bool
+    """Whether to walk this iteration's candidate even if the split, which is blind to the battery, dislikes it."""
     blink: float
     """The share of places that insertion overlooks, for variety."""
 
@@ -119,7 +122,7 @@ class DraftState(Struct):
             place_of=np.zeros(size, np.int64),
             unserved=np.resize(tables.customers, size),
             unserved_count=len(tables.customers),
-            focus=NONE,
+            seams=np.zeros(4, np.int64),
             blink=max(0.03, 1.5 / max(5, len(tables.customers))),
             road_min=road_min,
             span=min(SPAN, tables.leg_customers + 2) if tables.flyable.any() else 1,
@@ -127,7 +130,7 @@ class DraftState(Struct):
             scale=1,
             sharpness=0 if tours == 1 or tables.total_time else 3,
             unit=1 / road_min[0, 0],
-            **{f'knob{i}': float(__import__('os').environ.get(f'K{i}', v)) for i, v in enumerate([0, 6, 1, 2, 0, 0, 0, 0])},
+            **{f'knob{i}': float(__import__('os').environ.get(f'K{i}', v)) for i, v in enumerate([1, 6, .2, 2, 10, 8, 8, 1])},
             piece=np.zeros(shape[1], SLOT),
             tried=np.zeros(size, np.int64),
             touched=np.zeros(tours, bool),

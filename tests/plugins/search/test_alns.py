@@ -1,0 +1,88 @@
+import math
+
+import attrs
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from tiny import tiny_problem
+
+import voltwing as vw
+from voltwing_plugins.studies.generator import generate
+
+
+@pytest.fixture(scope="module")
+def problem():
+    return generate(20, seed=3)
+
+
+@given(st.integers(0, 10**6))
+def test_small_problems_reach_the_proved_optimum(seed):
+    problem = tiny_problem(seed, 4)
+    proof = vw.solve(problem, "dp", warm_start=False)
+    assert proof.status in ("optimal", "infeasible")
+    assert vw.solve(problem, iterations=3000).objective == pytest.approx(proof.objective)
+
+
+@pytest.mark.parametrize("variant", ["evtspd-ff", "phevtspd", "evdrp"])
+def test_a_seed_with_an_iteration_limit_repeats(variant):
+    problem = generate(20, seed=3, variant=variant)
+    first, again, other = (vw.solve(problem, iterations=1500, time_limit=600, seed=seed) for seed in (1, 1, 2))
+    assert (first.plan, first.operators) == (again.plan, again.operators)
+    assert first.operators != other.operators
+
+
+def test_the_result_tells_how_the_search_went(problem):
+    seen = []
+    result = vw.solve(problem, iterations=600, destroy=["random", "string"], on_progress=seen.append)
+    objectives = [point.objective for point in result.history]
+    assert objectives == sorted(set(objectives), reverse=True)
+    assert objectives[-1] == pytest.approx(result.objective) == vw.replay(problem, result.plan).objective
+    assert sum(record.calls for record in result.operators if record.kind == "destroy") == result.iterations == 600
+    assert all(record.calls >= record.accepted >= record.improved >= record.best for record in result.operators)
+    assert (result.status, result.bound, seen[0].iterations) == ("feasible", None, 0)
+
+
+def test_the_first_limit_reached_ends_the_run(problem):
+    stalled = vw.solve(problem, patience=200, iterations=10**6)
+    assert stalled.iterations == stalled.history[-1].iteration + 200
+    assert vw.solve(problem, patience=200, iterations=7).iterations == 7
+    for limit in ({"time_limit": 0}, {"stop": lambda progress: True}):
+        result = vw.solve(problem, iterations=10**9, **limit)
+        assert (result.iterations, result.status) == (0, "feasible")
+
+
+@pytest.mark.parametrize("acceptance", ["annealing", "hill-climbing", "late-acceptance", "record-to-record"])
+def test_each_acceptance_improves_on_the_first_plan(problem, acceptance):
+    result = vw.solve(problem, iterations=1500, acceptance=acceptance)
+    assert result.objective < 0.99 * result.history[0].objective
+
+
+def test_yesterdays_plan_is_mended_and_a_good_start_is_never_lost(problem):
+    good = vw.solve(problem, iterations=5000).plan
+    assert vw.solve(problem, iterations=50, start=good, seed=9).objective <= good.objective + 1e-9
+    gone, new = problem.nodes[problem.customers[0]], vw.Node("new", x=1, y=1)
+    changed = attrs.evolve(problem, nodes=[new, *(node for node in problem.nodes if node is not gone)])
+    assert vw.solve(changed, iterations=20, start=good).objective < 1.05 * good.objective
+
+
+def test_precedence_is_worked_towards_and_kept(problem):
+    ids = [problem.nodes[customer].id for customer in problem.customers]
+    precedence = vw.plugins().get("constraint", "precedence")(pairs=list(zip(ids[:5], ids[1:6], strict=True)))
+    stops = [stop.node for stop in vw.solve(attrs.evolve(problem, constraints=[precedence]), iterations=2000).plan.tours[0].stops]
+    assert [name for name in stops if name in ids[:6]] == ids[:6]
+
+
+def test_the_only_road_through_a_sparse_network_is_found():
+    size = 16
+    nodes = [vw.Node("depot", "depot"), *(vw.Node(f"c{n}") for n in range(1, size))]
+    minutes = [[1 if b == (a + 7) % size else math.inf for b in range(size)] for a in range(size)]
+    assert vw.solve(vw.Problem(nodes, vw.Truck(time_min=minutes)), iterations=5000).objective == size
+
+
+def test_a_customer_that_only_the_drone_reaches_is_served(problem):
+    island = problem.customers[(problem.drone_min[problem.customers].argsort()[:, 2]).argmin()]
+    minutes = problem.truck_min.copy()
+    minutes[island] = minutes[:, island] = math.inf
+    cut_off = attrs.evolve(problem, truck=attrs.evolve(problem.truck, time_min=minutes), drone=attrs.evolve(problem.drone, endurance_min=40))
+    plan = vw.solve(cut_off, iterations=1000).plan
+    assert problem.nodes[island].id in [sortie.customer for sortie in plan.tours[0].sorties]

@@ -10,6 +10,7 @@ import numpy as np
 from .errors import InputError
 from .kernels import SLACK, Decoder, decode_order, to_steps, to_tour, walk
 from .kernels.decoding.amounts import choose_amounts
+from .kernels.decoding.state import EXACT, QUICK, ROUGH, WIDE
 from .plan import Tour
 from .problem import Problem
 
@@ -41,15 +42,17 @@ def decode(
     if problem.weights[nodes].sum() + problem.weights[problem.depot] > tables.capacity_kg + SLACK:
         return Decoded(None, math.inf, proved=True)
     decoder, best = Decoder(tables), Decoded(None, math.inf, proved=False)
-    # If the exact pass is not quick, an estimate gives it a cutoff, and a tour to fall back on.
-    for decoder.exact, decoder.work_limit in ((True, BRIEF_WORK), (False, 2**62), (True, 2**62)):
-        decoder.work = 0
-        duration = _watch(decoder, nodes, min(cutoff, best.duration_min), stop if decoder.exact else lambda: False)
+    # If the exact pass is not brief, estimates give it a cutoff, and a tour to fall back on.
+    for decoder.effort, limit in ((EXACT, BRIEF_WORK), (ROUGH, None), (QUICK, None), (WIDE, None), (EXACT, None)):
+        if best.tour and stop():
+            break
+        decoder.work, decoder.work_limit = 0, limit or 2**62
+        duration = _watch(decoder, nodes, min(cutoff, best.duration_min), lambda: decoder.effort != ROUGH and stop())
         if duration < best.duration_min:
             steps = decoder.steps[: decoder.step_count]
             duration, _ = walk(tables, steps, len(steps), False)  # for the amounts of chargers that fill
             best = Decoded(to_tour(problem, steps), duration, proved=False)
-        if decoder.exact and not decoder.exhausted:
+        if decoder.effort == EXACT and not decoder.exhausted:
             return attrs.evolve(best, proved=True)
     return best
 

@@ -92,6 +92,8 @@ class Search:
         self._repair = _Pool(run, "repair", repair, selection)
         self._draws = self._draw(min(removals, len(run.problem.customers)), move_rate if moves else 0)
         self._has_begun = False
+        self._suspects: list[int] = []
+        self._culprits: list[int] = []
         self._checks_plans = any(constraint.checks_plans for constraint in run.problem.constraints)
 
     def _draw(self, removals: int, move_rate: float) -> Iterator[tuple[int, bool]]:
@@ -134,6 +136,10 @@ class Search:
                 share = phase[0] + (phase[1] - phase[0]) * max(0.0, spent - began) / max(until - began, 1e-9)
             if run.done:
                 return
+            if current >= INFEASIBLE:
+                self._kick()
+                self._keep(current)
+                current = state.value
             run.iterations += 1
             if (with_move and not moves.apply(draft, rng)) or not (destroy.apply(draft, count, rng) and repair.apply(draft, rng)):
                 rollback(state)
@@ -160,7 +166,7 @@ class Search:
         """Judge the candidate, and commit or undo it."""
         state = self._draft.state
         value = appraise(state, threshold)
-        if self._checks_plans and value < INFEASIBLE:
+        if self._checks_plans and (value <= threshold or state.trial_objective < state.best_objective):
             value = self._check(value)
         is_best = state.trial_objective < state.best_objective
         if not (value <= threshold or is_best):
@@ -168,6 +174,7 @@ class Search:
             return REJECTED
         before = state.value
         commit(state)
+        self._culprits = self._suspects
         if is_best and state.objective < self._run.objective * (1 - 1e-10):
             self._run.record(state.objective)
             return BEST
@@ -177,7 +184,22 @@ class Search:
         """The value once the constraints that only check plans have had their say."""
         state, problem = self._draft.state, self._run.problem
         steps = [(state.trial_steps if new else state.kept_steps)[tour] for tour, new in enumerate(state.trial["is_new"])]
-        if broken := len(constraint_violations(problem, plan_of(problem, state.trial, steps))):
-            value = state.trial_value = INFEASIBLE * (1 + broken / max(1, len(problem.customers)))
-            state.trial_objective = math.inf
-        return value
+        plan = plan_of(problem, state.trial, steps)
+        violations = constraint_violations(problem, plan)
+        placed = [(found.tour, found.stop) for found in violations if found.tour is not None and found.stop is not None]
+        self._suspects = [problem.index[plan.tours[tour].stops[stop].node] for tour, stop in placed]
+        if violations:
+            state.trial_value, state.trial_objective = max(value, INFEASIBLE) + INFEASIBLE * len(violations), math.inf
+        return state.trial_value
+
+    def _kick(self) -> None:
+        """Move one customer, if possible one that a violation points to, to a random place.
+
+        Cheap insertions lead back to the same short tours, which is no help while those break a rule.
+        """
+        draft, rng, problem = self._draft, self._run.rng, self._run.problem
+        suspects = [node for node in self._culprits if problem.nodes[node].kind == "customer"]
+        customer = rng.choice(suspects if suspects and rng.random() < 0.8 else problem.customers)
+        draft.remove(customer)
+        tour = int(rng.integers(len(draft.state.length)))
+        draft.insert(customer, tour, int(rng.integers(1, draft.state.length[tour])))

@@ -10,6 +10,7 @@ from typing import Any
 import attrs
 
 from .errors import InputError, PluginError, UnsupportedError
+from .files.structuring import typed
 from .parallel import TeamRun
 from .plan import Plan
 from .problem import Problem
@@ -69,13 +70,15 @@ def choose_solver(
 
         solver = KeepOrder()
     kind = type(solver) if isinstance(solver, Solver) else _solver_class(solver or problem.solver)
-    known = [field.alias for field in attrs.fields(kind)] if attrs.has(kind) else []
+    known = {field.alias: field.type for field in attrs.fields(kind)} if attrs.has(kind) else {}
     for name in sorted(settings.keys() - known):
         raise InputError(f"the solver {kind.name} has no setting {name!r}; it has {', '.join(known) or 'none'}")
     if isinstance(solver, Solver):
         method = attrs.evolve(solver, **settings) if settings else solver  # type: ignore[misc]
     else:
-        method = kind(**{key: value for key, value in problem.solver_settings.items() if key in known} | settings)
+        settings = {key: value for key, value in problem.solver_settings.items() if key in known} | settings
+        plain = [key for key in settings if known[key] in (bool, int, float, str)]  # or "no" would pass for true
+        method = kind(**settings | {key: typed(settings[key], known[key], key) for key in plain})
     if objections := list(method.objections(problem)):
         raise UnsupportedError(f"the solver {kind.name} cannot honour {'; '.join(objections)}. Choose another solver")
     return method

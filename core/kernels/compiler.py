@@ -16,6 +16,8 @@ from typing import Any, TypeVar, overload
 import numba
 import platformdirs
 from numba.core import caching, event, registry, types
+from numba.core.extending import _Intrinsic
+from numba.core.runtime import rtsys
 
 from ..clock import clock
 
@@ -53,9 +55,12 @@ class _Dispatcher(registry.CPUDispatcher):
         return super().get_call_template(widened, kws)
 
     def compile(self, signature: Any) -> Any:
+        # Vectorised, a loop over records turns into gathers and scatters, which are slower and slow to compile.
+        vectorises, numba.config.LOOP_VECTORIZE = numba.config.LOOP_VECTORIZE, 0
         try:
             return super().compile(signature)
         finally:
+            numba.config.LOOP_VECTORIZE = vectorises
             if isinstance(self._cache, _Cache):
                 self._cache.turn.close()
 
@@ -91,7 +96,7 @@ def _sources(module: ModuleType, seen: set[str]) -> Iterator[bytes]:
     for name, value in list(vars(module).items()):
         if isinstance(value, int | float):
             yield f"{name}={value!r}".encode()
-        elif isinstance(value, registry.CPUDispatcher) and value.__module__ in sys.modules:
+        elif isinstance(value, registry.CPUDispatcher | _Intrinsic) and value.__module__ in sys.modules:
             yield from _sources(sys.modules[value.__module__], seen)
         elif isinstance(value, ModuleType) and _leads_to_kernels(value):
             yield from _sources(value, seen)
@@ -144,6 +149,12 @@ class _Cache(caching.NullCache):
 
         class Cache(caching.FunctionCache):
             _impl_class = Impl
+
+            def load_overload(self, signature: Any, context: Any) -> Any:
+                # numba would first import all that it can compile, which doubles the start-up of a warm run.
+                rtsys.initialize(context)
+                with self._guard_against_spurious_io_errors():
+                    return self._load_overload(signature, context)
 
         return Cache(self._function)
 

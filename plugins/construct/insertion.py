@@ -6,5 +6,12 @@ from ..repair.cheapest import cheapest
 
 
 def insertion(draft: vw.Draft, rng: Generator) -> None:
-    """Insert the customers in random order, each where it is cheapest."""
+    """Insert the customers in random order, each where it is cheapest for the truck.
+
+    Counting on the drone this early would give orders that zigzag, as a first few long flights cost next to nothing.
+    """
+    span, draft.state.span = draft.state.span, 1
     cheapest(draft, rng)
+    draft.state.span = span
+    for tour, order in enumerate(draft.orders):
+        draft.set_order(tour, order)

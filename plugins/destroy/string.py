@@ -5,7 +5,7 @@ from voltwing.kernels import DraftState, below, kernel, remove_stretch
 
 from .seeds import is_served, nth_nearest, seed_node
 
-LONGEST = 5
+LONGEST = 10
 
 
 def string(draft: vw.Draft, count: int, rng: Generator) -> None:
@@ -30,6 +30,6 @@ def _remove_near(state: DraftState, seed: int, wanted: int) -> None:
         if state.unserved_count >= wanted:
             return
         if is_served(state, node):
-            length = 1 + below(state.dice, min(int(state.knob4), wanted - state.unserved_count))
+            length = 1 + below(state.dice, min(LONGEST, wanted - state.unserved_count))
             start = state.place_of[node] - below(state.dice, length)
             remove_stretch(state, state.tour_of[node], start, start + length, True)

@@ -9,7 +9,7 @@ from ..tables import Records, flight_min
 from ..walking import flight_from
 from .labels import offer
 from .passes import clear_row, earliest, leave_depot, trace
-from .state import NONE, OPENS, Decoder
+from .state import NONE, OPENS, Decoder, tune
 from .stations import charge_arrivals
 from .travel import depart, drive_frontier
 
@@ -20,6 +20,7 @@ def choose_amounts(decoder: Decoder, steps: Records) -> bool:
     stops = np.flatnonzero(steps["role"] & BY_DRONE == 0).tolist()
     # Any two rows on the ground and the two in the air take turns. A label's gap serves as the index of its step.
     decoder.count, decoder.cutoff, decoder.exhausted, decoder.stops_are_fixed = 1, inf, False, True
+    tune(decoder, inf)
     decoder.plain_to_go[:5] = decoder.priced_to_go[:5] = 0
     decoder.slots[:5] = min(2, decoder.places.shape[1])
     clear_row(decoder, 0)

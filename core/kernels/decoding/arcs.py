@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from ..compiler import kernel
 from ..tables import SLACK, flight_min
-from .state import NEAREST, NONE, Decoder
+from .state import NEAREST, NONE, QUICK, WIDE, Decoder
 
 
 class Way(NamedTuple):
@@ -95,7 +95,7 @@ def list_arcs(decoder: Decoder, gap: int, node: int) -> None:
 
     Drives between the stations of one gap are left out: they are not arcs, as they can go round in circles.
     """
-    tables, span = decoder.tables, decoder.count + 1 if decoder.exact else decoder.span
+    tables, span = decoder.tables, decoder.span
     decoder.arc_count, decoder.least_plain, decoder.least_priced = 0, inf, inf
     start, rate = Start(node, gap, 0.0, 0.0), tables.launch_kwh_per_min + tables.recovery_kwh_per_min
     while True:
@@ -169,12 +169,16 @@ def _add(decoder: Decoder, start: Start, flown: int, way: Way, here: int, gap: i
     plain = max(way.minutes, flight) + plain_rest
     priced = max(way.minutes, flight) + price * way.kwh + priced_rest
     detour_plain = detour_priced = inf
-    if flown != NONE and way.least_min + way.detour_min < inf:
+    has_station = slot > 0 or tables.is_station[start.node]
+    may_detour = decoder.effort >= WIDE or (decoder.effort == QUICK and not has_station)
+    if flown != NONE and may_detour and way.least_min + way.detour_min < inf:
         detour_plain = max(way.least_min + way.detour_min + decoder.least_visit_min, flight) + plain_rest
         # Waiting for the drone may turn into charging, so it cannot be counted beside the price.
         detour_priced = way.least_min + way.detour_min + price * way.least_kwh + priced_rest
     decoder.least_plain = min(decoder.least_plain, min(plain, detour_plain))
     decoder.least_priced = min(decoder.least_priced, min(priced, detour_priced))
+    if min(priced, detour_priced) > decoder.worst_arc:
+        return
     if not (fits(decoder, plain, priced) or fits(decoder, detour_plain, detour_priced)):
         return
     if decoder.arc_count == len(decoder.arcs):

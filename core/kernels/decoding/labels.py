@@ -156,19 +156,19 @@ def _compete(decoder: Decoder, frontiers: Ints, row: int, slot: int, label: Labe
 @kernel
 def _beats(decoder: Decoder, winner: Label, loser: Label, airborne: bool, trim: bool) -> bool:
     """Whether each point of `loser` is no earlier and no fuller than some point of `winner`; else trim a beaten end."""
+    level0, level1 = loser.level0 - decoder.grain_kwh, loser.level1 - decoder.grain_kwh
     if airborne:
         hovers = decoder.tables.airborne_min < inf
-        return _covers(winner, loser.time0, loser.level0, loser.left0, hovers) and _covers(
-            winner, loser.time1, loser.level1, loser.left1, hovers
-        )
+        covers_end0 = _covers(winner, loser.time0, level0, loser.left0, hovers)
+        return covers_end0 and _covers(winner, loser.time1, level1, loser.left1, hovers)
     late0, late1 = loser.time0 - winner.time0 + TIE, loser.time1 - winner.time0 + TIE
-    if late1 < 0 or loser.level0 > winner.level1 + TIE:
+    if late1 < 0 or level0 > winner.level1 + TIE:
         return False
     start, end = _within(0.0, 1.0, late0, late1)
-    start, end = _within(start, end, winner.level1 + TIE - loser.level0, winner.level1 + TIE - loser.level1)
+    start, end = _within(start, end, winner.level1 + TIE - level0, winner.level1 + TIE - level1)
     if winner.level1 > winner.level0:
         slope = (winner.time1 - winner.time0) / (winner.level1 - winner.level0)
-        extra0, extra1 = slope * (loser.level0 - winner.level0), slope * (loser.level1 - winner.level0)
+        extra0, extra1 = slope * (level0 - winner.level0), slope * (level1 - winner.level0)
         start, end = _within(start, end, late0 - extra0, late1 - extra1)
     if start == 0 and end == 1:
         return True

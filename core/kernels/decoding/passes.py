@@ -8,7 +8,7 @@ from ..steps import FLOWN, LAND, LAUNCH, LOOPED
 from ..tables import SLACK, Ints, flight_min
 from .arcs import Way, bound_states, detour, fits, list_arcs, on_arrival, onward
 from .labels import offer
-from .state import NEAREST, NONE, OPENS, Decoder
+from .state import NEAREST, NONE, OPENS, Decoder, tune
 from .travel import arrive, depart, drive, drive_frontier, land, spread
 
 FIRST_MARGIN = 0.04
@@ -22,13 +22,16 @@ def decode_order(decoder: Decoder, nodes: Ints, count: int, cutoff: float) -> fl
     """
     decoder.exhausted, decoder.reached, decoder.stops_are_fixed = False, 0, False
     _set_out(decoder, nodes, count)
+    tune(decoder, cutoff)
+    for gap in range(decoder.count + 1 if len(decoder.tables.stations) else 0):
+        _choose_stations(decoder, gap)
     bound_states(decoder)
     tables = decoder.tables
     bound = max(
         decoder.plain_to_go[0, 0], decoder.priced_to_go[0, 0] - decoder.price * (tables.start_kwh - tables.reserve_kwh)
     )
-    # A pass is far quicker under a tight cutoff, so try those first.
-    margin = FIRST_MARGIN
+    # An exact pass is far quicker under a tight cutoff, so try those first.
+    margin = FIRST_MARGIN if decoder.exact else inf
     while bound <= cutoff + SLACK and bound < inf and not decoder.exhausted:
         decoder.cutoff = min(cutoff, bound * (1 + margin) if margin < 5 else inf)
         best = _push_labels(decoder)
@@ -62,15 +65,13 @@ def _set_out(decoder: Decoder, nodes: Ints, count: int) -> None:
         decoder.home_kwh[gap] = decoder.home_kwh[gap + 1] + loop * (
             tables.launch_kwh_per_min + tables.recovery_kwh_per_min
         )
-    for gap in range(count + 1 if len(tables.stations) else 0):
-        _choose_stations(decoder, gap)
 
 
 @kernel
 def _choose_stations(decoder: Decoder, gap: int) -> None:
     """Allow all stations, or those nearest to the gap's road, also as it runs when a customer beside it is flown."""
     stations = decoder.tables.stations
-    if decoder.exact or decoder.breadth > NEAREST:
+    if decoder.breadth > NEAREST:
         for slot in range(len(stations)):
             decoder.places[gap, slot + 1] = stations[slot]
         decoder.slots[gap] = len(stations) + 1
@@ -125,6 +126,7 @@ def _push_labels(decoder: Decoder) -> int:
     for row in range(decoder.count + 2):
         clear_row(decoder, row)
     leave_depot(decoder)
+    leeway = decoder.leeway * max(SLACK, decoder.plain_to_go[0, 0]) / (decoder.count + 1)
     for gap in range(decoder.count + 1):
         spread(decoder, gap, gap)
         for slot in range(decoder.slots[gap]):
@@ -133,6 +135,7 @@ def _push_labels(decoder: Decoder) -> int:
                 continue
             decoder.reached = gap
             _find_room(decoder, frontier, True)
+            decoder.worst_arc = decoder.priced_to_go[gap, slot] + leeway + SLACK
             list_arcs(decoder, gap, decoder.places[gap, slot])
             for arc in range(decoder.arc_count):
                 if decoder.exhausted or decoder.work > decoder.work_limit:

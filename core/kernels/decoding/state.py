@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from ..compiler import kernel
 from ..steps import STEP
 from ..struct import Struct
 from ..tables import Floats, Ints, Records, Tables
 
 NONE = -1
+ROUGH, QUICK, WIDE, EXACT = range(4)
 OPENS = 16
 """A label's role beside those of a step: charges from here on, until the next such label, belong to this station."""
 
@@ -31,7 +33,7 @@ ARC = np.dtype(
     ]
 )
 
-NEAREST = 3
+NEAREST = 2
 DETOUR = np.dtype([("key", np.int64), ("minutes", np.float64), ("kwh", np.float64), ("stations", np.int64, NEAREST)])
 VERTEX = np.dtype([("label", np.int64), *((name, np.float64) for name in ("origin", "level", "lead", "left"))])
 
@@ -44,12 +46,8 @@ class Decoder(Struct):
     """
 
     tables: Tables
-    exact: bool
-    """Whether to try everything. Otherwise `span` and `breadth` apply, and amounts in flight are a close estimate."""
-    span: int
-    """The most customers that one sortie, or one run of loops, reaches over."""
-    breadth: int
-    """How many stations to try between two customers; above NEAREST, all."""
+    effort: int
+    """ROUGH, QUICK, WIDE or EXACT; `tune` says what each leaves out."""
     work: int
     """A count of elementary steps, which the caller may reset."""
     work_limit: int
@@ -60,6 +58,16 @@ class Decoder(Struct):
     steps: Records
     """The tour that the last call found, in the first `step_count` entries."""
     step_count: int
+
+    exact: bool
+    span: int
+    """The most customers that one sortie, or one run of loops, reaches over."""
+    breadth: int
+    """How many stations to try between two customers; above NEAREST, all."""
+    grain_kwh: float
+    """A label also beats those that are no earlier and fuller by only so much."""
+    leeway: float
+    """An arc is left out if, the battery's limits aside, it loses more than so many mean legs to the best one."""
 
     price: float
     """No station charges a kWh in fewer minutes."""
@@ -81,6 +89,7 @@ class Decoder(Struct):
     arc_count: int
     plain_room: float
     priced_room: float
+    worst_arc: float
     least_plain: float
     least_priced: float
 
@@ -94,15 +103,13 @@ class Decoder(Struct):
     vertices: Records
     chain: Ints
 
-    def __init__(self, tables: Tables, *, exact: bool = True, span: int = 6, breadth: int = 2) -> None:
+    def __init__(self, tables: Tables, effort: int = EXACT) -> None:
         customers, stations = len(tables.customers), len(tables.stations)
         rows = (customers + 5, stations + 1)
         most_steps = customers + 2 + (3 * customers + 20 + 2 * stations if stations else 0)
         super().__init__(
             tables=tables,
-            exact=exact,
-            span=span,
-            breadth=breadth,
+            effort=effort,
             work_limit=2**62,
             steps=np.zeros(most_steps, STEP),
             price=_best_rate(tables),
@@ -125,6 +132,23 @@ class Decoder(Struct):
             vertices=np.empty(20_000, VERTEX),
             chain=np.empty(8 * most_steps, np.int64),
         )
+
+
+@kernel
+def tune(decoder: Decoder, cutoff: float) -> None:
+    """Set the limits of a pass. Only EXACT ties the amount at a station in flight to the one before the launch, and
+    ROUGH, which must be quick even without a cutoff, visits no station in flight at all."""
+    effort, is_long = decoder.effort, decoder.count > 300
+    if effort == EXACT:
+        span, breadth, grain, leeway = decoder.count + 1, NEAREST + 1, 0.0, np.inf
+    elif effort == WIDE:
+        span, breadth, grain, leeway = 12, NEAREST + 1, 0.002 if cutoff < np.inf else 0.02, np.inf
+    elif effort == QUICK and not is_long:
+        span, breadth, grain, leeway = 6, NEAREST if decoder.count <= 40 else 1, 0.01, 5.0
+    else:
+        span, breadth, grain, leeway = 6, 1, 0.1 if effort == ROUGH else 0.04, 0.3
+    decoder.exact, decoder.span, decoder.breadth = effort == EXACT, span, breadth
+    decoder.grain_kwh, decoder.leeway = grain * decoder.tables.top_kwh, leeway
 
 
 def _best_rate(tables: Tables) -> float:

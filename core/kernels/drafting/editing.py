@@ -1,23 +1,21 @@
 """Changing a draft's orders. Every change is a splice, which keeps the split up to date and can be undone."""
 
+import numpy as np
+
 from ..compiler import kernel
 from ..decoding.state import NONE
-from ..tables import Ints, Records
+from ..tables import Ints
+from .copying import copy_records
 from .split import resplit
 from .state import DraftState
 
 
 @kernel
-def copy_slots(source: Records, target: Records, count: int) -> None:
-    for place in range(count):
-        target[place] = source[place]
-
-
-@kernel
 def index_tour(state: DraftState, tour: int, first: int, stop: int) -> None:
     slots, tour_of, place_of = state.slots[tour], state.tour_of, state.place_of
-    for place in range(first, stop):
-        tour_of[slots[place].node], place_of[slots[place].node] = tour, place
+    for place in range(max(0, first), stop):
+        node = np.uint32(slots[place].node)  # unsigned, which spares the test for a negative index
+        tour_of[node], place_of[node] = tour, place
 
 
 @kernel
@@ -27,17 +25,13 @@ def splice(state: DraftState, tour: int, start: int, stop: int, count: int) -> N
     state.touched[tour] = True
     for place in range(start, stop):
         state.load[tour] -= weight[slots[place].node]
-    growth, place_of = start + count - stop, state.place_of
-    if growth:
-        for step in range(length - stop):
-            place = length - 1 - step if growth > 0 else stop + step
-            slots[place + growth] = slots[place]
-            place_of[slots[place].node] = place + growth
     for place in range(count):
-        slots[start + place] = state.piece[place]
         state.load[tour] += weight[state.piece[place].node]
+    growth = start + count - stop
+    copy_records(slots, stop, slots, start + count, length - stop)
+    copy_records(state.piece, 0, slots, start, count)
     state.length[tour] += growth
-    index_tour(state, tour, start, start + count)
+    index_tour(state, tour, start, length + growth if growth else start + count)
     resplit(state, tour, start, start + count - 1)
 
 
@@ -124,8 +118,8 @@ def reverse(state: DraftState, tour: int, start: int, stop: int) -> None:
 @kernel
 def swap_stretches(state: DraftState, tour: int, start: int, middle: int, stop: int) -> None:
     """Let the places from `middle` up to `stop` come before those from `start` up to `middle`."""
-    copy_slots(state.slots[tour, middle:], state.piece, stop - middle)
-    copy_slots(state.slots[tour, start:], state.piece[stop - middle :], middle - start)
+    copy_records(state.slots[tour], middle, state.piece, 0, stop - middle)
+    copy_records(state.slots[tour], start, state.piece, stop - middle, middle - start)
     splice(state, tour, start, stop, stop - start)
 
 
@@ -135,10 +129,10 @@ def swap_tails(state: DraftState, tour: int, start: int, other: int, other_start
     tail, other_tail = state.length[tour] - 1 - start, state.length[other] - 1 - other_start
     if max(start + other_tail, other_start + tail) >= len(state.decoder.steps):
         return
-    copy_slots(state.slots[other, other_start:], state.piece, other_tail)
-    copy_slots(state.slots[tour, start:], state.piece[other_tail:], tail)
+    copy_records(state.slots[other], other_start, state.piece, 0, other_tail)
+    copy_records(state.slots[tour], start, state.piece, other_tail, tail)
     splice(state, tour, start, start + tail, other_tail)
-    copy_slots(state.piece[other_tail:], state.piece, tail)
+    copy_records(state.piece, other_tail, state.piece, 0, tail)
     splice(state, other, other_start, other_start + other_tail, tail)
 
 

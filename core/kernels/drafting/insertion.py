@@ -8,7 +8,7 @@ from ..dice import uniform
 from ..tables import SLACK, Records
 from .editing import insert
 from .split import blind_cost, loop_cost, surcharge
-from .state import DraftState
+from .state import NEIGHBOURS, DraftState
 
 NEAR = 6
 """A customer is tried on both sides of so many served neighbours."""
@@ -26,7 +26,8 @@ def insertion_cost(state: DraftState, customer: int, tour: int, place: int, limi
     if state.span > 1 and end > 1:
         if tables.flyable[customer]:
             best = _flown(state, slots, end, customer, place, best)
-        if state.knob0 * (into + dwell + out - after.leg) < best - total:
+        # Under a limit, trade a rare gain for speed: a long detour seldom pays for itself by the sorties that it opens.
+        if limit == inf or into + dwell + out - after.leg < best - total:
             best = _driven(state, slots, end, customer, place, into, out, best)
     return limit if best >= total + limit else best - total
 
@@ -173,7 +174,7 @@ def best_insertion(state: DraftState, customer: int, blink: float, avoid: int) -
     found = 0
     for rank in range(state.nearest.shape[1] + 1):
         # The depot stands for both ends of every tour; those of the shortest are tried in any case, last.
-        is_last = found >= state.knob1 or rank == state.nearest.shape[1]
+        is_last = found >= NEAR or rank == state.nearest.shape[1]
         node = state.tables.depot if is_last else state.nearest[customer, rank]
         at_depot = node == state.tables.depot
         first = shortest if is_last else 0 if at_depot else state.tour_of[node]
@@ -193,7 +194,8 @@ def best_insertion(state: DraftState, customer: int, blink: float, avoid: int) -
                         best, best_tour, best_place = cost, tour, place
         if is_last:
             break
-    return (best, best_tour, best_place) if best_tour != NONE else _anywhere(state, customer)
+    too_sparse = found < NEAR // 2 and state.unserved_count > NEIGHBOURS
+    return _anywhere(state, customer) if best_tour == NONE or too_sparse else (best, best_tour, best_place)
 
 
 @kernel(forceinline=True)

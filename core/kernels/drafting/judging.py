@@ -12,21 +12,22 @@ import numpy as np
 
 from ..compiler import kernel
 from ..decoding.passes import decode_order
-from ..decoding.state import NEAREST
+from ..decoding.state import EXACT, QUICK, ROUGH, WIDE
 from ..dice import scramble
-from ..tables import SLACK, Records
+from ..tables import SLACK
 from ..walking import walk
-from .editing import copy_slots, index_tour, set_piece, splice
+from .copying import copy_records
+from .editing import index_tour, set_piece, splice
 from .insertion import estimate, unweigh, weigh
 from .split import blind_cost, resplit, trace_split
 from .state import INFEASIBLE, DraftState
 
-WAGE = 600.0
+WAGE = 150.0
 """The decoder's credit for each iteration, in its units of work."""
-SAVINGS = 100 * WAGE
+SAVINGS = 400 * WAGE
 ALWAYS, URGENT, ROUTINE, IDLE = -inf, 0.0, 0.4 * SAVINGS, 0.8 * SAVINGS
 """The credit needed to decode a candidate that has nothing to fall back on, fails its walk, passes it, or looks bad."""
-WORK_LIMIT = 30_000_000
+WORK_LIMIT = 2_000_000
 
 
 @kernel
@@ -49,7 +50,7 @@ def appraise(state: DraftState, threshold: float) -> float:
         return np.nan
     _total(state)
     promising = state.trial_value <= threshold or state.trial_objective < state.best_objective
-    if threshold < INFEASIBLE and (overloaded or not (promising or state.curious or (state.decodes and state.credit > IDLE))):
+    if threshold < INFEASIBLE and (overloaded or not (promising or state.curious or (state.decodes and state.credit > IDLE and not state.relaxed))):
         state.trial_value = state.trial_objective = inf
         return inf
     for tour in range(len(state.length)):
@@ -86,7 +87,7 @@ def _total(state: DraftState) -> None:
         terms += weigh(state, verdict.duration * state.unit)
         longest, shortfall = max(longest, verdict.duration), shortfall + verdict.shortfall
     state.trial_value = INFEASIBLE * (1 + shortfall) if shortfall else unweigh(state, terms) / state.unit
-    state.trial_objective = inf if shortfall else state.trial_value if state.tables.total_time else longest
+    state.trial_objective = inf if shortfall or state.relaxed else state.trial_value if state.tables.total_time else longest
 
 
 @kernel
@@ -111,10 +112,13 @@ def _judge_tour(state: DraftState, tour: int, threshold: float, promising: bool)
     desperate = threshold >= INFEASIBLE
     allowance = inf if desperate else _allowance(state, tour, threshold, promising)
     verdict.steps = trace_split(state, tour, steps)
+    if state.relaxed:
+        verdict.duration, verdict.shortfall = state.scale * blind_cost(state, tour), _overload(state, tour)
+        return True
     verdict.duration, verdict.shortfall = walk(state.tables, steps, verdict.steps, True)
     drivable = verdict.shortfall <= _overload(state, tour) * (1 + 1e-9)
     passes = drivable and verdict.duration <= allowance
-    needed = ALWAYS if threshold == inf or (desperate and not passes) else ROUTINE if passes else URGENT if promising else IDLE
+    needed = ALWAYS if desperate and not passes else ROUTINE if passes else URGENT if promising else IDLE
     if state.decodes and state.credit > needed:
         cutoff = min(allowance, verdict.duration * (1 - 1e-9) - 2 * SLACK) if drivable else allowance
         if _decode(state, tour, cutoff):
@@ -137,13 +141,14 @@ def _decode(state: DraftState, tour: int, cutoff: float) -> bool:
     memo = state.memo[key % np.uint64(len(state.memo))]
     if memo.key == key and memo.bound > cutoff:
         return False
-    is_small = (customers + 1) * (len(tables.stations) + 1) ** 2 <= 1000
-    decoder.exact, decoder.breadth = is_small and customers <= 7, NEAREST + 1 if is_small else int(state.knob3)
-    decoder.span = 12 if is_small and customers <= 20 else 6
-    decoder.work, decoder.work_limit = 0, WORK_LIMIT
+    if (customers + 1) * (len(tables.stations) + 1) ** 2 <= 1000 and customers <= 20:
+        decoder.effort = EXACT if customers <= 7 else WIDE
+    else:
+        decoder.effort = QUICK if cutoff < inf else ROUGH
+    decoder.work, decoder.work_limit = 0, WORK_LIMIT if cutoff < inf else 10 * WORK_LIMIT
     duration = decode_order(decoder, state.nodes, count, cutoff)
-    if duration == cutoff == inf and not is_small:
-        decoder.breadth = NEAREST + 1
+    if duration == inf and decoder.effort == ROUGH:
+        decoder.effort = WIDE
         duration = decode_order(decoder, state.nodes, count, cutoff)
     state.credit -= decoder.work
     memo.key, memo.bound = key, duration if duration < inf else cutoff + SLACK
@@ -151,15 +156,9 @@ def _decode(state: DraftState, tour: int, cutoff: float) -> bool:
         return False
     verdict, steps = state.trial[tour], state.trial_steps[tour]
     verdict.steps = decoder.step_count
-    _copy_steps(decoder.steps, steps, verdict.steps)
+    copy_records(decoder.steps, 0, steps, 0, verdict.steps)
     verdict.duration, verdict.shortfall = walk(tables, steps, verdict.steps, False)
     return True
-
-
-@kernel
-def _copy_steps(source: Records, target: Records, count: int) -> None:
-    for place in range(count):
-        target[place] = source[place]
 
 
 @kernel
@@ -169,7 +168,7 @@ def commit(state: DraftState) -> None:
         if state.touched[tour]:
             if state.trial[tour].is_new:
                 _adopt_steps(state, tour)
-            copy_slots(state.slots[tour], state.kept_slots[tour], state.length[tour])
+            copy_records(state.slots[tour], 0, state.kept_slots[tour], 0, state.length[tour])
             state.kept_length[tour], state.kept_load[tour] = state.length[tour], state.load[tour]
             state.touched[tour] = False
     state.value, state.objective, state.seam_count, state.curious = state.trial_value, state.trial_objective, 0, False
@@ -177,7 +176,7 @@ def commit(state: DraftState) -> None:
         state.best_objective = state.objective
         for tour in range(len(state.length)):
             state.best[tour] = state.kept[tour]
-            _copy_steps(state.kept_steps[tour], state.best_steps[tour], state.kept[tour].steps)
+            copy_records(state.kept_steps[tour], 0, state.best_steps[tour], 0, state.kept[tour].steps)
 
 
 @kernel
@@ -200,7 +199,7 @@ def _adopt_steps(state: DraftState, tour: int) -> None:
                     resplit(state, tour, place, place)
     verdict.offset = verdict.duration - state.scale * blind_cost(state, tour)
     state.kept[tour] = verdict
-    _copy_steps(steps, state.kept_steps[tour], verdict.steps)
+    copy_records(steps, 0, state.kept_steps[tour], 0, verdict.steps)
 
 
 @kernel
@@ -209,7 +208,7 @@ def rollback(state: DraftState) -> None:
     for tour in range(len(state.length)):
         if state.touched[tour]:
             state.length[tour], state.load[tour] = state.kept_length[tour], state.kept_load[tour]
-            copy_slots(state.kept_slots[tour], state.slots[tour], state.length[tour])
+            copy_records(state.kept_slots[tour], 0, state.slots[tour], 0, state.length[tour])
             index_tour(state, tour, 0, state.length[tour])
             state.touched[tour] = False
     state.unserved_count, state.seam_count, state.curious = 0, 0, False

@@ -82,6 +82,8 @@ class DraftState(Struct):
     knob5: float
     knob6: float
     knob7: float
+    knob8: float
+    knob9: float
     piece: Records
     tried: Ints
     attempt: int
@@ -104,12 +106,14 @@ class DraftState(Struct):
 
     decoder: Decoder
     decodes: bool
+    relaxed: bool
+    """Whether candidates are judged by their split alone; none then counts as a plan."""
     credit: float
     memo: Records
     nodes: Ints
 
     def __init__(self, tables: Tables, rng: np.random.Generator) -> None:
-        decoder, size, tours = Decoder(tables, exact=False), len(tables.is_station), tables.trucks
+        decoder, size, tours = Decoder(tables), len(tables.is_station), tables.trucks
         shape, road_min = (tours, len(decoder.steps) + len(tables.customers)), _road_min(tables, decoder)
         super().__init__(
             tables=tables,
@@ -130,7 +134,7 @@ class DraftState(Struct):
             scale=1,
             sharpness=0 if tours == 1 or tables.total_time else 3,
             unit=1 / road_min[0, 0],
-            **{f'knob{i}': float(__import__('os').environ.get(f'K{i}', v)) for i, v in enumerate([1, 6, .2, 2, 10, 8, 8, 1])},
+            **{f'knob{i}': float(__import__('os').environ.get(f'K{i}', v)) for i, v in enumerate([1, 6, 1, 1, 10, 8, 8, 1, .01, 5])},
             piece=np.zeros(shape[1], SLOT),
             tried=np.zeros(size, np.int64),
             touched=np.zeros(tours, bool),
@@ -144,6 +148,7 @@ class DraftState(Struct):
             best_objective=np.inf,
             decoder=decoder,
             decodes=len(tables.stations) > 0 or tables.has_battery or tables.loops or len(tables.customers) <= 20,
+            credit=np.inf,
             memo=np.zeros(1 << 16, MEMO),
             nodes=np.zeros(shape[1], np.int64),
         )

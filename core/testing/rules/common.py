@@ -61,11 +61,16 @@ class Case(ABC):
         return {}
 
 
+def _after_the_first(rules: tuple[Rule, ...]) -> tuple[Rule, ...]:
+    """An exception would break whichever rule ran first, so every contract starts with the one that says so."""
+    return raises_nothing, *rules
+
+
 @attrs.frozen
 class Contract:
     cases: Callable[..., st.SearchStrategy[Case]]
     """From a plugin and the options of `problems`."""
-    rules: tuple[Rule, ...]
+    rules: tuple[Rule, ...] = attrs.field(converter=_after_the_first)
     hopes: tuple[Rule, ...] = ()
     """Rules that need hold in only one case."""
 
@@ -77,6 +82,12 @@ def frozen(owner: str, values: Mapping[str, Any]) -> Document:
 
 def differ(first: float, second: float) -> bool:
     return not math.isclose(first, second, rel_tol=1e-6, abs_tol=1e-5)
+
+
+def raises_nothing(case: Case) -> Faults:
+    """A plugin copes with every valid problem, however small or odd."""
+    _ = case.outcome
+    yield from ()
 
 
 def leaves_input_untouched(case: Case) -> Faults:

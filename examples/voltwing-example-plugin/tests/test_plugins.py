@@ -64,7 +64,7 @@ def test_the_variants_operators_run():
 
 
 def test_a_solver_for_swaps_refuses_the_variant():
-    with pytest.raises(vw.UnsupportedError, match="milp-arc cannot honour .*tapered"):
+    with pytest.raises(vw.UnsupportedError, match=r"milp-arc cannot honour .*tapered"):
         vw.solve(vw.problem_from_dict(STOPS, "airfield"), "milp-arc")
 
 

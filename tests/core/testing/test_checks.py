@@ -64,6 +64,7 @@ def spoilt(kind, harm):
 
 
 HARMS = {
+    "raises_nothing": lambda draft: draft.orders[9],
     "conserves_customers": loses_a_customer,
     "can_be_undone": settles,
     "costs_equal_the_replay": slows_the_kernels,
@@ -138,6 +139,7 @@ BROKEN = {
         for kind in ("repair", "move", "construction")
     },
     ("destroy", "removes_someone"): lambda draft, count, rng: draft.served[:count],
+    ("charger", "raises_nothing"): charger(lambda self, battery: 1 / (battery - 1)),
     ("charger", "curve_rises"): charger(lambda self, battery: vw.Curve(minutes=(0, 10), kwh=(0, 10))),
     ("charger", "compiled_times_agree"): charger(
         lambda self, battery: SlowerThanItSays(minutes=(0, 9), kwh=(0, battery))
@@ -145,6 +147,7 @@ BROKEN = {
     ("charger", "survives_a_file"): charger(__init__=keeps_a_field),
     ("charger", "repeats"): charger(lambda self, battery: vw.Curve(minutes=(0, next(COUNTER)), kwh=(0, battery))),
     ("charger", "pickles"): charger(lock=LOCK),
+    ("constraint", "raises_nothing"): constraint(lambda problem, rules: problem.drone.payload_kg),
     ("constraint", "shapes_sound_rules"): constraint(lambda problem, rules: rules.launch_min.fill(-1)),
     ("constraint", "rules_agree_with_the_check"): constraint(
         lambda problem, rules: rules.flyable.fill(False), check=lambda self, problem, plan: ()
@@ -156,6 +159,7 @@ BROKEN = {
     ),
     ("constraint", "repeats"): constraint(lambda problem, rules: rules.launch_min.fill(next(COUNTER))),
     ("constraint", "pickles"): constraint(lock=LOCK),
+    ("solver", "raises_nothing"): solver(lambda run: run.problem.stations[0]),
     ("solver", "ends_at_the_limit"): solver(spins),
     ("solver", "costs_equal_the_replay"): solver(lambda run: (drives(run), run.record(run.objective / 2))),
     ("solver", "bounds_are_true"): solver(lambda run: (drives(run), run.plan and run.prove(run.objective))),
@@ -163,6 +167,7 @@ BROKEN = {
     ("solver", "leaves_input_untouched"): solver(allows_loops),
     ("solver", "repeats"): solver(lambda run: drives(run, (-1) ** next(COUNTER))),
     ("solver", "pickles"): solver(drives, lock=LOCK),
+    ("variant", "raises_nothing"): variant(constraints=["lopos"]),
     ("variant", "is_solved"): variant(destroy=["strnig"]),
     ("variant", "converts"): variant(constraints=[constraint()()]),
     ("variant", "leaves_input_untouched"): edits_itself(),
@@ -190,7 +195,7 @@ def test_each_rule_catches_a_broken_plugin(kind, rule):
     with pytest.raises(ContractError, match=f"breaks the rule {rule}: ") as caught:
         checks[f"{vw.name_of(plugin)}-{rule}"](plugin)
     assert caught.value.rule == rule
-    assert "was raised" not in str(caught.value) or kind == "variant"
+    assert "was raised" not in str(caught.value) or kind == "variant" or rule == "raises_nothing"
 
 
 @pytest.mark.parametrize("entry", BUILT_IN, ids=lambda entry: f"{entry.kind}-{entry.name}")
@@ -202,7 +207,9 @@ def test_a_failure_gives_the_shrunken_problem_as_json():
     def second(draft, count, rng):
         draft.remove(draft.served[:1] if len(draft.served) < 2 else draft.served[2])
 
-    with pytest.raises(ContractError, match=r"destroy plugin second .* IndexError was raised") as caught:
+    with pytest.raises(
+        ContractError, match=r"destroy plugin second breaks the rule raises_nothing: IndexError was raised"
+    ) as caught:
         check_plugin(second, stations=0, trucks=1, mix=False)
     problem = vw.problem_from_dict(json.loads(str(caught.value).partition("\nproblem: ")[2]))
     assert problem.nodes == (vw.Node("depot", "depot", 0, 0), vw.Node("c1", x=0, y=0), vw.Node("c2", x=0, y=0))

@@ -28,7 +28,13 @@ def install(tmp_path, monkeypatch):
         return site
 
     yield install
+    forget_modules(tmp_path)
+
+
+def forget_modules(folder):
+    """Make the next use of the plugins in a folder import them again."""
     _registry.cache_clear()
+    importlib.invalidate_caches()
     for name, module in list(sys.modules.items()):
-        if str(vars(module).get("__file__")).startswith(str(tmp_path)):
+        if str(getattr(module, "__dict__", {}).get("__file__")).startswith(str(folder)):
             del sys.modules[name]

@@ -3,8 +3,8 @@
 python benchmarks/solvers.py FOLDER [table] [targets] [repairs] [--seconds 5] [--solvers NAME ...]
 
 FOLDER holds the public files, as data/ and cases/. `table` runs every solver on the EVTSPD-FF cases of 10, 25 and 50
-customers. `targets` exits 1 unless the published heuristics do as well as their papers report. `repairs` adds each
-of the papers' repairs to the default search.
+customers. `targets` exits 1 unless the published heuristics do as well as their papers report, and the
+published U/L vectors replay to their values. `repairs` adds each of the papers' repairs to the default search.
 """
 
 import argparse
@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any
 
 import voltwing as vw
+from voltwing_plugins.heuristics.vectors import decode
 
 SIZES = (10, 25, 50)
 HEURISTICS = ("alns", "alns-paper", "vns", "memetic", "decomposition", "savings")
@@ -87,6 +88,16 @@ def targets(folder: Path, seconds: float, solvers: list[str]) -> bool:
     return all(met)
 
 
+def published_vectors(folder: Path) -> bool:
+    files, met = folder / "data" / "evdrp", []
+    for name, given in json.loads((files / "published-solutions.json").read_text()).items():
+        problem = vw.read(files / f"{name}.xlsx")
+        replayed = vw.replay(problem, decode(problem, given["U"], given["L"]))
+        print(f"the published U/L vectors of {name}: {replayed.objective:.4f} min (published {given['published']})")
+        met.append(replayed.feasible and round(replayed.objective, 2) == given["published"])
+    return all(met)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=Path)
@@ -100,7 +111,9 @@ def main() -> int:
         table(given.folder, given.seconds, given.solvers)
     if "repairs" in given.parts:
         repairs(given.folder, given.seconds)
-    return int("targets" in given.parts and not targets(given.folder, given.seconds, given.solvers))
+    if "targets" in given.parts:
+        return int(not published_vectors(given.folder) & targets(given.folder, given.seconds, given.solvers))
+    return 0
 
 
 if __name__ == "__main__":

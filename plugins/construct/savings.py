@@ -45,8 +45,9 @@ class Savings(vw.Solver):
 
         if run.start:
             run.offer(run.start)
-        elif run.problem.drone:
-            run.notes.append("The savings method routes trucks only; the drone stays aboard.")
+            run.notes.append("The savings method does not build on the start plan; the better of the two is returned.")
+        if run.problem.drone:
+            run.notes.append("The savings method routes trucks only, and flies no sorties.")
         sketch = Sketch(Workspace(run.problem))
         with Best(run, sketch.work) as best:
             SavingsRoutes(sketch, out_of_time(run)).build(run.problem.customers)

@@ -35,6 +35,7 @@ class Decomposition(vw.Solver):
 
         if run.start:
             run.offer(run.start)
+            run.notes.append("The decomposition does not build on the start plan; the better of the two is returned.")
         partitions = Partitions(run, self.effort)
         with partitions.best:
             for flown in partitions.choose(self.partitions):

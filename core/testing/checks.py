@@ -107,7 +107,7 @@ def check_plugin(plugin: Any, kind: str | None = None, **options: Any) -> None:
 
     The plugin is a function, a class, an instance or, with `kind`, a name or a strategy. `kind` is otherwise needed
     only for a move or a construction that is not installed. The options are `examples` (50), `seed` (0), `shrink`
-    (True) and those of `problems`.
+    (True) and those of `feasible_plans`.
     """
     __tracebackhide__ = True
     _check(plugin, kind, options)(plugin)

@@ -43,8 +43,12 @@ def gap(result: vw.Result, reference: float) -> float:
     return 100 * ((result.objective or math.inf) / reference - 1)
 
 
-def cell(results: list[vw.Result]) -> str:
+def cell(problems: list[Case], seconds: float, method: dict[str, Any]) -> str:
     """The mean objective, and how many of the plans are proved optimal."""
+    try:
+        results = solve_all(problems, seconds=seconds, **method)
+    except vw.UnsupportedError:
+        return "refused"
     objectives = [result.objective for result in results if result.objective is not None]
     if len(objectives) < len(results):
         return f"no plan for {len(results) - len(objectives)}"
@@ -57,7 +61,7 @@ def print_table(heading: str, folder: Path, seconds: float, rows: dict[str, dict
     problems = [cases(folder, size) for size in SIZES]
     print(f"\n| {heading} | {' | '.join(f'{size} customers' for size in SIZES)} |\n|{'---|' * (1 + len(SIZES))}")
     for name, method in rows.items():
-        cells = [cell(solve_all(some, seconds=seconds, **method)) for some in problems]
+        cells = [cell(some, seconds, method) for some in problems]
         print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
 

@@ -9,6 +9,7 @@ from .clock import off_the_clock as off_the_clock
 from .decoder import Decoded as Decoded
 from .decoder import best_charges as best_charges
 from .decoder import decode as decode
+from .draft import Draft as Draft
 from .errors import InputError as InputError
 from .errors import PluginError as PluginError
 from .errors import PluginWarning as PluginWarning
@@ -41,6 +42,14 @@ from .files.storage import read_text as read_text
 from .files.storage import write_file as write_file
 from .geometry import distance_km as distance_km
 from .hooks import hookimpl as hookimpl
+from .loop import Search as Search
+from .operators import Acceptance as Acceptance
+from .operators import Construction as Construction
+from .operators import Destroy as Destroy
+from .operators import Move as Move
+from .operators import Outcome as Outcome
+from .operators import Repair as Repair
+from .operators import Selection as Selection
 from .plan import Plan as Plan
 from .plan import Sortie as Sortie
 from .plan import Stop as Stop
@@ -63,12 +72,3 @@ from .timing import schedule as schedule
 from .variant import Variant as Variant
 from .vehicles import Drone as Drone
 from .vehicles import Truck as Truck
-from .draft import Draft as Draft
-from .loop import Search as Search
-from .operators import Acceptance as Acceptance
-from .operators import Construction as Construction
-from .operators import Destroy as Destroy
-from .operators import Move as Move
-from .operators import Outcome as Outcome
-from .operators import Repair as Repair
-from .operators import Selection as Selection

@@ -33,8 +33,9 @@ def decode(
 ) -> Decoded:
     """The best sorties, stations and charges for one truck that serves these customers (indices of nodes) in order.
 
-    A flown customer comes after those driven to up to its launch and before those from its landing on; a loop's customer
-    follows its stop. The constraints' rules are honoured, but their checks of whole plans are not run.
+    A flown customer comes after those driven to up to its launch and before those from its landing on; a loop's
+    customer follows its stop. The constraints' rules are honoured, but their checks of whole plans are not run. `stop`
+    is asked now and then, after a first brief attempt, whether to settle for the best so far.
     """
     tables, nodes = problem.tables, np.fromiter(order, np.int64)
     if not np.isin(nodes, problem.customers).all() or len(set(nodes.tolist())) < len(nodes):
@@ -44,7 +45,7 @@ def decode(
     decoder, best = Decoder(tables), Decoded(None, math.inf, proved=False)
     # If the exact pass is not brief, estimates give it a cutoff, and a tour to fall back on.
     for decoder.effort, limit in ((EXACT, BRIEF_WORK), (ROUGH, None), (QUICK, None), (WIDE, None), (EXACT, None)):
-        if best.tour and stop():
+        if not limit and (best.tour or cutoff < math.inf) and stop():
             break
         decoder.work, decoder.work_limit = 0, limit or 2**62
         duration = _watch(decoder, nodes, min(cutoff, best.duration_min), lambda: decoder.effort != ROUGH and stop())

@@ -19,8 +19,8 @@ from .run import Run
 class Draft:
     """A plan in the making: for each truck an order of nodes, and the customers that are still unserved.
 
-    Nodes are indices into `problem.nodes`. An order holds flown and driven customers alike, and the stations now in use;
-    who flies, and where the truck charges, is decided when the draft is judged. A place counts from 1, after the depot.
+    Nodes are indices into `problem.nodes`. An order holds flown and driven customers alike, and the stations in use;
+    who flies, and where the truck charges, is decided when the draft is judged. Places count from 1, after the depot.
     """
 
     def __init__(self, problem: Problem, rng: np.random.Generator, run: Run | None = None) -> None:
@@ -139,7 +139,9 @@ class Draft:
 
     def _unserved(self, customer: int) -> int:
         state = self.state
-        if not (0 <= customer < len(state.tour_of) and state.tables.is_customer[customer] and state.tour_of[customer] < 0):
+        if not (
+            0 <= customer < len(state.tour_of) and state.tables.is_customer[customer] and state.tour_of[customer] < 0
+        ):
             raise ValueError(f"node {customer} is not an unserved customer")
         return int(customer)
 

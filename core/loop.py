@@ -1,71 +1,23 @@
 """The search loop: move, destroy, repair, judge."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
 
 from .checker import constraint_violations
 from .draft import Draft, plan_of
-from .errors import PluginWarning
 from .kernels import insert_unserved
+from .kernels.drafting.census import is_whole
 from .kernels.drafting.judging import appraise, commit, rollback
 from .kernels.drafting.pricing import price_energy
 from .kernels.drafting.state import INFEASIBLE
 from .operators import Acceptance, Destroy, Move, Outcome, Repair, Selection
 from .plan import Plan
+from .pool import Pool, counting, report_fault
 from .registry import name_of
-from .run import OperatorRecord, Run
+from .run import Run
 
 REJECTED, ACCEPTED, IMPROVED, BEST = map(int, Outcome)  # plain numbers are quicker
 SHARE_EVERY = 16
-
-
-class _Pool:
-    """The operators of one kind, with their selector and their records."""
-
-    def __init__(self, run: Run, kind: str, operators: Sequence[Callable[..., object]], selection: Selection) -> None:
-        self.run, self.selection, self.operators = run, selection, list(operators)
-        self.records = [OperatorRecord(kind, name_of(operator)) for operator in operators]
-        run.operators += self.records
-        self.restart()
-
-    def restart(self) -> None:
-        self.selector = self.selection.start(len(self.operators), self.run.rng) if self.operators else None
-        self.chosen = 0
-
-    def apply(self, *arguments: Any) -> bool:
-        """Run the next operator; if it raises, retire it and return False."""
-        if self.selector is None:
-            return True
-        self.chosen = self.selector.choose() if len(self.operators) > 1 else 0
-        try:
-            self.operators[self.chosen](*arguments)
-        except Exception as error:
-            self.retire(f"raised {type(error).__name__}: {error}")
-            return False
-        return True
-
-    def retire(self, reason: str) -> None:
-        record = self.records.pop(self.chosen)
-        record.calls += 1
-        del self.operators[self.chosen]
-        self.restart()
-        message = f"The {record.kind} operator {record.name} {reason}. The search went on without it."
-        self.run.notes.append(message)
-        warnings.warn(message, PluginWarning, stacklevel=2)
-
-    def reward(self, outcome: int) -> None:
-        if self.selector is None:
-            return
-        record = self.records[self.chosen]
-        record.calls += 1
-        if outcome:
-            record.accepted += 1
-            record.improved += outcome >= IMPROVED
-            record.best += outcome == BEST
-        if len(self.operators) > 1:
-            self.selector.reward(self.chosen, outcome)
 
 
 class Search:
@@ -87,14 +39,25 @@ class Search:
         move_rate: float = 0.3,
     ) -> None:
         self._run, self._draft = run, draft
-        self._moves = _Pool(run, "move", moves, selection)
-        self._destroy = _Pool(run, "destroy", destroy, selection)
-        self._repair = _Pool(run, "repair", repair, selection)
+        self._moves = Pool(run, "move", moves, selection)
+        self._destroy = Pool(run, "destroy", destroy, selection)
+        self._repair = Pool(run, "repair", repair, selection)
         self._draws = self._draw(min(removals, len(run.problem.customers)), move_rate if moves else 0)
         self._has_begun = False
-        self._suspects: list[int] = []
-        self._culprits: list[int] = []
+        self._suspects: list[int] = []  # where the candidate breaks a constraint's check
+        self._culprits: list[int] = []  # and where the current draft does
         self._checks_plans = any(constraint.checks_plans for constraint in run.problem.constraints)
+
+    def construct(self, construction: Callable[..., object]) -> None:
+        """Empty the draft and fill it. If the construction fails, it is named, and `advance` inserts everyone."""
+        self._draft.clear()
+        try:
+            counting(construction, self._draft, self._run.rng)
+        except Exception as error:
+            report_fault(self._run, "construction", name_of(construction), f"raised {type(error).__name__}: {error}")
+            self._draft.clear()
+            customers, state = self._run.problem.customers, self._draft.state
+            state.unserved[: len(customers)], state.unserved_count = customers, len(customers)
 
     def _draw(self, removals: int, move_rate: float) -> Iterator[tuple[int, bool]]:
         rng = self._run.rng
@@ -102,16 +65,24 @@ class Search:
             counts, with_move = rng.integers(1, max(1, removals) + 1, 512), rng.random(512) < move_rate
             yield from zip(counts.tolist(), with_move.tolist(), strict=True)
 
-    def advance(self, acceptance: Acceptance, until: float = 1.0, phase: tuple[float, float] = (0.0, 1.0)) -> Plan | None:
+    def advance(
+        self,
+        acceptance: Acceptance,
+        until: float = 1.0,
+        phase: tuple[float, float] = (0.0, 1.0),
+        *,
+        relaxed: bool = False,
+    ) -> Plan | None:
         """Search from the draft as it stands until a share of the budget is spent.
 
         Meanwhile the share that `acceptance` is shown runs through `phase`; (0.5, 1) is the second half of a cooling.
+        A `relaxed` stretch ignores the battery, and so yields no plan.
         Return the best plan of this stretch, which has been offered to the run, or None if none was feasible.
         """
         run, state = self._run, self._draft.state
-        if run.done and self._has_begun:
+        if self._has_begun and run.done:
             return None
-        self._has_begun, state.best_objective = True, math.inf
+        self._has_begun, state.relaxed, state.best_objective = True, relaxed, math.inf
         price_energy(state)
         insert_unserved(state, 0.0)
         state.touched[:] = True
@@ -120,6 +91,7 @@ class Search:
             if len(run.problem.customers):
                 self._iterate(acceptance, until, phase)
         finally:
+            state.relaxed = False
             plan = plan_of(run.problem, state.best, state.best_steps) if state.best_objective < math.inf else None
             feasible = plan is not None and run.offer(plan)
         return Plan(plan.tours, objective=state.best_objective) if plan and feasible else None
@@ -141,7 +113,8 @@ class Search:
                 self._keep(current)
                 current = state.value
             run.iterations += 1
-            if (with_move and not moves.apply(draft, rng)) or not (destroy.apply(draft, count, rng) and repair.apply(draft, rng)):
+            moved = not with_move or moves.apply(draft, rng)
+            if not (moved and destroy.apply(draft, count, rng) and repair.apply(draft, rng)):
                 rollback(state)
                 continue
             if state.unserved_count:
@@ -172,6 +145,11 @@ class Search:
         if not (value <= threshold or is_best):
             rollback(state)
             return REJECTED
+        if not is_whole(state):
+            for pool in self._moves, self._destroy, self._repair:
+                pool.watch()
+            rollback(state)
+            return REJECTED
         before = state.value
         commit(state)
         self._culprits = self._suspects
@@ -183,7 +161,9 @@ class Search:
     def _check(self, value: float) -> float:
         """The value once the constraints that only check plans have had their say."""
         state, problem = self._draft.state, self._run.problem
-        steps = [(state.trial_steps if new else state.kept_steps)[tour] for tour, new in enumerate(state.trial["is_new"])]
+        steps = [
+            (state.trial_steps if new else state.kept_steps)[tour] for tour, new in enumerate(state.trial["is_new"])
+        ]
         plan = plan_of(problem, state.trial, steps)
         violations = constraint_violations(problem, plan)
         placed = [(found.tour, found.stop) for found in violations if found.tour is not None and found.stop is not None]

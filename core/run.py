@@ -156,7 +156,7 @@ class Run:
     def offer(self, plan: Plan) -> bool:
         """Replay a plan, keep it if it is the best so far, and return whether it is feasible."""
         replayed = replay(self.problem, plan)
-        if replayed.feasible and (self.plan is None or replayed.objective < (self.plan.objective or 0.0)):
+        if replayed.feasible and (self.plan is None or _is_better(plan, replayed.objective, self.plan)):
             self.plan = Plan(plan.tours, objective=replayed.objective)
             self.record(replayed.objective)
         return replayed.feasible
@@ -168,6 +168,13 @@ class Run:
     def exchange(self, plan: Plan | None) -> Plan | None:
         """The best of the plans that cooperating searches bring to this point; with one worker, `plan` itself."""
         return plan
+
+
+def _is_better(plan: Plan, objective: float, best: Plan) -> bool:
+    """Whether a plan ends sooner or, rounding aside, as soon with fewer stops."""
+    if not math.isclose(objective, best.objective or 0.0, rel_tol=1e-11):
+        return objective < (best.objective or 0.0)
+    return sum(len(tour.stops) for tour in plan.tours) < sum(len(tour.stops) for tour in best.tours)
 
 
 @contextmanager

@@ -4,8 +4,9 @@ from .compiler import kernel
 from .decoding.passes import decode_order
 from .decoding.state import NONE, Decoder
 from .dice import Dice, below, shuffle, uniform
-from .drafting.editing import insert, mark_seam, remove_customer, remove_stretch, reverse, swap_stretches, swap_tails
-from .drafting.insertion import best_insertion, insert_unserved, insertion_cost
+from .drafting.editing import insert, mark_seam, remove_customer, remove_stretch, reverse, swap_tails
+from .drafting.insertion import insertion_cost
+from .drafting.placing import best_insertion, insert_unserved
 from .drafting.state import DraftState
 from .steps import BY_DRONE, FLOWN, LAND, LAUNCH, LOOPED, STEP, to_steps, to_tour
 from .struct import Struct
@@ -18,25 +19,36 @@ __all__ = [
     "LAND",
     "LAUNCH",
     "LOOPED",
+    "NONE",
     "SLACK",
     "STEP",
     "Bools",
     "Decoder",
     "Dice",
+    "DraftState",
     "Floats",
     "Ints",
     "Records",
     "Struct",
     "Tables",
     "below",
+    "best_insertion",
     "charge_min",
     "decode_order",
     "flight_min",
+    "insert",
+    "insert_unserved",
+    "insertion_cost",
     "kernel",
+    "mark_seam",
+    "remove_customer",
+    "remove_stretch",
+    "reverse",
     "shuffle",
+    "swap_tails",
     "to_steps",
     "to_tour",
     "top_of",
     "uniform",
-    "walk", "NONE", "DraftState", "insert", "mark_seam", "remove_customer", "remove_stretch", "reverse", "swap_stretches", "swap_tails", "best_insertion", "insert_unserved", "insertion_cost",
+    "walk",
 ]

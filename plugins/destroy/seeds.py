@@ -9,8 +9,7 @@ def seed_node(state: DraftState) -> int:
     if state.seam_count:
         state.seam_count -= 1
         return state.seams[state.seam_count]
-    customers = state.tables.customers
-    return customers[below(state.dice, len(customers))]
+    return state.tables.customers[below(state.dice, len(state.tables.customers))]
 
 
 @kernel(forceinline=True)

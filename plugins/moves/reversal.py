@@ -5,7 +5,10 @@ from numpy.random import Generator
 import voltwing as vw
 from voltwing.kernels import DraftState, below, kernel, mark_seam, reverse
 
-from .pairs import near_pair, place_in, rejoining
+from .pairs import near_pair
+
+RIVALS = 8
+"""Most reversals join their other two ends by a long road, so the best of so many is taken."""
 
 
 def reversal(draft: vw.Draft, rng: Generator) -> None:
@@ -16,20 +19,31 @@ def reversal(draft: vw.Draft, rng: Generator) -> None:
 @kernel(allocates=False)
 def _reverse_between(state: DraftState) -> None:
     least, chosen, drawn = inf, (0, 0, 0), 0
-    for _ in range(8 * int(state.knob6) if len(state.tables.customers) else 0):
-        customer, partner = near_pair(state)
-        tour, place = state.tour_of[customer], state.place_of[customer]
-        other, side = place_in(state, tour, partner), below(state.dice, 2)
-        start, stop = max(1, min(place, other) + side), min(state.length[tour] - 1, max(place, other) + side)
-        if other >= 0 and stop - start >= min(5, max(2, state.length[tour] // 4)):
-            growth = rejoining(state, tour, start - 1, stop - 1, start) + rejoining(state, tour, start, stop, stop)
+    for _ in range(8 * RIVALS if len(state.tables.customers) else 0):
+        tour, start, stop = _draw_stretch(state)
+        if stop - start >= min(5, max(2, state.length[tour] // 4)):  # ruin and recreate finds the short ones itself
+            slots, road_min = state.slots[tour], state.road_min
+            growth = road_min[slots[start - 1].node, slots[stop - 1].node] - slots[start].leg
+            growth += road_min[slots[start].node, slots[stop].node] - slots[stop].leg
             if growth < least:
                 least, chosen = growth, (tour, start, stop)
             drawn += 1
-            if drawn == state.knob6:
+            if drawn == RIVALS:
                 break
     if drawn:
         tour, start, stop = chosen
         reverse(state, tour, start, stop)
         mark_seam(state, tour, start)
         mark_seam(state, tour, stop - 1)
+
+
+@kernel(allocates=False)
+def _draw_stretch(state: DraftState) -> tuple[int, int, int]:
+    customer, partner = near_pair(state)
+    tour, place, side = state.tour_of[customer], state.place_of[customer], below(state.dice, 2)
+    end = state.length[tour] - 1
+    if partner == state.tables.depot:
+        other = below(state.dice, 2) * end
+    else:
+        other = state.place_of[partner] if state.tour_of[partner] == tour else place
+    return tour, max(1, min(place, other) + side), min(end, max(place, other) + side)

@@ -11,8 +11,8 @@ class Annealing(vw.Acceptance):
     """Simulated annealing; the temperature falls from `hot` to `cold` times the value per customer."""
 
     name = "annealing"
-    hot: float = attrs.field(default=0.8, validator=vw.number(above=True))
-    cold: float = attrs.field(default=0.07, validator=vw.number(above=True))
+    hot: float = attrs.field(default=0.7, validator=vw.number(above=True))
+    cold: float = attrs.field(default=0.06, validator=vw.number(above=True))
 
     def start(self, draft: vw.Draft, rng: Generator) -> Callable[[float, float, float], float]:
         hot, cooling = self.hot / max(1, len(draft.problem.customers)), self.cold / self.hot

@@ -6,7 +6,6 @@ from warm, while the worst drop out.
 """
 
 import math
-import os
 from itertools import pairwise
 
 import attrs
@@ -16,11 +15,14 @@ import voltwing as vw
 
 from .graft import graft
 
-K = lambda n, v: float(os.environ.get(f"K{n}", v))
 PILOT = 0.02
 """The share of the budget from which the speed of the search is measured."""
 EXCHANGES = (0.5, 0.7, 0.85)
 """The shares of the budget at which cooperating searches compare plans; fresh coolings end at the first."""
+SHORTEST_COOLING = 60
+"""In iterations for each customer."""
+BREEDING = 0.4
+"""The length of a cooling from warm, beside that of a fresh one."""
 MOST_PLANS = 24
 WARM, MILD = 0.4, 0.7
 """Phases of a cooling: at the first a plan keeps its broad shape, at the second nearly all."""
@@ -42,16 +44,16 @@ class Stages:
             run.offer(run.start)
             self.draft.adopt(run.start)
         else:
-            self.construction(self.draft, run.rng)
+            self.search.construct(self.construction)
         phase, began = MILD if run.start else 0.0, run.share
         self._cool(began + PILOT, phase, phase)
         budget = run.iterations / max(run.share - began, PILOT)
-        cooling = K(10, 60) * max(10, len(run.problem.customers)) / max(1.0, budget)
+        cooling = SHORTEST_COOLING * max(10, len(run.problem.customers)) / max(1.0, budget)
         if not run.plan:  # starting afresh would throw away the progress towards a feasible plan
             self._cool(EXCHANGES[0] / 3, WARM)
         plans = int(min(MOST_PLANS, (EXCHANGES[0] - run.share) / cooling))
-        if plans >= K(17, 2) and run.plan:
-            self._breed(self._cool_several(plans, phase), K(12, 0.4) * EXCHANGES[0] / plans)
+        if plans >= 2 and run.plan:
+            self._breed(self._cool_several(plans, phase), BREEDING * EXCHANGES[0] / plans)
         else:
             self._cool_once(phase)
 
@@ -63,9 +65,7 @@ class Stages:
         draft = self.draft
         for tour, order in enumerate(draft.orders):
             draft.set_order(tour, order[draft.state.tables.is_customer[order]])
-        draft.state.relaxed = True
-        self._cool(until, 0.0, WARM + 0.1)
-        draft.state.relaxed = False
+        self.search.advance(self.acceptance, until, (0.0, WARM + 0.1), relaxed=True)
 
     def _cool_once(self, phase: float) -> None:
         if self.run.plan and self.run.problem.curves and not self.run.start and not self.run.done:
@@ -85,8 +85,7 @@ class Stages:
                 break
             phase = 0.0 if number else first_phase
             if number:
-                self.draft.clear()
-                self.construction(self.draft, run.rng)
+                self.search.construct(self.construction)
             if number % 2 and run.problem.curves:
                 self._shape((run.share + until) / 2)
                 phase = WARM
@@ -106,7 +105,9 @@ class Stages:
                 self.draft.adopt(pool[parent])
                 if donors := pool[:parent] + pool[parent + 1 :]:
                     graft(self.draft, donors[run.rng.integers(len(donors))], run.rng)
-                child = self._cool(until, K(11, WARM) if left else MILD)
+                if self.draft.state.sharpness:  # the best makespan may have a poor norm, so vary its power
+                    self.draft.state.sharpness = int(run.rng.integers(3, 7))
+                child = self._cool(until, run.rng.uniform(WARM - 0.1, MILD - 0.1) if left else MILD)
                 pool[parent] = min(pool[parent], child or pool[parent], key=_objective)
 
 

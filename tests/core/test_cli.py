@@ -9,7 +9,9 @@ from voltwing.cli import main
 
 
 def test_help_lists_the_commands_without_loading_heavy_libraries():
-    done = subprocess.run([sys.executable, "-X", "importtime", "-m", "voltwing", "--help"], capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "voltwing", "--help"], capture_output=True, text=True
+    )
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert done.returncode == 0
     assert all(command in done.stdout for command in ("solve", "check", "convert"))

@@ -29,7 +29,10 @@ def with_chargers(problem, charger):
 @example(436, 3)
 def test_the_decoder_equals_enumeration(seed, customers):
     problem = one_truck(seed, customers)
-    decoded, (enumerated, _) = vw.decode(problem, problem.customers), best_tour(problem, problem.customers, keep_order=True)
+    decoded, (enumerated, _) = (
+        vw.decode(problem, problem.customers),
+        best_tour(problem, problem.customers, keep_order=True),
+    )
     assert decoded.proved
     assert decoded.duration_min <= enumerated + 1e-5
     if decoded.tour:
@@ -44,7 +47,9 @@ def test_the_decoder_equals_enumeration(seed, customers):
 def test_a_faster_charger_never_makes_the_optimum_worse(seed, factor):
     piecewise, problem = vw.plugins().get("charger", "piecewise"), one_truck(seed, 5, chargers=["piecewise"])
     faster = {
-        name: piecewise(curve=[(minutes / factor, share) for minutes, share in charger.curve], setup_min=charger.setup_min)
+        name: piecewise(
+            curve=[(minutes / factor, share) for minutes, share in charger.curve], setup_min=charger.setup_min
+        )
         for name, charger in problem.chargers.items()
     }
     assert duration(attrs.evolve(problem, chargers=faster)) <= duration(problem) + 1e-5

@@ -37,7 +37,9 @@ def test_the_kernels_cost_is_the_replays(seed):
     assert not replayed.feasible or replayed.objective == pytest.approx(draft.state.objective)
 
 
-@given(seeds, st.sampled_from([{}, {"loops": {}}, {"hover": {}, "launch_retrieve": {"launch_min": 1, "retrieve_min": 2}}]))
+@given(
+    seeds, st.sampled_from([{}, {"loops": {}}, {"hover": {}, "launch_retrieve": {"launch_min": 1, "retrieve_min": 2}}])
+)
 def test_the_split_is_the_decoders_optimum_where_its_span_suffices(seed, constraints):
     problem = without_battery(seed, 5, constraints)
     draft = vw.Draft(problem, np.random.default_rng(0))

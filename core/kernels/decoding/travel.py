@@ -13,7 +13,7 @@ from .stations import charge_arrivals, reach_undecided, settle
 
 @kernel
 def depart(decoder: Decoder, parent: int, gap: int, loop_min: float, loop_kwh: float, flown: int, flight: float) -> int:
-    """A child that has flown its loops, up to `gap`, and launched the drone to the place `flown` of the order, if any."""
+    """A child that has flown its loops, up to `gap`, and launched any drone to the place `flown` of the order."""
     index = child(decoder, parent)
     label, tables = decoder.labels[index], decoder.tables
     label.role, label.gap, label.flown = LOOPED, gap, flown

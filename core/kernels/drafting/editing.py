@@ -116,14 +116,6 @@ def reverse(state: DraftState, tour: int, start: int, stop: int) -> None:
 
 
 @kernel
-def swap_stretches(state: DraftState, tour: int, start: int, middle: int, stop: int) -> None:
-    """Let the places from `middle` up to `stop` come before those from `start` up to `middle`."""
-    copy_records(state.slots[tour], middle, state.piece, 0, stop - middle)
-    copy_records(state.slots[tour], start, state.piece, stop - middle, middle - start)
-    splice(state, tour, start, stop, stop - start)
-
-
-@kernel
 def swap_tails(state: DraftState, tour: int, start: int, other: int, other_start: int) -> None:
     """Exchange what two tours do from a place of each on."""
     tail, other_tail = state.length[tour] - 1 - start, state.length[other] - 1 - other_start
@@ -141,7 +133,9 @@ def fill_tour(state: DraftState, tour: int, nodes: Ints, count: int) -> None:
     """Give an empty tour these stations and unserved customers, in order; anything else is passed over."""
     filled, stations = 0, len(state.decoder.steps) - len(state.tables.customers) - 2
     for node in nodes[:count]:
-        is_stop = state.tables.is_station[node] and stations > 0 and not (filled and state.piece[filled - 1].node == node)
+        is_stop = (
+            state.tables.is_station[node] and stations > 0 and not (filled and state.piece[filled - 1].node == node)
+        )
         if is_stop or claim(state, node):
             set_piece(state, filled, node)
             filled, stations = filled + 1, stations - is_stop

@@ -18,15 +18,15 @@ from ..tables import SLACK
 from ..walking import walk
 from .copying import copy_records
 from .editing import index_tour, set_piece, splice
-from .insertion import estimate, unweigh, weigh
+from .norm import estimate, unweigh, weigh
 from .split import blind_cost, resplit, trace_split
 from .state import INFEASIBLE, DraftState
 
 WAGE = 150.0
-"""The decoder's credit for each iteration, in its units of work."""
+"""The decoder's credit for each iteration, in its units of work; on a dozen customers, four times that."""
 SAVINGS = 400 * WAGE
 ALWAYS, URGENT, ROUTINE, IDLE = -inf, 0.0, 0.4 * SAVINGS, 0.8 * SAVINGS
-"""The credit needed to decode a candidate that has nothing to fall back on, fails its walk, passes it, or looks bad."""
+"""The credit needed to decode a candidate that is the only hope, fails its walk, passes it, or looks bad."""
 WORK_LIMIT = 2_000_000
 
 
@@ -36,7 +36,7 @@ def appraise(state: DraftState, threshold: float) -> float:
 
     The value is the objective, smoothed for a fleet. NaN means that nothing has changed.
     """
-    state.credit = min(SAVINGS, state.credit + WAGE * state.knob2)
+    state.credit = min(SAVINGS, state.credit + WAGE * (4 if len(state.tables.customers) <= 12 else 1))
     state.trial_value = state.trial_objective = inf
     changed, overloaded = False, False
     for tour in range(len(state.length)):
@@ -50,7 +50,8 @@ def appraise(state: DraftState, threshold: float) -> float:
         return np.nan
     _total(state)
     promising = state.trial_value <= threshold or state.trial_objective < state.best_objective
-    if threshold < INFEASIBLE and (overloaded or not (promising or state.curious or (state.decodes and state.credit > IDLE and not state.relaxed))):
+    has_leisure = state.decodes and state.credit > IDLE and not state.relaxed
+    if threshold < INFEASIBLE and (overloaded or not (promising or has_leisure)):
         state.trial_value = state.trial_objective = inf
         return inf
     for tour in range(len(state.length)):
@@ -87,7 +88,9 @@ def _total(state: DraftState) -> None:
         terms += weigh(state, verdict.duration * state.unit)
         longest, shortfall = max(longest, verdict.duration), shortfall + verdict.shortfall
     state.trial_value = INFEASIBLE * (1 + shortfall) if shortfall else unweigh(state, terms) / state.unit
-    state.trial_objective = inf if shortfall or state.relaxed else state.trial_value if state.tables.total_time else longest
+    state.trial_objective = (
+        inf if shortfall or state.relaxed else state.trial_value if state.tables.total_time else longest
+    )
 
 
 @kernel
@@ -141,8 +144,9 @@ def _decode(state: DraftState, tour: int, cutoff: float) -> bool:
     memo = state.memo[key % np.uint64(len(state.memo))]
     if memo.key == key and memo.bound > cutoff:
         return False
-    if (customers + 1) * (len(tables.stations) + 1) ** 2 <= 1000 and customers <= 20:
-        decoder.effort = EXACT if customers <= 7 else WIDE
+    stations = len(tables.stations)
+    if customers <= 20 and (customers + 1) * (stations + 1) ** 2 <= (10_000 if len(tables.customers) <= 10 else 1000):
+        decoder.effort = EXACT if customers <= 7 and stations <= 10 else WIDE
     else:
         decoder.effort = QUICK if cutoff < inf else ROUGH
     decoder.work, decoder.work_limit = 0, WORK_LIMIT if cutoff < inf else 10 * WORK_LIMIT
@@ -171,7 +175,7 @@ def commit(state: DraftState) -> None:
             copy_records(state.slots[tour], 0, state.kept_slots[tour], 0, state.length[tour])
             state.kept_length[tour], state.kept_load[tour] = state.length[tour], state.load[tour]
             state.touched[tour] = False
-    state.value, state.objective, state.seam_count, state.curious = state.trial_value, state.trial_objective, 0, False
+    state.value, state.objective, state.seam_count = state.trial_value, state.trial_objective, 0
     if state.objective < state.best_objective:
         state.best_objective = state.objective
         for tour in range(len(state.length)):
@@ -211,4 +215,4 @@ def rollback(state: DraftState) -> None:
             copy_records(state.kept_slots[tour], 0, state.slots[tour], 0, state.length[tour])
             index_tour(state, tour, 0, state.length[tour])
             state.touched[tour] = False
-    state.unserved_count, state.seam_count, state.curious = 0, 0, False
+    state.unserved_count = state.seam_count = 0

@@ -17,9 +17,11 @@ def price_energy(state: DraftState) -> None:
         roads = stops["node"][:-1], stops["node"][1:]
         charged_kwh, charged_min = charged_kwh + stops["charge_kwh"].sum(), charged_min + stops["charge_min"].sum()
         driven_kwh, driven_min = driven_kwh + tables.truck_kwh[roads].sum(), driven_min + state.road_min[roads].sum()
+    if (longest := state.kept["duration"].max()) > 0:
+        state.unit = 1 / longest
     if charged_kwh <= 0 or driven_min <= 0:
         return
-    price = state.knob7 * charged_min / charged_kwh
+    price = charged_min / charged_kwh
     state.scale = 1 + price * driven_kwh / driven_min
     state.wait_weight = 1 / state.scale
     state.flight_weight = price * (tables.launch_kwh_per_min + tables.recovery_kwh_per_min) / state.scale

@@ -141,9 +141,14 @@ def _with_loops(state: DraftState, slots: Records, launch: int, land: int) -> tu
             truck, here = 0.0, stop
             for place in range(first, land):
                 if place != flown:
-                    truck, here = truck + state.road_min[here, slots[place].node] + slots[place].dwell, slots[place].node
+                    truck, here = (
+                        truck + state.road_min[here, slots[place].node] + slots[place].dwell,
+                        slots[place].node,
+                    )
             truck += state.road_min[here, target]
-            cost = looping + truck + state.tables.retrieve_min + surcharge(state, stop, slots[flown].node, target, truck)
+            cost = (
+                looping + truck + state.tables.retrieve_min + surcharge(state, stop, slots[flown].node, target, truck)
+            )
             if cost < best:
                 best, best_loops, best_flown = cost, first - launch - 1, land - flown
     return best, best_loops, best_flown

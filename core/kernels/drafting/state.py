@@ -59,10 +59,8 @@ class DraftState(Struct):
     seams: Ints
     """The first `seam_count` are nodes near which a move has left work to do. They last for one iteration."""
     seam_count: int
-    curious: bool
-    """Whether to walk this iteration's candidate even if the split, which is blind to the battery, dislikes it."""
     blink: float
-    """The share of places that insertion overlooks, for variety."""
+    """The mean share of places that insertion overlooks. It is high with few customers, so that any order comes up."""
 
     road_min: Floats
     span: int
@@ -74,21 +72,12 @@ class DraftState(Struct):
     """A fleet's makespan is smoothed to the norm of power 2 ** sharpness."""
     unit: float
     """Brings durations near 1, so that their powers stay in range."""
-    knob0: float
-    knob1: float
-    knob2: float
-    knob3: float
-    knob4: float
-    knob5: float
-    knob6: float
-    knob7: float
-    knob8: float
-    knob9: float
     piece: Records
     tried: Ints
     attempt: int
 
     touched: Bools
+    """Three stores follow: the candidate being judged (trial), the current draft (kept) and the best."""
     kept_slots: Records
     kept_length: Ints
     kept_load: Floats
@@ -127,14 +116,13 @@ class DraftState(Struct):
             unserved=np.resize(tables.customers, size),
             unserved_count=len(tables.customers),
             seams=np.zeros(4, np.int64),
-            blink=max(0.03, 1.5 / max(5, len(tables.customers))),
+            blink=max(0.015, min(0.3, 12 / max(1, len(tables.customers)) ** 2)),
             road_min=road_min,
             span=min(SPAN, tables.leg_customers + 2) if tables.flyable.any() else 1,
             wait_weight=1,
             scale=1,
             sharpness=0 if tours == 1 or tables.total_time else 3,
             unit=1 / road_min[0, 0],
-            **{f'knob{i}': float(__import__('os').environ.get(f'K{i}', v)) for i, v in enumerate([1, 6, 1, 1, 10, 8, 8, 1, .01, 5])},
             piece=np.zeros(shape[1], SLOT),
             tried=np.zeros(size, np.int64),
             touched=np.zeros(tours, bool),
@@ -159,7 +147,9 @@ def _road_min(tables: Tables, decoder: Decoder) -> Floats:
     minutes = tables.truck_min.copy()
     missing = np.isinf(minutes)
     for via, station in enumerate(tables.stations if missing.any() else ()):
-        np.minimum(minutes, decoder.to_station_min[:, via, None] + tables.truck_min[station], out=minutes, where=missing)
+        np.minimum(
+            minutes, decoder.to_station_min[:, via, None] + tables.truck_min[station], out=minutes, where=missing
+        )
     longest = max(times.max(where=times < np.inf, initial=1e-9) for times in (minutes, tables.outbound_min))
     np.fill_diagonal(minutes, np.inf)
     minutes[np.isinf(minutes)] = 10 * longest

@@ -68,7 +68,9 @@ RESAVINGS = {
     "other order": saved([row[::-1] for row in ROWS]),
     "other headings": "Stop ID,TYPE,Latitude,LNG,Weight (kg),Service time [min],Drone OK?,Charger kW\n" + BODY,
     "camel case": "Name,StopType,GpsLat,GpsLong,WeightInKg,ServiceMinutes,DroneEligible,ChargingPower\n" + BODY,
-    "other words": CLEAN.replace("customer", "Delivery").replace("station", "Charging Station").replace("no,", "FALSE,"),
+    "other words": CLEAN.replace("customer", "Delivery")
+    .replace("station", "Charging Station")
+    .replace("no,", "FALSE,"),
     "truck only": CLEAN.replace("drone", "Truck only").replace("no,", "1,").replace("yes", "0"),
     "a row of units": HEADER.replace("_kg", "").replace("_min", "") + "\n-,-,deg,deg,(kg),min,,\n" + BODY,
     "units in cells": CLEAN.replace("12.5,4", "12.5 kg,240s").replace("1.5,", "0:01:30,").replace(",50", ",50 kW"),

@@ -1,4 +1,5 @@
 import math
+from itertools import pairwise
 
 import attrs
 import pytest
@@ -67,8 +68,11 @@ def test_yesterdays_plan_is_mended_and_a_good_start_is_never_lost(problem):
 
 def test_precedence_is_worked_towards_and_kept(problem):
     ids = [problem.nodes[customer].id for customer in problem.customers]
-    precedence = vw.plugins().get("constraint", "precedence")(pairs=list(zip(ids[:5], ids[1:6], strict=True)))
-    stops = [stop.node for stop in vw.solve(attrs.evolve(problem, constraints=[precedence]), iterations=2000).plan.tours[0].stops]
+    precedence = vw.plugins().get("constraint", "precedence")(pairs=list(pairwise(ids[:6])))
+    stops = [
+        stop.node
+        for stop in vw.solve(attrs.evolve(problem, constraints=[precedence]), iterations=2000).plan.tours[0].stops
+    ]
     assert [name for name in stops if name in ids[:6]] == ids[:6]
 
 
@@ -83,6 +87,19 @@ def test_a_customer_that_only_the_drone_reaches_is_served(problem):
     island = problem.customers[(problem.drone_min[problem.customers].argsort()[:, 2]).argmin()]
     minutes = problem.truck_min.copy()
     minutes[island] = minutes[:, island] = math.inf
-    cut_off = attrs.evolve(problem, truck=attrs.evolve(problem.truck, time_min=minutes), drone=attrs.evolve(problem.drone, endurance_min=40))
+    cut_off = attrs.evolve(
+        problem,
+        truck=attrs.evolve(problem.truck, time_min=minutes),
+        drone=attrs.evolve(problem.drone, endurance_min=40),
+    )
     plan = vw.solve(cut_off, iterations=1000).plan
     assert problem.nodes[island].id in [sortie.customer for sortie in plan.tours[0].sorties]
+
+
+@pytest.mark.parametrize("variant", ["evtspd", "evtspd-pl"])
+def test_the_plan_has_the_best_amounts_and_no_idle_stop(variant):
+    problem = generate(35, seed=1, variant=variant)
+    (tour,) = (plan := vw.solve(problem, iterations=2000).plan).tours
+    assert vw.schedule(problem, vw.best_charges(problem, tour)).duration_min == pytest.approx(plan.objective)
+    meetings = {at for sortie in tour.sorties for at in (sortie.launch, sortie.land)}
+    assert all(stop.charge_kwh != 0 or at in meetings for at, stop in enumerate(tour.stops))

@@ -1,0 +1,34 @@
+from math import inf
+
+from numpy.random import Generator
+
+import voltwing as vw
+from voltwing.kernels import DraftState, below, insert, kernel, mark_seam
+
+from .pairs import near_pair
+
+
+def add_station(draft: vw.Draft, rng: Generator) -> None:
+    """Put a station that lies near the way into a tour, so that the customers around it can make use of it."""
+    _add_station(draft.state)
+
+
+add_station.suits = lambda problem: len(problem.stations) > 0  # type: ignore[attr-defined]
+
+
+@kernel(allocates=False)
+def _add_station(state: DraftState) -> None:
+    stations = state.tables.stations
+    if not (len(stations) and len(state.tables.customers)):
+        return
+    customer, _ = near_pair(state)
+    tour, place = state.tour_of[customer], state.place_of[customer] + below(state.dice, 2)
+    before, after = state.slots[tour, place - 1].node, state.slots[tour, place].node
+    chosen, least = stations[0], inf
+    for _ in range(len(stations)):
+        station = stations[below(state.dice, len(stations))]
+        way = state.road_min[before, station] + state.road_min[station, after]
+        if way < least:
+            chosen, least = station, way
+    if insert(state, chosen, tour, place):
+        mark_seam(state, tour, place)

@@ -1,0 +1,42 @@
+"""Last touches to the best plan, which would cost too much inside the search."""
+
+import numpy as np
+
+import voltwing as vw
+from voltwing.kernels import LAND, LAUNCH, LOOPED, to_steps, to_tour, walk
+
+SHORT_TOUR = 30
+"""Up to so many customers, the exact decoder is given a moment for a tour's order."""
+
+
+def polish(run: vw.Run) -> None:
+    """Offer the best plan again with its best amounts, without idle stops, and decoded exactly where that is quick."""
+    for touch in _decoded, _with_best_charges, _without_idle_stops:
+        if run.plan and len(run.problem.stations):
+            run.offer(vw.Plan(touch(run.problem, tour) for tour in run.plan.tours))
+
+
+def _decoded(problem: vw.Problem, tour: vw.Tour) -> vw.Tour:
+    order = [node for node in to_steps(problem, tour)["node"] if problem.tables.is_customer[node]]
+    if len(order) > SHORT_TOUR:
+        return tour
+    cutoff = vw.schedule(problem, tour).duration_min - 10 * vw.TOLERANCE
+    return vw.decode(problem, order, cutoff, stop=lambda: True).tour or tour
+
+
+def _with_best_charges(problem: vw.Problem, tour: vw.Tour) -> vw.Tour:
+    has_choice = not all(curve.fill for curve in problem.curves.values())
+    return (vw.best_charges(problem, tour) if has_choice else None) or tour
+
+
+def _without_idle_stops(problem: vw.Problem, tour: vw.Tour) -> vw.Tour:
+    """A station on the way costs nothing to pass, so the search has no reason to drop it."""
+    tables, steps = problem.tables, to_steps(problem, tour)
+    duration, _ = walk(tables, steps, len(steps), False)
+    for at in np.flatnonzero(tables.is_station[steps["node"]])[::-1]:
+        if not (steps["role"][at] & (LAUNCH | LAND) or steps["role"][at + 1] & LOOPED):
+            fewer = np.delete(steps, at)
+            minutes, shortfall = walk(tables, fewer, len(fewer), False)
+            if not shortfall and minutes <= duration * (1 + 1e-12):
+                steps = fewer
+    return to_tour(problem, steps)

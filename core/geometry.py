@@ -11,11 +11,15 @@ EARTH_RADIUS_KM = 6371.0088
 def distance_km(a: ArrayLike, b: ArrayLike, metric: str) -> Matrix:
     """Distances between points given along the last axis as (x, y), or (lat, lon) for haversine. Shapes broadcast."""
     a, b = np.asarray(a, dtype=float), np.asarray(b, dtype=float)
+    if metric == "haversine":
+        # Through the chord between unit vectors, so that a matrix needs no sine for each pair.
+        start, end = _on_sphere(a), _on_sphere(b)
+        chord = np.sqrt(sum((start[axis] - end[axis]) ** 2 for axis in range(3)))
+        return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1))
     first, second = np.abs(a[..., 0] - b[..., 0]), np.abs(a[..., 1] - b[..., 1])
-    if metric == "manhattan":
-        return first + second
-    if metric == "euclidean":
-        return np.hypot(first, second)
-    narrowing = np.cos(np.radians(a[..., 0])) * np.cos(np.radians(b[..., 0]))
-    chord = np.sin(np.radians(first) / 2) ** 2 + narrowing * np.sin(np.radians(second) / 2) ** 2
-    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(chord, 1)))
+    return first + second if metric == "manhattan" else np.hypot(first, second)
+
+
+def _on_sphere(points: Matrix) -> tuple[Matrix, Matrix, Matrix]:
+    lat, lon = np.radians(points[..., 0]), np.radians(points[..., 1])
+    return np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)

@@ -189,7 +189,7 @@ class Problem:
             return np.broadcast_to(math.inf, (len(self.nodes),) * 2)
         if self.drone.time_min is not None:
             return self.drone.time_min
-        return _locked(_minutes(self._measure(self.drone), self.drone))
+        return _locked(_minutes(self.drone_km, self.drone))
 
     @cached_property
     def curves(self) -> Mapping[int, Curve]:

@@ -3,6 +3,7 @@
 import math
 import platform
 from collections.abc import Callable
+from functools import cache
 from importlib.metadata import version
 from numbers import Integral
 from typing import Any
@@ -104,13 +105,12 @@ def conclude(run: Run, method: Solver, workers: int = 1) -> Result:
             raise PluginError(f"the solver {method.name} claims the bound {bound}, above its plan of {objective}")
         if bound is not None and bound >= objective * (1 - PROOF_TOLERANCE):
             status, bound = "optimal", objective
-        versions = {name: version(name) for name in ("voltwing", "numba", "numpy")}
         made_by = {
             "solver": method.name,
             "seed": run.seed,
             "iterations": run.iterations,
             "workers": workers,
-            "versions": versions | {"python": platform.python_version()},
+            "versions": dict(_versions()),
         }
         plan = attrs.evolve(plan, status=status, bound=bound, notes=tuple(run.notes), made_by=made_by)
     return Result(
@@ -124,3 +124,8 @@ def conclude(run: Run, method: Solver, workers: int = 1) -> Result:
         interrupted=run.interrupted,
         notes=tuple(run.notes),
     )
+
+
+@cache
+def _versions() -> dict[str, str]:
+    return {name: version(name) for name in ("voltwing", "numba", "numpy")} | {"python": platform.python_version()}

@@ -33,8 +33,10 @@ def _to_matrix(rows: Any, field: "attrs.Attribute[Any]") -> Matrix | None:
     return matrix
 
 
-_matrix = attrs.Converter(_to_matrix, takes_field=True)  # type: ignore[call-overload]
-_same_cells = attrs.cmp_using(eq=np.array_equal, require_same_type=False)
+def _matrix_field() -> Any:
+    same_cells = attrs.cmp_using(eq=np.array_equal, require_same_type=False)
+    converter: Any = attrs.Converter(_to_matrix, takes_field=True)
+    return attrs.field(default=None, converter=converter, eq=same_cells, repr=False)
 
 
 @attrs.frozen(kw_only=True)
@@ -50,9 +52,9 @@ class Truck:
     initial_kwh: float = attrs.field(default=math.inf, validator=number(limit=True))
     reserve_kwh: float = attrs.field(default=0.0, validator=number())
     consumption_kwh_per_km: float = attrs.field(default=0.0, validator=number())
-    time_min: Matrix | None = attrs.field(default=None, converter=_matrix, eq=_same_cells, repr=False)
-    distance_km: Matrix | None = attrs.field(default=None, converter=_matrix, eq=_same_cells, repr=False)
-    energy_kwh: Matrix | None = attrs.field(default=None, converter=_matrix, eq=_same_cells, repr=False)
+    time_min: Matrix | None = _matrix_field()
+    distance_km: Matrix | None = _matrix_field()
+    energy_kwh: Matrix | None = _matrix_field()
 
     @property
     def start_kwh(self) -> float:
@@ -70,4 +72,4 @@ class Drone:
     payload_kg: float = attrs.field(default=math.inf, validator=number(limit=True))
     consumption_kwh_per_min: float = attrs.field(default=0.0, validator=number())
     energy_drawn: str = attrs.field(default="launch", validator=one_of("launch", "recovery"))
-    time_min: Matrix | None = attrs.field(default=None, converter=_matrix, eq=_same_cells, repr=False)
+    time_min: Matrix | None = _matrix_field()

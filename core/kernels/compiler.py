@@ -18,6 +18,7 @@ import platformdirs
 from numba.core import caching, event, registry, types
 from numba.core.extending import _Intrinsic
 from numba.core.runtime import rtsys
+from numba.core.types.misc import unliteral
 
 from ..clock import clock
 
@@ -50,7 +51,7 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
 class _Dispatcher(registry.CPUDispatcher):
     def get_call_template(self, args: Any, kws: Any) -> Any:
         # Otherwise numba compiles a kernel again for each constant, and each width of integer, passed to it.
-        plain = [types.unliteral(arg) for arg in args]
+        plain = [unliteral(arg) for arg in args]
         widened = [types.int64 if arg in types.signed_domain else arg for arg in plain]
         return super().get_call_template(widened, kws)
 

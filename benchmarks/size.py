@@ -1,0 +1,78 @@
+"""What size and start-up cost: an iteration, a very large problem, the command line and the first compilation.
+
+python benchmarks/size.py [iteration] [large] [start]
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import public
+
+import voltwing as vw
+from voltwing_plugins.studies.generator import generate
+
+COMMAND = str(Path(sys.executable).with_name("voltwing"))
+DEMO = str(Path(__file__).parent.parent / "examples" / "stops.csv")
+
+
+def command(*arguments: str, **environment: str) -> tuple[float, float]:
+    """The wall seconds and the peak megabytes of one call."""
+    began = time.perf_counter()
+    quiet = subprocess.DEVNULL
+    process = subprocess.Popen([COMMAND, *arguments], env=os.environ | environment, stdout=quiet, stderr=quiet)
+    _, status, usage = os.wait4(process.pid, 0)
+    assert status == 0, arguments
+    return time.perf_counter() - began, usage.ru_maxrss / 1024
+
+
+def iteration() -> None:
+    for variant, stations in ("tspd", 0), ("evtspd-ff", 30):
+        problems = [generate(size, seed=1, variant=variant, stations=stations) for size in (100, 1000)]
+        small, large = (
+            1e6 * r.seconds / r.iterations for r in (vw.solve(problem, time_limit=5) for problem in problems)
+        )
+        print(
+            f"{variant}: an iteration takes {small:.0f} µs at 100 customers, {large:.0f} at 1,000: {large / small:.2f}x"
+        )
+
+
+def large() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        given, out = f"{folder}/problem.json", f"{folder}/plan.json"
+        for size, seconds in (1000, 5), (2000, 20), (4000, 5):
+            problem = generate(size, seed=1, stations=30)
+            vw.write_problem(problem, given)
+            wall, megabytes = command("solve", given, "--time-limit", str(seconds), "--workers", "1", "-o", out)
+            first, last = vw.solve(problem, iterations=0).objective, json.loads(Path(out).read_text())["objective"]
+            print(
+                f"{size} customers, {seconds} s: {first:.0f} to {last:.0f} min in {wall:.1f} s and {megabytes:.0f} MB"
+            )
+
+
+def start() -> None:
+    solve = ("solve", DEMO, "--time-limit", "1", "--workers", "1")
+    with tempfile.TemporaryDirectory() as cache:
+        print(f"first compilation: {command(*solve, VOLTWING_CACHE_DIR=cache)[0] - 1:.1f} s")
+        for workers in "1", "2":
+            added = sorted(command(*solve, "--workers", workers, VOLTWING_CACHE_DIR=cache)[0] - 1 for _ in range(5))
+            print(f"solve with {workers} worker(s) adds {added[2]:.2f} s (median of 5)")
+    print(f"--help: {sorted(command('--help')[0] for _ in range(5))[2]:.2f} s (median of 5)")
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (iteration, large, start)}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("parts", nargs="*", choices=[*parts, []], default=[])
+    print(public.hardware())
+    for name in parser.parse_args().parts or parts:
+        parts[name]()
+
+
+if __name__ == "__main__":
+    main()

@@ -80,14 +80,16 @@ def targets(folder: Path, seconds: float, solvers: list[str]) -> bool:
     for solver in (name for name in PUBLISHED_GAPS if name in solvers):
         found = solve_all(problems, solver, seconds)
         mean = statistics.mean(gap(result, value) for result, (_, value) in zip(found, problems, strict=True))
-        print(f"{solver} on 10 customers: mean gap {mean:.2f}% (at most {PUBLISHED_GAPS[solver]}%)", flush=True)
+        print(f"{solver} on 10 customers: mean gap {mean:z.2f}% (at most {PUBLISHED_GAPS[solver]}%)", flush=True)
         met.append(mean <= PUBLISHED_GAPS[solver])
     if "memetic" in solvers:
         files = folder / "data" / "evdrp"
         rows = csv.DictReader((files / "reference.csv").read_text().splitlines())
         published = next(float(row["best_published"]) for row in rows if row["instance"] == FLEET_FILE)
         (result,) = solve_all([(vw.read(files / f"{FLEET_FILE}.xlsx"), published)], "memetic", FLEET_SECONDS)
-        print(f"memetic on {FLEET_FILE}: {result.objective} min, {gap(result, published):+.1f}% (at most {FLEET_GAP}%)")
+        print(
+            f"memetic on {FLEET_FILE}: {result.objective or math.inf:.2f} min, {gap(result, published):+.1f}% (at most {FLEET_GAP}%)"
+        )
         met.append(gap(result, published) <= FLEET_GAP)
     return all(met)
 

@@ -87,10 +87,9 @@ def targets(folder: Path, seconds: float, solvers: list[str]) -> bool:
         rows = csv.DictReader((files / "reference.csv").read_text().splitlines())
         published = next(float(row["best_published"]) for row in rows if row["instance"] == FLEET_FILE)
         (result,) = solve_all([(vw.read(files / f"{FLEET_FILE}.xlsx"), published)], "memetic", FLEET_SECONDS)
-        print(
-            f"memetic on {FLEET_FILE}: {result.objective or math.inf:.2f} min, {gap(result, published):+.1f}% (at most {FLEET_GAP}%)"
-        )
-        met.append(gap(result, published) <= FLEET_GAP)
+        minutes, above = result.objective or math.inf, gap(result, published)
+        print(f"memetic on {FLEET_FILE}: {minutes:.2f} min, {above:+.1f}% (at most {FLEET_GAP}%)")
+        met.append(above <= FLEET_GAP)
     return all(met)
 
 

@@ -9,6 +9,6 @@ if __name__ == "__main__":
     for customers, stations in (10, 5), (20, 10):
         sources = generated(10, customers, stations=stations)
         title = f"Segments, {customers} customers"
-        compare(options, title, sources, SETTINGS, variant="phevtspd", iterations=100 * customers)
+        compare(options, title, sources, SETTINGS, variant="phevtspd", iterations=200 * customers, seeds=2)
     for name, sources in stop_lists(options):
-        compare(options, f"Segments, {name}", sources, SETTINGS, variant="phevtspd", iterations=3000, seeds=3)
+        compare(options, f"Segments, {name}", sources, SETTINGS, variant="phevtspd", iterations=6000, seeds=3)

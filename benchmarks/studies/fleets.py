@@ -15,6 +15,7 @@ SETTINGS = {
     **{f"endurance {minutes} min": {"drone.endurance_min": minutes} for minutes in (30, 80)},
     **{f"battery {kwh} kWh": {"truck.battery_kwh": kwh} for kwh in (18, 48)},
     **{f"charging at {kw} kW": {"chargers.default.power_kw": kw} for kw in (50, 150)},
+    "battery 18 kWh, charging at 50 kW": {"truck.battery_kwh": 18, "chargers.default.power_kw": 50},
 }
 
 if __name__ == "__main__":
@@ -22,4 +23,4 @@ if __name__ == "__main__":
     if options.public is None:
         raise SystemExit("Name the folder of public files.")
     paths = sorted((options.public / "data" / "evdrp").glob("*_21.xlsx"))[::3]
-    compare(options, "Fleets", {path.stem: partial(vw.read, path) for path in paths}, SETTINGS, iterations=10_000)
+    compare(options, "Fleets", {path.stem: partial(vw.read, path) for path in paths}, SETTINGS, iterations=40_000)

@@ -6,6 +6,7 @@ python benchmarks/rivals.py FOLDER [pyvrp] [frvcpy]
 import argparse
 import time
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ import public
 import voltwing as vw
 
 SECONDS = 5
+ROUNDS = 9
 CAPACITIES = (None, None, 400, 200, 200, 100)
 """One problem of 100 customers for each; None is a plain TSP."""
 
@@ -51,22 +53,25 @@ def frvcpy(folder: Path) -> None:
     """Charging on fixed routes. Each side starts from its own form of the problem, made outside the timing."""
     from frvcpy.solver import Solver
 
-    cases, ours, theirs, matches = public.cases(folder, "fixed-route"), 0.0, 0.0, 0
     vw.solve(public.cases(folder, "fixed-route")[0].problem, keep_order=True)  # loads the kernels
-    for case in cases:
-        problem = case.problem
-        instance, route = as_frvcp(problem), [problem.depot, *problem.customers.tolist(), problem.depot]
+    ours, theirs = [], []
+    for _ in range(ROUNDS):
+        cases = public.cases(folder, "fixed-route")  # afresh, so that nothing is remembered
+        problems = [case.problem for case in cases]
+        routes = [(as_frvcp(p), [p.depot, *p.customers.tolist(), p.depot], p.truck.battery_kwh) for p in problems]
         began = time.perf_counter()
-        result = vw.solve(problem, keep_order=True)
+        results = [vw.solve(problem, keep_order=True) for problem in problems]
         between = time.perf_counter()
-        minutes, _ = Solver(instance, route, problem.truck.battery_kwh, check_tri=False).solve()
-        ours, theirs = ours + between - began, theirs + time.perf_counter() - between
-        matches += result.status == "optimal" and all(
-            abs((result.objective or 0) - v) < 1e-3 for v in (case.value, minutes)
-        )
+        minutes = [Solver(*route).solve()[0] for route in routes]
+        ours.append(1000 * (between - began) / len(cases))
+        theirs.append(1000 * (time.perf_counter() - between) / len(cases))
+    matches = sum(
+        result.status == "optimal" and np.allclose([case.value, rival], result.objective, rtol=0, atol=1e-3)
+        for case, result, rival in zip(cases, results, minutes, strict=True)
+    )
     print(
-        f"{matches} of {len(cases)} routes match the case and frvcpy; {1000 * ours / len(cases):.2f} ms a route,"
-        f" frvcpy {1000 * theirs / len(cases):.2f} ms: {theirs / ours:.1f} times as fast"
+        f"{matches} of {len(cases)} routes match the case and frvcpy; median of {ROUNDS} rounds: {median(ours):.2f} ms"
+        f" a route, frvcpy {median(theirs):.2f} ms, {median(theirs) / median(ours):.1f} times as long"
     )
 
 

@@ -1,13 +1,13 @@
 """Chargers, and the breakpoints that they are lowered to."""
 
 from abc import ABC, abstractmethod
+from bisect import bisect
 from collections.abc import Sequence
 from itertools import pairwise
 from math import isfinite
 from typing import ClassVar
 
 import attrs
-import numpy as np
 
 from .errors import InputError
 from .fields import TOLERANCE, number
@@ -36,8 +36,12 @@ class Curve:
         """The minutes of a visit that raises the level from `start_kwh` to `end_kwh`."""
         if end_kwh - start_kwh <= TOLERANCE:
             return self.visit_min
-        start, end = np.interp((start_kwh, end_kwh), self.kwh, self.minutes)
-        return self.visit_min + self.setup_min + float(end - start)
+        return self.visit_min + self.setup_min + self._minutes_to(end_kwh) - self._minutes_to(start_kwh)
+
+    def _minutes_to(self, level: float) -> float:
+        point = bisect(self.kwh, level, 1, len(self.kwh) - 1)
+        share = (level - self.kwh[point - 1]) / (self.kwh[point] - self.kwh[point - 1])
+        return self.minutes[point - 1] + min(1.0, max(0.0, share)) * (self.minutes[point] - self.minutes[point - 1])
 
 
 class Charger(ABC):

@@ -1,14 +1,14 @@
 """The exact decoder, from Python: the best tour for an order, and the best charges for a tour."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 
 import attrs
 import numpy as np
 
 from .errors import InputError
-from .kernels import SLACK, Decoder, decode_order, to_steps, to_tour, walk
+from .kernels import SLACK, Decoder, Tables, decode_order, to_steps, to_tour, walk
 from .kernels.decoding.amounts import choose_amounts
 from .kernels.decoding.state import EXACT, QUICK, ROUGH, WIDE
 from .plan import Tour
@@ -28,8 +28,12 @@ class Decoded:
     """Whether nothing better exists for this order. False if the decoder was stopped or ran out of memory."""
 
 
+def _never() -> bool:
+    return False
+
+
 def decode(
-    problem: Problem, order: Iterable[int], cutoff: float = math.inf, *, stop: Callable[[], bool] = lambda: False
+    problem: Problem, order: Iterable[int], cutoff: float = math.inf, *, stop: Callable[[], bool] = _never
 ) -> Decoded:
     """The best sorties, stations and charges for one truck that serves these customers (indices of nodes) in order.
 
@@ -38,24 +42,32 @@ def decode(
     is asked now and then, after a first brief attempt, whether to settle for the best so far.
     """
     tables, nodes = problem.tables, np.fromiter(order, np.int64)
-    if not np.isin(nodes, problem.customers).all() or len(set(nodes.tolist())) < len(nodes):
+    if len(set(nodes.tolist()) & set(problem.customers.tolist())) < len(nodes):
         raise InputError("an order must list indices of customers, each at most once")
     if problem.weights[nodes].sum() + problem.weights[problem.depot] > tables.capacity_kg + SLACK:
         return Decoded(None, math.inf, proved=True)
-    decoder, best = Decoder(tables), Decoded(None, math.inf, proved=False)
-    # If the exact pass is not brief, estimates give it a cutoff, and a tour to fall back on.
-    for decoder.effort, limit in ((EXACT, BRIEF_WORK), (ROUGH, None), (QUICK, None), (WIDE, None), (EXACT, None)):
+    best = Decoded(None, math.inf, proved=False)
+    for decoder, effort, limit in _attempts(tables):
         if not limit and (best.tour or cutoff < math.inf) and stop():
             break
-        decoder.work, decoder.work_limit = 0, limit or 2**62
-        duration = _watch(decoder, nodes, min(cutoff, best.duration_min), lambda: decoder.effort != ROUGH and stop())
+        decoder.effort, decoder.work, decoder.work_limit = effort, 0, limit or 2**62
+        duration = _watch(decoder, nodes, min(cutoff, best.duration_min), _never if effort == ROUGH else stop)
         if duration < best.duration_min:
             steps = decoder.steps[: decoder.step_count]
             duration, _ = walk(tables, steps, len(steps), False)  # for the amounts of chargers that fill
             best = Decoded(to_tour(problem, steps), duration, proved=False)
-        if decoder.effort == EXACT and not decoder.exhausted:
-            return attrs.evolve(best, proved=True)
+        if effort == EXACT and not decoder.exhausted:
+            return Decoded(best.tour, best.duration_min, proved=True)
     return best
+
+
+def _attempts(tables: Tables) -> Iterator[tuple[Decoder, int, int | None]]:
+    """If the exact pass is not brief, estimates give it a cutoff, and a tour to fall back on."""
+    yield Decoder(tables, brief=True), EXACT, BRIEF_WORK
+    decoder = Decoder(tables)
+    yield decoder, EXACT, BRIEF_WORK
+    for effort in ROUGH, QUICK, WIDE, EXACT:
+        yield decoder, effort, None
 
 
 def _watch(decoder: Decoder, nodes: np.ndarray, cutoff: float, stop: Callable[[], bool]) -> float:

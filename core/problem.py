@@ -117,7 +117,7 @@ class Problem:
                     )
 
     def _of_kind(self, kind: str) -> NDArray[np.int64]:
-        return _locked(np.flatnonzero([node.kind == kind for node in self.nodes]))
+        return _locked(np.array([place for place, node in enumerate(self.nodes) if node.kind == kind], np.int64))
 
     def _measure(self, vehicle: Truck | Drone) -> Matrix | None:
         points = np.array([[getattr(node, axis) for axis in _axes(vehicle)] for node in self.nodes], dtype=float)

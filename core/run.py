@@ -5,6 +5,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cached_property
 
 import attrs
 import numpy as np
@@ -73,7 +74,6 @@ class Run:
     on_progress: Callable[[Progress], object] | None = attrs.field(default=None, kw_only=True)
     stop: Callable[[Progress], bool] | None = attrs.field(default=None, kw_only=True)
 
-    rng: np.random.Generator = attrs.field(init=False)
     iterations: int = attrs.field(default=0, init=False)
     plan: Plan | None = attrs.field(default=None, init=False)
     """The best feasible plan offered so far, with its replayed objective."""
@@ -88,8 +88,9 @@ class Run:
     _next_report: float = attrs.field(default=0.0, init=False)
     _stopped: bool = attrs.field(default=False, init=False)
 
-    def __attrs_post_init__(self) -> None:
-        self.rng = np.random.default_rng(self.seed)
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        return np.random.default_rng(self.seed)
 
     @property
     def seconds(self) -> float:

@@ -26,6 +26,7 @@ from numba.extending import (
 _WORDS_PER_FIELD = 4  # an array's address and up to three extents
 _SCALARS = {float: types.float64, int: types.int64, bool: types.boolean}
 _WORD = ir.IntType(64)
+_known_types: dict[tuple[Any, ...], Any] = {}
 
 
 class Struct:
@@ -36,46 +37,62 @@ class Struct:
     """
 
     _fields: ClassVar[dict[str, tuple[int, Any]]] = {}
+    _parts: ClassVar[tuple[str, ...]] = ()  # the fields that are not scalars
 
     def __init_subclass__(cls) -> None:
         cls._fields = dict(cls._fields)
         for name, kind in inspect.get_annotations(cls, eval_str=True).items():
-            cls._fields[name] = (len(cls._fields) * _WORDS_PER_FIELD, kind)
+            word = len(cls._fields) * _WORDS_PER_FIELD
             if kind in _SCALARS:
-                setattr(cls, name, _scalar_property(*cls._fields[name]))
+                cls._fields[name] = word, kind
+                setattr(cls, name, _scalar_property(word, kind))
+            else:
+                cls._fields[name], cls._parts = (word, None), (*cls._parts, name)
 
     def __init__(self, **values: Any) -> None:
-        memory = np.zeros(len(self._fields) * _WORDS_PER_FIELD, np.int64)
-        vars(self).update(_ints=memory.data, _floats=memory.view(np.float64).data, _address=memory.ctypes.data)
+        own, memory = self.__dict__, np.zeros(len(self._fields) * _WORDS_PER_FIELD, np.int64)
+        own.update(_ints=memory.data, _floats=memory.view(np.float64).data, _address=memory.ctypes.data)
+        self._write(values)
+        key = type(self), *[_kind_of(own[name]) for name in self._parts]
+        if key not in _known_types:
+            layout = tuple(
+                (name, word, _SCALARS[kind] if kind else numba.typeof(own[name]))
+                for name, (word, kind) in self._fields.items()
+            )
+            _known_types[key] = _StructType(type(self).__name__, layout)
+        own["_numba_type_"] = _known_types[key]
+
+    def _write(self, values: dict[str, Any]) -> None:
+        own, fields = self.__dict__, self._fields
+        ints, floats = own["_ints"], own["_floats"]
         for name, value in values.items():
-            setattr(self, name, value)
-        layout = tuple(
-            (name, word, _SCALARS.get(kind) or numba.typeof(getattr(self, name)))
-            for name, (word, kind) in self._fields.items()
-        )
-        vars(self)["_numba_type_"] = _StructType(type(self).__name__, layout)
+            word, kind = fields[name]
+            if kind is float:
+                floats[word] = float(value)
+            elif kind:
+                ints[word] = int(value)
+            elif isinstance(value, Struct):
+                ints[word], own[name] = value.__dict__["_address"], value
+            elif value.flags.c_contiguous and value.ndim < _WORDS_PER_FIELD:
+                ints[word], own[name] = value.ctypes.data, value
+                for extent in value.shape:
+                    ints[word := word + 1] = extent
+            else:
+                raise TypeError(f"{name} must be C-contiguous and of at most three dimensions")
 
     def _store(self, name: str, value: Any) -> None:
-        word, kind = self._fields[name]
-        ints, floats = vars(self)["_ints"], vars(self)["_floats"]
-        if kind is float:
-            floats[word] = float(value)
-        elif kind in _SCALARS:
-            ints[word] = int(value)
-        elif isinstance(value, Struct):
-            ints[word], vars(self)[name] = vars(value)["_address"], value
-        else:
-            old = vars(self).get(name, value)
-            if not value.flags.c_contiguous or value.ndim > 3 or (old.dtype, old.ndim) != (value.dtype, value.ndim):
-                raise TypeError(f"{name} must be C-contiguous, of at most three dimensions, and keep its type")
-            for offset, content in enumerate((value.ctypes.data, *value.shape)):
-                ints[word + offset] = content
-            vars(self)[name] = value
+        if name in self._parts and _kind_of(value) != _kind_of(self.__dict__[name]):
+            raise TypeError(f"{name} must keep its type")
+        self._write({name: value})
 
     locals()["__setattr__"] = _store  # hidden from type checkers, which would then accept any field name
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _rebuild, (type(self), {name: getattr(self, name) for name in self._fields})
+
+
+def _kind_of(part: Any) -> object:
+    return (part.dtype, part.ndim, part.flags.writeable) if isinstance(part, np.ndarray) else id(part._numba_type_)
 
 
 def _rebuild(kind: type[Struct], values: dict[str, Any]) -> Struct:

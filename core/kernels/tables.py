@@ -75,24 +75,24 @@ def lower(problem: Problem) -> Tables:
     """Build a problem's tables."""
     truck, drone, rules, nodes = problem.truck, problem.drone, problem.rules, problem.nodes
     has_battery = truck.start_kwh < inf
-    is_customer = np.array([node.kind == "customer" for node in nodes])
-    usable = rules.flyable[:, None] & rules.rendezvous[None, :]
-    drone_service = np.array([node.drone_service_min for node in nodes], dtype=float)
+    is_customer, is_station = np.zeros((2, len(nodes)), bool)
+    is_customer[problem.customers] = is_station[problem.stations] = True
+    outbound, inbound = _flight_legs(problem)
     rate = drone.consumption_kwh_per_min if drone and has_battery else 0.0
     draws_late = drone is not None and drone.energy_drawn == "recovery"
     arrays = {
         "customers": problem.customers,
         "stations": problem.stations,
         "is_customer": is_customer,
-        "is_station": np.array([node.kind == "station" for node in nodes]),
+        "is_station": is_station,
         "weight_kg": problem.weights,
         "service_min": np.array([node.service_min for node in nodes], dtype=float) * is_customer,
         "truck_min": problem.truck_min,
         "truck_kwh": problem.truck_kwh if has_battery else np.zeros(problem.truck_min.shape),
         "flyable": rules.flyable,
         "rendezvous": rules.rendezvous,
-        "outbound_min": np.where(usable & rules.airway.T, problem.drone_min.T + drone_service[:, None], inf),
-        "inbound_min": np.where(usable & rules.airway, problem.drone_min, inf),
+        "outbound_min": outbound,
+        "inbound_min": inbound,
         "outbound_load": rules.outbound_load,
         "inbound_load": rules.inbound_load,
         "launch_min": rules.launch_min,
@@ -118,10 +118,20 @@ def lower(problem: Problem) -> Tables:
     )
 
 
+def _flight_legs(problem: Problem) -> tuple[Floats, Floats]:
+    rules = problem.rules
+    if problem.drone is None:
+        return (np.full(rules.airway.shape, inf),) * 2
+    usable = rules.flyable[:, None] & rules.rendezvous[None, :]
+    service = np.array([node.drone_service_min for node in problem.nodes], dtype=float)
+    outbound = np.where(usable & rules.airway.T, problem.drone_min.T + service[:, None], inf)
+    return outbound, np.where(usable & rules.airway, problem.drone_min, inf)
+
+
 def _read_only(array: NDArray[Any]) -> NDArray[Any]:
-    view = np.ascontiguousarray(array).view()
-    view.flags.writeable = False
-    return view
+    locked = np.ascontiguousarray(array)
+    locked.setflags(write=False)
+    return locked
 
 
 def _charger_arrays(problem: Problem) -> dict[str, NDArray[Any]]:
@@ -157,7 +167,7 @@ def top_of(tables: Tables, station: int) -> float:
     return tables.curve_kwh[station, tables.curve_points[station] - 1]
 
 
-@kernel
+@kernel(forceinline=True)
 def read_off(known: Floats, wanted: Floats, row: int, points: int, value: float) -> float:
     """Interpolate between one row's breakpoints, holding the ends."""
     if value <= known[row, 0]:

@@ -11,7 +11,7 @@ from .labels import offer
 from .state import NEAREST, NONE, OPENS, Decoder, tune
 from .travel import arrive, depart, drive, drive_frontier, land, spread
 
-FIRST_MARGIN = 0.04
+FIRST_MARGIN = 0.05
 
 
 @kernel(nogil=True)
@@ -39,7 +39,7 @@ def decode_order(decoder: Decoder, nodes: Ints, count: int, cutoff: float) -> fl
             return decoder.labels[best].time0
         if decoder.cutoff == cutoff:
             break
-        margin *= 3
+        margin *= 2
     return inf
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from ..compiler import kernel
 from ..steps import STEP
 from ..struct import Struct
-from ..tables import Floats, Ints, Records, Tables
+from ..tables import Floats, Ints, Records, Tables, top_of
 
 NONE = -1
 ROUGH, QUICK, WIDE, EXACT = range(4)
@@ -103,8 +103,9 @@ class Decoder(Struct):
     vertices: Records
     chain: Ints
 
-    def __init__(self, tables: Tables, effort: int = EXACT) -> None:
-        customers, stations = len(tables.customers), len(tables.stations)
+    def __init__(self, tables: Tables, effort: int = EXACT, *, brief: bool = False) -> None:
+        """A `brief` decoder has little memory, and is quicker to make."""
+        nodes, customers, stations = len(tables.is_station), len(tables.customers), len(tables.stations)
         rows = (customers + 5, stations + 1)
         most_steps = customers + 2 + (3 * customers + 20 + 2 * stations if stations else 0)
         super().__init__(
@@ -112,11 +113,9 @@ class Decoder(Struct):
             effort=effort,
             work_limit=2**62,
             steps=np.zeros(most_steps, STEP),
-            price=_best_rate(tables),
-            least_visit_min=tables.visit_min[tables.stations].min() if stations else 0,
-            to_station_min=_to_stations(tables, tables.truck_min),
-            to_station_kwh=_to_stations(tables, tables.truck_kwh),
-            detours=np.zeros(1 << min(18, 2 * len(tables.is_station).bit_length()), DETOUR),
+            to_station_min=np.empty((nodes, stations)),
+            to_station_kwh=np.empty((nodes, stations)),
+            detours=np.zeros(1 << min(18, (nodes * nodes).bit_length()), DETOUR),
             order=np.zeros(customers + 1, np.int64),
             places=np.zeros(rows, np.int64),
             slots=np.zeros(rows[0], np.int64),
@@ -126,12 +125,19 @@ class Decoder(Struct):
             priced_to_go=np.zeros(rows),
             arrivals=np.zeros(rows, np.int64),
             departures=np.zeros(rows, np.int64),
-            # Pages that are never touched cost nothing.
-            arcs=np.empty(50_000, ARC),
-            labels=np.empty(2_000_000, LABEL),
-            vertices=np.empty(20_000, VERTEX),
+            **_pools(brief),
             chain=np.empty(8 * most_steps, np.int64),
         )
+        _prepare(self)
+
+
+def _pools(brief: bool) -> dict[str, Records]:
+    """Pages that are never touched take no memory, but mapping the large pools takes longer than a small pass."""
+    sizes = (500, 5000, 200) if brief else (50_000, 2_000_000, 20_000)
+    return {
+        name: np.empty(size, kind)
+        for name, size, kind in zip(("arcs", "labels", "vertices"), sizes, (ARC, LABEL, VERTEX), strict=True)
+    }
 
 
 @kernel
@@ -151,22 +157,32 @@ def tune(decoder: Decoder, cutoff: float) -> None:
     decoder.grain_kwh, decoder.leeway = grain * decoder.tables.top_kwh, leeway
 
 
-def _best_rate(tables: Tables) -> float:
-    rates = []
-    for station in np.flatnonzero(tables.curve_points):
-        minutes, kwh = (
-            curve[station, : tables.curve_points[station]] for curve in (tables.curve_min, tables.curve_kwh)
-        )
-        fixed = tables.visit_min[station] + tables.setup_min[station]
-        rates.append((np.diff(minutes) / np.diff(kwh)).min() + fixed / kwh[-1])
-    return min(rates, default=0.0)
+@kernel
+def _prepare(decoder: Decoder) -> None:
+    tables = decoder.tables
+    decoder.price = decoder.least_visit_min = np.inf
+    for station in tables.stations:
+        decoder.least_visit_min = min(decoder.least_visit_min, tables.visit_min[station])
+        for piece in range(tables.curve_points[station] - 1):
+            minutes = tables.curve_min[station, piece + 1] - tables.curve_min[station, piece]
+            kwh = tables.curve_kwh[station, piece + 1] - tables.curve_kwh[station, piece]
+            fixed = (tables.visit_min[station] + tables.setup_min[station]) / top_of(tables, station)
+            decoder.price = min(decoder.price, minutes / kwh + fixed)
+    if decoder.price == np.inf:
+        decoder.price = 0.0
+    _close_over_stations(tables, tables.truck_min, decoder.to_station_min)
+    _close_over_stations(tables, tables.truck_kwh, decoder.to_station_kwh)
 
 
-def _to_stations(tables: Tables, cost: Floats) -> Floats:
+@kernel
+def _close_over_stations(tables: Tables, cost: Floats, least: Floats) -> None:
     """The least cost from each node to each station over at least one road, passing only stations (Floyd-Warshall)."""
     stations = tables.stations
-    least = np.where(np.isinf(tables.truck_min[:, stations]), np.inf, cost[:, stations])
-    least[stations, np.arange(len(stations))] = np.inf
+    for node in range(len(least)):
+        for target, station in enumerate(stations):
+            has_road = node != station and tables.truck_min[node, station] < np.inf
+            least[node, target] = cost[node, station] if has_road else np.inf
     for via, station in enumerate(stations):
-        np.minimum(least, least[:, via, None] + least[station], out=least)
-    return np.ascontiguousarray(least)
+        for node in range(len(least)):
+            for target in range(len(stations)):
+                least[node, target] = min(least[node, target], least[node, via] + least[station, target])

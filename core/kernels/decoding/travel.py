@@ -25,7 +25,7 @@ def depart(decoder: Decoder, parent: int, gap: int, loop_min: float, loop_kwh: f
     return index
 
 
-@kernel
+@kernel(forceinline=True)
 def drive(decoder: Decoder, parent: int, minutes: float, kwh: float, gap: int, node: int) -> int:
     """A child that has driven on to `node`, serving the customers up to `gap`."""
     index = child(decoder, parent)
@@ -98,12 +98,11 @@ def drive_frontier(decoder: Decoder, index: int, gap: int, row: int, slot: int, 
         index = decoder.labels[index].next
 
 
-@kernel
+@kernel(forceinline=True)
 def _take_road(decoder: Decoder, index: int, gap: int, row: int, slot: int, flight: float) -> None:
     tables, label, node = decoder.tables, decoder.labels[index], decoder.places[row, slot]
     minutes, kwh = tables.truck_min[label.node, node], tables.truck_kwh[label.node, node]
-    earliest_finish = min(label.time0, label.time1) + minutes + decoder.plain_to_go[row, slot]
-    if earliest_finish == inf or earliest_finish > decoder.cutoff + SLACK or node == label.node:
+    if minutes == inf or node == label.node or _is_hopeless(decoder, label, minutes, kwh, row, slot):
         return
     if label.undecided != NONE and not decoder.stops_are_fixed and _passed_in_vain(decoder, label, node):
         return
@@ -112,6 +111,17 @@ def _take_road(decoder: Decoder, index: int, gap: int, row: int, slot: int, flig
         arrive(decoder, moved, row, slot)
     else:
         land(decoder, moved, flight, row, slot)
+
+
+@kernel(forceinline=True)
+def _is_hopeless(decoder: Decoder, label: Label, minutes: float, kwh: float, row: int, slot: int) -> bool:
+    """Whether `offer` is sure to refuse a label after a road; most are refused, and this saves making them."""
+    room, price, needed = decoder.cutoff + SLACK - minutes, decoder.price, kwh + decoder.tables.reserve_kwh
+    if min(label.time0, label.time1) + decoder.plain_to_go[row, slot] > room:
+        return True
+    spent = min(label.time0 - price * label.level0, label.time1 - price * label.level1)
+    runs_dry = label.undecided == NONE and max(label.level0, label.level1) < needed - SLACK
+    return runs_dry or spent + price * needed + decoder.priced_to_go[row, slot] > room
 
 
 @kernel

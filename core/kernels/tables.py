@@ -167,7 +167,7 @@ def top_of(tables: Tables, station: int) -> float:
     return tables.curve_kwh[station, tables.curve_points[station] - 1]
 
 
-@kernel(forceinline=True)
+@kernel
 def read_off(known: Floats, wanted: Floats, row: int, points: int, value: float) -> float:
     """Interpolate between one row's breakpoints, holding the ends."""
     if value <= known[row, 0]:

@@ -16,7 +16,7 @@ def is_airborne(decoder: Decoder, row: int) -> bool:
     return row > decoder.count + 1
 
 
-@kernel(forceinline=True)
+@kernel
 def clone(decoder: Decoder, index: int) -> int:
     """A copy of a label. When memory is full the last place is reused, and `exhausted` voids the pass."""
     if decoder.used < len(decoder.labels) - 1:
@@ -28,7 +28,7 @@ def clone(decoder: Decoder, index: int) -> int:
     return decoder.used
 
 
-@kernel(forceinline=True)
+@kernel
 def child(decoder: Decoder, parent: int) -> int:
     """A successor that has done nothing yet."""
     index = clone(decoder, parent)
@@ -75,7 +75,7 @@ def _within(start: float, end: float, value0: float, value1: float) -> tuple[flo
     return (max(start, root), end) if value0 < 0 else (start, min(end, root))
 
 
-@kernel(forceinline=True)
+@kernel
 def clip(label: Label, value0: float, value1: float) -> bool:
     """Keep the part of a label where a linear function is not negative; False if none is left."""
     best = max(value0, value1)
@@ -116,7 +116,7 @@ def _promising(decoder: Decoder, label: Label, row: int, slot: int) -> bool:
     return clip(label, room - label.time0 + price * label.level0, room - label.time1 + price * label.level1)
 
 
-@kernel(forceinline=True)
+@kernel
 def _straighten(label: Label) -> None:
     """With the drone aboard, let end 0 be the earlier and end 1 the fuller; an end that is both is all that counts."""
     label.left0 = label.left1 = 0.0
@@ -129,7 +129,7 @@ def _straighten(label: Label) -> None:
         narrow(label, 0.0, 0.0)
 
 
-@kernel(forceinline=True)
+@kernel
 def _compete(decoder: Decoder, frontiers: Ints, row: int, slot: int, label: Label, airborne: bool) -> bool:
     """Trim a new label by its rivals and, if it survives, them by it."""
     index = frontiers[row, slot]
@@ -153,7 +153,7 @@ def _compete(decoder: Decoder, frontiers: Ints, row: int, slot: int, label: Labe
     return True
 
 
-@kernel(forceinline=True)
+@kernel
 def _beats(decoder: Decoder, winner: Label, loser: Label, airborne: bool, trim: bool) -> bool:
     """Whether each point of `loser` is no earlier and no fuller than some point of `winner`; else trim a beaten end."""
     level0, level1 = loser.level0 - decoder.grain_kwh, loser.level1 - decoder.grain_kwh

@@ -104,7 +104,7 @@ def _list_vertices(decoder: Decoder, station: int, index: int, count: int) -> in
     return count
 
 
-@kernel(forceinline=True)
+@kernel
 def _worth_charging(decoder: Decoder, which: int, count: int, airborne: bool) -> bool:
     """Whether no other vertex reaches every level as soon. `lead` is the time less the curve's own up to the level."""
     vertex, hovers = decoder.vertices[which], airborne and decoder.tables.airborne_min < inf

@@ -25,7 +25,7 @@ def depart(decoder: Decoder, parent: int, gap: int, loop_min: float, loop_kwh: f
     return index
 
 
-@kernel(forceinline=True)
+@kernel
 def drive(decoder: Decoder, parent: int, minutes: float, kwh: float, gap: int, node: int) -> int:
     """A child that has driven on to `node`, serving the customers up to `gap`."""
     index = child(decoder, parent)
@@ -98,7 +98,7 @@ def drive_frontier(decoder: Decoder, index: int, gap: int, row: int, slot: int, 
         index = decoder.labels[index].next
 
 
-@kernel(forceinline=True)
+@kernel
 def _take_road(decoder: Decoder, index: int, gap: int, row: int, slot: int, flight: float) -> None:
     tables, label, node = decoder.tables, decoder.labels[index], decoder.places[row, slot]
     minutes, kwh = tables.truck_min[label.node, node], tables.truck_kwh[label.node, node]

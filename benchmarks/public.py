@@ -1,11 +1,12 @@
 """Reads the folder of public files, which holds data/ and cases/; docs/benchmarks.md describes it."""
 
+import argparse
 import csv
 import json
 import math
 import os
 import platform
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -70,3 +71,18 @@ def hardware() -> str:
     names = [line for line in info.read_text().splitlines() if line.startswith("model name")] if info.exists() else []
     processor = names[0].partition(":")[2].strip() if names else platform.processor()
     return f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}"
+
+
+def run_parts(summary: str | None, *parts: Callable[..., None], needs_folder: bool = True) -> None:
+    """A script's command line: run the parts that it names, or all."""
+    by_name = {part.__name__: part for part in parts}
+    parser = argparse.ArgumentParser(description=summary, formatter_class=argparse.RawDescriptionHelpFormatter)
+    if needs_folder:
+        parser.add_argument("folder", type=Path)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(by_name))
+    given = parser.parse_args()
+    for name in set(given.parts) - by_name.keys():
+        parser.error(f"there is no part {name!r}")
+    print(hardware())
+    for name in given.parts or by_name:
+        by_name[name](*([given.folder] if needs_folder else []))

@@ -3,7 +3,6 @@
 python benchmarks/records.py FOLDER [known] [tspd] [evdrp] [electric] [partial] [papers]
 """
 
-import argparse
 import math
 from pathlib import Path
 from statistics import mean
@@ -126,16 +125,5 @@ def best_at(result: vw.Result, seconds: float) -> float:
     return min((point.objective for point in result.history if point.seconds <= seconds), default=math.inf)
 
 
-def main() -> None:
-    parts = {part.__name__: part for part in (known, tspd, evdrp, electric, partial, papers)}
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("parts", nargs="*", choices=[*parts, []], default=[])
-    given = parser.parse_args()
-    print(public.hardware())
-    for name in given.parts or parts:
-        parts[name](given.folder)
-
-
 if __name__ == "__main__":
-    main()
+    public.run_parts(__doc__, known, tspd, evdrp, electric, partial, papers)

@@ -3,7 +3,6 @@
 python benchmarks/rivals.py FOLDER [pyvrp] [frvcpy]
 """
 
-import argparse
 import time
 from pathlib import Path
 from statistics import median
@@ -90,16 +89,5 @@ def as_frvcp(problem: vw.Problem) -> dict[str, Any]:
     }
 
 
-def main() -> None:
-    parts = {part.__name__: part for part in (pyvrp, frvcpy)}
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("parts", nargs="*", choices=[*parts, []], default=[])
-    given = parser.parse_args()
-    print(public.hardware())
-    for name in given.parts or parts:
-        parts[name](given.folder)
-
-
 if __name__ == "__main__":
-    main()
+    public.run_parts(__doc__, pyvrp, frvcpy)

@@ -3,7 +3,6 @@
 python benchmarks/size.py [iteration] [large] [start]
 """
 
-import argparse
 import json
 import os
 import subprocess
@@ -65,14 +64,5 @@ def start() -> None:
     print(f"--help: {sorted(command('--help')[0] for _ in range(5))[2]:.2f} s (median of 5)")
 
 
-def main() -> None:
-    parts = {part.__name__: part for part in (iteration, large, start)}
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("parts", nargs="*", choices=[*parts, []], default=[])
-    print(public.hardware())
-    for name in parser.parse_args().parts or parts:
-        parts[name]()
-
-
 if __name__ == "__main__":
-    main()
+    public.run_parts(__doc__, iteration, large, start, needs_folder=False)

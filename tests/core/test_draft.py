@@ -64,7 +64,7 @@ def test_local_updates_and_insertion_costs_equal_a_split_from_nothing(seed):
 
 
 @pytest.mark.parametrize(
-    ("destroy", "repair"), itertools.product(["random", "cluster", "string", "worst"], ["cheapest", "regret"])
+    ("destroy", "repair"), list(itertools.product(["random", "cluster", "string", "worst"], ["cheapest", "regret"]))
 )
 @given(seeds, st.integers(1, 9))
 def test_every_operator_pair_leaves_each_customer_served_once(destroy, repair, seed, count):

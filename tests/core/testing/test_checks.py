@@ -41,7 +41,9 @@ def settles(draft):
 
 
 def slows_the_kernels(draft):
-    draft.state.tables.service_min = draft.state.tables.service_min + 9
+    slower = draft.state.tables.service_min + 9
+    slower.setflags(write=False)
+    draft.state.tables.service_min = slower
     draft.set_order(0, draft.orders[0])
 
 

@@ -6,11 +6,12 @@ FOLDER holds the public files, as data/ and cases/. Exits 1 unless every case re
 """
 
 import argparse
-import json
 import math
 import sys
 from pathlib import Path
 from statistics import median
+
+import public
 
 import voltwing as vw
 
@@ -44,7 +45,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("seconds", type=float, nargs="?", default=60)
     arguments = parser.parse_args()
-    cases = map(json.loads, (arguments.folder / "cases/small.jsonl").read_text().splitlines())
+    cases = public.lines(arguments.folder, "small")
     small = [case for case in cases if sum(node["kind"] == "customer" for node in case["problem"]["nodes"]) <= 5]
     held = [measure(solver, small, arguments.seconds) for solver in ("milp-arc", "milp-three-index")]
     sys.exit(not all(held))

@@ -6,8 +6,6 @@ FOLDER holds the public files, as data/ and cases/. PATTERN picks rows by name. 
 """
 
 import argparse
-import csv
-import json
 import math
 import re
 import sys
@@ -16,6 +14,7 @@ from pathlib import Path
 from statistics import median
 
 import attrs
+import public
 
 import voltwing as vw
 
@@ -38,14 +37,9 @@ class Row:
     solver: str = "exact"
 
 
-def _lines(folder: Path, file: str, prefix: str) -> Iterator[dict]:
-    lines = map(json.loads, (folder / "cases" / f"{file}.jsonl").read_text().splitlines())
-    return (line for line in lines if line["name"].startswith(prefix))
-
-
 def listed(file: str, prefix: str = "") -> Callable[[Path], Iterator[Case]]:
     def cases(folder: Path) -> Iterator[Case]:
-        for line in _lines(folder, file, prefix):
+        for line in public.lines(folder, file, prefix):
             value = math.inf if line["value"] is None else line["value"]
             yield Case(line["name"], vw.problem_from_dict(line["problem"]), value if line["proven"] else 0, value)
 
@@ -54,7 +48,7 @@ def listed(file: str, prefix: str = "") -> Callable[[Path], Iterator[Case]]:
 
 def recast(prefix: str, customers: int, variant: str) -> Callable[[Path], Iterator[Case]]:
     def cases(folder: Path) -> Iterator[Case]:
-        for line in _lines(folder, "ff", prefix):
+        for line in public.lines(folder, "ff", prefix):
             nodes = line["problem"]["nodes"]
             dropped = [node for node in nodes if node["kind"] == "customer"][customers:]
             kept = line["problem"] | {"nodes": [node for node in nodes if node not in dropped]}
@@ -65,19 +59,14 @@ def recast(prefix: str, customers: int, variant: str) -> Callable[[Path], Iterat
 
 def workbooks(fewest: int, most: int) -> Callable[[Path], Iterator[Case]]:
     def cases(folder: Path) -> Iterator[Case]:
-        for row in csv.DictReader((folder / "data/evdrp/reference.csv").read_text().splitlines()):
-            if fewest <= int(row["customers"]) <= most:
-                problem, value = vw.read(folder / f"data/evdrp/{row['instance']}.xlsx"), float(row["exhaustive"])
-                yield Case(row["instance"], problem, value - 0.005, value + 0.005)  # some have two decimals
+        for case in public.evdrp(folder, fewest, most, "exhaustive"):
+            yield Case(case.name, case.problem, case.value - 0.005, case.value + 0.005)  # some have two decimals
 
     return cases
 
 
 def unlimited_range(folder: Path) -> Iterator[Case]:
-    for row in csv.DictReader((folder / "data/tspd/optima.csv").read_text().splitlines()):
-        loops = {"constraints.loops": {}} if row["needs_loops"] == "1" else {}
-        problem, value = vw.read(folder / f"data/tspd/{row['instance']}.txt", overrides=loops), float(row["optimum"])
-        yield Case(row["instance"], problem, value, value)
+    return (Case(case.name, case.problem, case.value, case.value) for case in public.tspd_optima(folder))
 
 
 ROWS = [

@@ -8,13 +8,14 @@ published U/L vectors replay to their values. `repairs` adds each of the papers'
 """
 
 import argparse
-import csv
 import json
 import math
 import statistics
 import sys
 from pathlib import Path
 from typing import Any
+
+import public
 
 import voltwing as vw
 from voltwing_plugins.heuristics.vectors import decode
@@ -30,9 +31,7 @@ Case = tuple[vw.Problem, float]
 
 def cases(folder: Path, customers: int) -> list[Case]:
     """The problems of one size, each with the value that comes with it."""
-    rows = map(json.loads, (folder / "cases" / "ff.jsonl").read_text().splitlines())
-    chosen = [row for row in rows if row["name"].startswith(f"ff-{customers}-")]
-    return [(vw.problem_from_dict(row["problem"]), row["value"]) for row in chosen]
+    return [(case.problem, case.value) for case in public.cases(folder, "ff", f"ff-{customers}-")]
 
 
 def solve_all(problems: list[Case], solver: str, seconds: float, **settings: Any) -> list[vw.Result]:
@@ -83,11 +82,8 @@ def targets(folder: Path, seconds: float, solvers: list[str]) -> bool:
         print(f"{solver} on 10 customers: mean gap {mean:z.2f}% (at most {PUBLISHED_GAPS[solver]}%)", flush=True)
         met.append(mean <= PUBLISHED_GAPS[solver])
     if "memetic" in solvers:
-        files = folder / "data" / "evdrp"
-        rows = csv.DictReader((files / "reference.csv").read_text().splitlines())
-        published = next(float(row["best_published"]) for row in rows if row["instance"] == FLEET_FILE)
-        (result,) = solve_all([(vw.read(files / f"{FLEET_FILE}.xlsx"), published)], "memetic", FLEET_SECONDS)
-        minutes, above = result.objective or math.inf, gap(result, published)
+        (case,) = (case for case in public.evdrp(folder, 100, 100, "best_published") if case.name == FLEET_FILE)
+        result, published = vw.solve(case.problem, "memetic", time_limit=FLEET_SECONDS), case.value
         print(f"memetic on {FLEET_FILE}: {minutes:.2f} min, {above:+.1f}% (at most {FLEET_GAP}%)")
         met.append(above <= FLEET_GAP)
     return all(met)

@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from statistics import median
 
 import public
 
@@ -33,9 +34,8 @@ def command(*arguments: str, **environment: str) -> tuple[float, float]:
 def iteration() -> None:
     for variant, stations in ("tspd", 0), ("evtspd-ff", 30):
         problems = [generate(size, seed=1, variant=variant, stations=stations) for size in (100, 1000)]
-        small, large = (
-            1e6 * r.seconds / r.iterations for r in (vw.solve(problem, time_limit=5) for problem in problems)
-        )
+        rounds = [[vw.solve(problem, time_limit=2, seed=seed) for problem in problems] for seed in range(5)]
+        small, large = (median(1e6 * r.seconds / r.iterations for r in runs) for runs in zip(*rounds, strict=True))
         print(
             f"{variant}: an iteration takes {small:.0f} µs at 100 customers, {large:.0f} at 1,000: {large / small:.2f}x"
         )

@@ -83,7 +83,8 @@ def targets(folder: Path, seconds: float, solvers: list[str]) -> bool:
         met.append(mean <= PUBLISHED_GAPS[solver])
     if "memetic" in solvers:
         (case,) = (case for case in public.evdrp(folder, 100, 100, "best_published") if case.name == FLEET_FILE)
-        result, published = vw.solve(case.problem, "memetic", time_limit=FLEET_SECONDS), case.value
+        result = vw.solve(case.problem, "memetic", time_limit=FLEET_SECONDS)
+        minutes, above = result.objective or math.inf, gap(result, case.value)
         print(f"memetic on {FLEET_FILE}: {minutes:.2f} min, {above:+.1f}% (at most {FLEET_GAP}%)")
         met.append(above <= FLEET_GAP)
     return all(met)

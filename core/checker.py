@@ -112,6 +112,6 @@ def _forbidden(problem: Problem, tour: Tour) -> Faults:
                 f"the truck serves {passed} customers during the sortie to {sortie.customer};"
                 f" at most {rules.leg_customers:g} are allowed",
             )
-    load = float(problem.weights[route + flown].sum())
+    load = sum(nodes[node].weight_kg for node in route + flown)
     if load > problem.truck.capacity_kg + TOLERANCE:
         yield None, f"the parcels weigh {load:g} kg, but the truck carries {problem.truck.capacity_kg:g} kg"

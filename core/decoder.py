@@ -42,9 +42,12 @@ def decode(
     is asked now and then, after a first brief attempt, whether to settle for the best so far.
     """
     tables, nodes = problem.tables, np.fromiter(order, np.int64)
-    if len(set(nodes.tolist()) & set(problem.customers.tolist())) < len(nodes):
+    if len(set(listed := nodes.tolist()) & set(problem.customers.tolist())) < len(nodes):
         raise InputError("an order must list indices of customers, each at most once")
-    if problem.weights[nodes].sum() + problem.weights[problem.depot] > tables.capacity_kg + SLACK:
+    if (
+        sum(problem.nodes[node].weight_kg for node in (problem.depot, *listed, problem.depot))
+        > tables.capacity_kg + SLACK
+    ):
         return Decoded(None, math.inf, proved=True)
     best = Decoded(None, math.inf, proved=False)
     for decoder, effort, limit in _attempts(tables):
@@ -54,7 +57,9 @@ def decode(
         duration = _watch(decoder, nodes, min(cutoff, best.duration_min), _never if effort == ROUGH else stop)
         if duration < best.duration_min:
             steps = decoder.steps[: decoder.step_count]
-            duration, _ = walk(tables, steps, len(steps), False)  # for the amounts of chargers that fill
+            duration, shortfall = walk(tables, steps, len(steps), False)  # sets the amounts of chargers that fill
+            if shortfall:  # overloaded by a weight given to a station, which the decoder does not see
+                return best
             best = Decoded(to_tour(problem, steps), duration, proved=False)
         if effort == EXACT and not decoder.exhausted:
             return Decoded(best.tour, best.duration_min, proved=True)

@@ -70,11 +70,17 @@ class Draft:
         remove_all(self.state, self._nodes(customers))
 
     def best_insertion(self, customer: int) -> tuple[float, int, int]:
-        """The cost, tour and place of an unserved customer's cheapest insertion beside one of its neighbours."""
+        """The cost, tour and place of an unserved customer's cheapest insertion beside one of its neighbours.
+
+        The cost is in the search's own units; compare it only with others from this method.
+        """
         return kernels.best_insertion(self.state, self._unserved(customer), 0.0, kernels.NONE)
 
     def insertion_cost(self, customer: int, tour: int, place: int) -> float:
-        """The minutes that a tour grows by if an unserved customer gets this place, the battery aside."""
+        """The minutes that a tour grows by if an unserved customer gets this place.
+
+        The battery's limits are left out, but energy counts at the price that the current plan pays to charge it.
+        """
         if not (0 <= tour < len(self.state.length) and 0 < place < self.state.length[tour]):
             raise IndexError(f"tour {tour} has no place {place}; places run from 1 to len(order) + 1")
         cost = kernels.insertion_cost(self.state, self._unserved(customer), int(tour), int(place), math.inf)

@@ -18,7 +18,9 @@ class KeepOrder(Solver):
 
     def solve(self, run: Run) -> None:
         run.notes.append("The customers keep their given order; the status and the bound refer to this order only.")
-        decoded = decode(run.problem, run.problem.customers, stop=lambda: run.interrupted or not run.seconds_left)
+        # It makes no iterations, so a limit on them alone would never end it.
+        seconds = self.default_time_limit if run.limits.time_limit is None else run.limits.time_limit
+        decoded = decode(run.problem, run.problem.customers, stop=lambda: run.done or run.seconds > seconds)
         if decoded.tour is not None and not run.offer(Plan([decoded.tour])):
             broken = replay(run.problem, Plan([decoded.tour])).violations[0]
             run.notes.append(f"The quickest plan for this order breaks a constraint: {broken}.")

@@ -76,7 +76,7 @@ class Search:
         """Search from the draft as it stands until a share of the budget is spent.
 
         Meanwhile the share that `acceptance` is shown runs through `phase`; (0.5, 1) is the second half of a cooling.
-        A `relaxed` stretch ignores the battery, and so yields no plan.
+        A `relaxed` stretch ignores the battery, and so yields no plan unless the run ends in it.
         Return the best plan of this stretch, which has been offered to the run, or None if none was feasible.
         """
         run, state = self._run, self._draft.state
@@ -84,17 +84,23 @@ class Search:
             return None
         self._has_begun, state.relaxed, state.best_objective = True, relaxed, math.inf
         price_energy(state)
-        insert_unserved(state, 0.0)
-        state.touched[:] = True
-        self._keep(math.inf)
+        self._restart()
         try:
             if len(run.problem.customers):
                 self._iterate(acceptance, until, phase)
         finally:
             state.relaxed = False
+            if relaxed and run.done:  # no later stretch will turn this work into a plan
+                self._restart()
             plan = plan_of(run.problem, state.best, state.best_steps) if state.best_objective < math.inf else None
             feasible = plan is not None and run.offer(plan)
         return Plan(plan.tours, objective=state.best_objective) if plan and feasible else None
+
+    def _restart(self) -> None:
+        """Make the draft, as it stands, the current one."""
+        insert_unserved(self._draft.state, 0.0)
+        self._draft.state.touched[:] = True
+        self._keep(math.inf)
 
     def _iterate(self, acceptance: Acceptance, until: float, phase: tuple[float, float]) -> None:
         run, draft, state, rng = self._run, self._draft, self._draft.state, self._run.rng

@@ -58,7 +58,7 @@ def _by_name(constraints: Iterable[Constraint]) -> tuple[Constraint, ...]:
 
 
 def _locked(array: Array) -> Array:
-    array.flags.writeable = False
+    array.setflags(write=False)
     return array
 
 

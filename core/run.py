@@ -17,6 +17,8 @@ from .plan import Plan
 from .problem import Problem
 
 REPORT_EVERY_S = 0.1
+HALFWAY_ITERATIONS = 500
+"""A run without a known end counts as half spent after so many iterations for each node."""
 _interrupt = threading.Event()
 
 
@@ -108,13 +110,15 @@ class Run:
 
     @property
     def share(self) -> float:
-        """The share of the budget spent. An iteration limit alone decides it, so that such runs repeat."""
+        """The share of the budget spent. The clock has no say beside an iteration limit, so that such runs repeat."""
         limits = self.limits
         if limits.iterations is not None:
-            return min(1.0, self.iterations / max(1, limits.iterations))
-        if limits.time_limit is not None and limits.time_limit < math.inf:
-            return min(1.0, self.seconds / max(1e-9, limits.time_limit))
-        return min(1.0, self._stalled / limits.patience) if limits.patience else 0.0
+            spent = self.iterations / max(1, limits.iterations)
+        elif limits.time_limit is not None and limits.time_limit < math.inf:
+            spent = self.seconds / max(1e-9, limits.time_limit)
+        else:
+            spent = self.iterations / (self.iterations + HALFWAY_ITERATIONS * len(self.problem.nodes))
+        return min(1.0, max(spent, self._stalled / limits.patience if limits.patience else 0.0))
 
     @property
     def _stalled(self) -> int:

@@ -41,11 +41,14 @@ def solve(
     """Find a plan. Further keywords are the solver's settings, such as `destroy=[my_operator, "string"]`.
 
     The run ends after `time_limit` seconds, `iterations`, `patience` iterations without a better plan, when `stop`
-    says so, or on Ctrl-C, whichever is first. `keep_order` keeps the customers in the order of `problem.nodes`.
+    says so, or on Ctrl-C, whichever is first; given none, it has the solver's `default_time_limit`.
+    `keep_order` keeps the customers in the order of `problem.nodes`.
     `workers` searches run side by side, each within the limits, if the solver gains from that.
     """
     method = choose_solver(problem, solver, settings, keep_order=keep_order)
-    if time_limit is None and iterations is None and patience is None:
+    if keep_order and start is not None:
+        raise InputError("keeping the order needs no plan to start from; leave one of the two out")
+    if time_limit is None and iterations is None and patience is None and stop is None:
         time_limit = method.default_time_limit
     limits = Limits(time_limit=time_limit, iterations=iterations, patience=patience)
     if not isinstance(workers, Integral) or workers < 1:

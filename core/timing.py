@@ -108,12 +108,12 @@ class _Journey:
 
     def drive(self, at: int) -> None:
         leg = self.route[max(at - 1, 0)], self.route[at]
-        minutes = float(self.problem.truck_min[leg])
+        minutes = self.problem.truck_min.item(leg)
         if math.isinf(minutes):
             self.faults.append((at, f"no road leads from {self.tour.stops[at - 1].node} to {self.tour.stops[at].node}"))
         else:
             self.clock += minutes
-            self.level -= float(self.problem.truck_kwh[leg])
+            self.level -= self.problem.truck_kwh.item(leg)
 
     def charge(self, at: int, stop: Stop) -> tuple[float, float]:
         curve = self.problem.curves.get(self.route[at])

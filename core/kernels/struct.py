@@ -4,6 +4,7 @@ numba's own structures count references at each use of an array field, which cos
 loops, and need a compiled getter for each field that Python reads. Here Python owns the arrays and kernels borrow them.
 """
 
+import ctypes
 import hashlib
 import inspect
 from typing import Any, ClassVar
@@ -26,6 +27,7 @@ from numba.extending import (
 _WORDS_PER_FIELD = 4  # an array's address and up to three extents
 _SCALARS = {float: types.float64, int: types.int64, bool: types.boolean}
 _WORD = ir.IntType(64)
+_read_word = ctypes.c_ssize_t.from_address
 _known_types: dict[tuple[Any, ...], Any] = {}
 
 
@@ -51,7 +53,7 @@ class Struct:
 
     def __init__(self, **values: Any) -> None:
         own, memory = self.__dict__, np.zeros(len(self._fields) * _WORDS_PER_FIELD, np.int64)
-        own.update(_ints=memory.data, _floats=memory.view(np.float64).data, _address=memory.ctypes.data)
+        own.update(_ints=memory.data, _floats=memory.view(np.float64).data, _address=_data_of(memory))
         self._write(values)
         key = type(self), *[_kind_of(own[name]) for name in self._parts]
         if key not in _known_types:
@@ -74,7 +76,7 @@ class Struct:
             elif isinstance(value, Struct):
                 ints[word], own[name] = value.__dict__["_address"], value
             elif value.flags.c_contiguous and value.ndim < _WORDS_PER_FIELD:
-                ints[word], own[name] = value.ctypes.data, value
+                ints[word], own[name] = _data_of(value), value
                 for extent in value.shape:
                     ints[word := word + 1] = extent
             else:
@@ -89,6 +91,11 @@ class Struct:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _rebuild, (type(self), {name: getattr(self, name) for name in self._fields})
+
+
+def _data_of(array: np.ndarray) -> int:
+    """`array.ctypes.data` in a tenth of the time: in numpy's C interface it is the first field after the header."""
+    return _read_word(id(array) + object.__basicsize__).value
 
 
 def _kind_of(part: Any) -> object:

@@ -86,7 +86,7 @@ def lower(problem: Problem) -> Tables:
         "is_customer": is_customer,
         "is_station": is_station,
         "weight_kg": problem.weights,
-        "service_min": np.array([node.service_min for node in nodes], dtype=float) * is_customer,
+        "service_min": np.array([node.service_min if node.kind == "customer" else 0 for node in nodes], dtype=float),
         "truck_min": problem.truck_min,
         "truck_kwh": problem.truck_kwh if has_battery else np.zeros(problem.truck_min.shape),
         "flyable": rules.flyable,

@@ -49,7 +49,7 @@ def solve(
         )
     if result.plan is None:
         say(console, problem.notes, "dim")
-        print_no_plan(console, problem, result)
+        print_no_plan(console, problem, result, kept_order=search.keep_order)
         raise typer.Exit(1)
     try:
         saved = outputs.save(problem, result.plan)  # first, as a closed pipe or a second Ctrl-C can end the printing

@@ -43,11 +43,14 @@ def print_plan(console: Console, problem: vw.Problem, plan: vw.Plan) -> None:
         _say(console, note, "yellow")
 
 
-def print_no_plan(console: Console, problem: vw.Problem, result: vw.Result) -> None:
+def print_no_plan(console: Console, problem: vw.Problem, result: vw.Result, *, kept_order: bool = False) -> None:
     """Say whether a plan is impossible or merely was not found, and why, as far as that can be known."""
     findings = diagnose(problem)
-    if result.status == "infeasible" or any(finding.proved for finding in findings):
+    if (result.status == "infeasible" and not kept_order) or any(finding.proved for finding in findings):
         _say(console, "No feasible plan: proved impossible.", "bold red")
+    elif kept_order:
+        verdict = "is proved impossible" if result.status == "infeasible" else "gave no feasible plan"
+        _say(console, f"This order, on one truck, {verdict}. Without --keep-order a plan may exist.", "bold red")
     else:
         ending = "before the interruption" if result.interrupted else f"in {figure(result.seconds)} s"
         _say(console, f"No feasible plan was found {ending}; one may still exist.", "bold yellow")

@@ -13,7 +13,11 @@ def polish(run: vw.Run) -> None:
     """Offer the best plan again with its best amounts, without idle stops, and decoded exactly where that is quick."""
     for touch in _decoded, _with_best_charges, _without_idle_stops:
         if run.plan and len(run.problem.stations):
-            run.offer(vw.Plan(touch(run.problem, tour) for tour in run.plan.tours))
+            run.offer(vw.Plan(touch(run.problem, tour) for tour in run.plan.tours if _serves(run.problem, tour)))
+
+
+def _serves(problem: vw.Problem, tour: vw.Tour) -> bool:
+    return bool(problem.tables.is_customer[to_steps(problem, tour)["node"]].any())
 
 
 def _decoded(problem: vw.Problem, tour: vw.Tour) -> vw.Tour:

@@ -68,14 +68,15 @@ class Stages:
         self.search.advance(self.acceptance, until, (0.0, WARM + 0.1), relaxed=True)
 
     def _cool_once(self, phase: float) -> None:
-        if self.run.plan and self.run.problem.curves and not self.run.start and not self.run.done:
+        run = self.run
+        if run.plan and run.problem.curves and not run.start and run.share < WARM / 2 and not run.done:
             self._shape(WARM)
             phase = WARM
-        shares = (min(self.run.share, EXCHANGES[0]), *EXCHANGES, 1.0)
+        shares = (min(run.share, EXCHANGES[0]), *EXCHANGES, 1.0)
         phases = np.interp(shares, (shares[0], 1.0), (phase, 1.0)).tolist()
         for until, (since_phase, until_phase) in zip(shares[1:], pairwise(phases), strict=True):
             own = self._cool(until, since_phase, until_phase)
-            if until < 1 and (best := self.run.exchange(own)) and best is not own:
+            if until < 1 and (best := run.exchange(own)) and best is not own:
                 self.draft.adopt(best)
 
     def _cool_several(self, count: int, first_phase: float) -> list[vw.Plan]:

@@ -92,3 +92,14 @@ def test_a_draft_refuses_what_would_corrupt_it():
         draft.remove([5])
     with pytest.raises(TypeError, match="indices"):
         draft.remove(["c1"])
+
+
+def test_tours_full_of_stations_swap_their_tails():
+    problem = generate(4, seed=0, variant="evrp", stations=30)
+    draft, stations = vw.Draft(problem, np.random.default_rng(0)), np.tile(problem.stations, 3)
+    orders = [[*pair, *stations] for pair in (problem.customers[:2], problem.customers[2:])]
+    for tour, order in enumerate(orders):
+        draft.set_order(tour, order)
+    assert len(draft.state.piece) >= sum(map(len, orders))
+    kernels.swap_tails(draft.state, 0, 1, 1, 1)
+    assert [order.tolist() for order in draft.orders[:2]] == orders[::-1]

@@ -31,7 +31,10 @@ def splice(state: DraftState, tour: int, start: int, stop: int, count: int) -> N
     copy_records(slots, stop, slots, start + count, length - stop)
     copy_records(state.piece, 0, slots, start, count)
     state.length[tour] += growth
-    index_tour(state, tour, start, length + growth if growth else start + count)
+    index_tour(state, tour, start, start + count)
+    place_of = state.place_of
+    for place in range(max(0, start + count), length + growth if growth else 0):
+        place_of[np.uint32(slots[place].node)] = place
     resplit(state, tour, start, start + count - 1)
 
 

@@ -13,6 +13,8 @@ def price_energy(state: DraftState) -> None:
     """
     tables, charged_kwh, charged_min, driven_kwh, driven_min = state.tables, 0.0, 0.0, 0.0, 0.0
     for steps, count in zip(state.kept_steps, state.kept["steps"], strict=True):
+        if count <= 2:  # idle
+            continue
         stops = steps[:count][steps["role"][:count] & BY_DRONE == 0]
         roads = stops["node"][:-1], stops["node"][1:]
         charged_kwh, charged_min = charged_kwh + stops["charge_kwh"].sum(), charged_min + stops["charge_min"].sum()

@@ -53,7 +53,7 @@ def resplit(state: DraftState, tour: int, first: int, last: int) -> None:
         change = slots[place].ahead - old
         steady = 0 if place <= last else steady + 1 if abs(change - shift) <= 1e-13 * old else 1
         shift, place = change, place + 1
-    for later in range(max(0, place), end + 1):
+    for later in range(max(0, place), end + 1 if shift else 0):
         slots[later].ahead += shift
     steady, place = 0, min(last, end - 1)
     while place >= 0 and steady < span:
@@ -62,7 +62,7 @@ def resplit(state: DraftState, tour: int, first: int, last: int) -> None:
         change = slots[place].behind - old
         steady = 0 if place >= first else steady + 1 if abs(change - shift) <= 1e-13 * old else 1
         shift, place = change, place - 1
-    for earlier in range(place + 1):
+    for earlier in range(place + 1 if shift else 0):
         slots[earlier].behind += shift
 
 

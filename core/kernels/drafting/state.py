@@ -123,7 +123,7 @@ class DraftState(Struct):
             scale=1,
             sharpness=0 if tours == 1 or tables.total_time else 3,
             unit=1 / road_min[0, 0],
-            piece=np.zeros(shape[1], SLOT),
+            piece=np.zeros(2 * shape[1], SLOT),
             tried=np.zeros(size, np.int64),
             touched=np.zeros(tours, bool),
             kept_slots=np.zeros(shape, SLOT),

@@ -70,3 +70,9 @@ def test_proved_impossible_is_kept_apart_from_not_found(problem):
 @pytest.mark.parametrize(("value", "text"), [(1234.56, "1,234.6"), (0.0421, "0.042"), (-1e-12, "0.0"), (0.26, "0.26")])
 def test_small_figures_keep_two_digits(value, text):
     assert figure(value) == text
+
+
+def test_an_impossible_order_is_not_called_an_impossible_problem():
+    problem = vw.Problem([vw.Node("depot", "depot", 0, 0), vw.Node("a", x=1, y=1)], vw.Truck(speed_kmh=40))
+    text = shown(lambda *given: print_no_plan(*given, kept_order=True), problem, nothing("infeasible"))
+    assert "This order, on one truck, is proved impossible" in text

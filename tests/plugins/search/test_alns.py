@@ -103,3 +103,40 @@ def test_the_plan_has_the_best_amounts_and_no_idle_stop(variant):
     assert vw.schedule(problem, vw.best_charges(problem, tour)).duration_min == pytest.approx(plan.objective)
     meetings = {at for sortie in tour.sorties for at in (sortie.launch, sortie.land)}
     assert all(stop.charge_kwh != 0 or at in meetings for at, stop in enumerate(tour.stops))
+
+
+@pytest.mark.parametrize("limits", [{"time_limit": 1e6}, {"iterations": 10**9}, {}])
+def test_patience_cools_the_search_whatever_the_other_limits(limits):
+    shares = []
+
+    def watch(draft, count, rng):
+        shares.append(draft._run.share)
+
+    vw.solve(generate(8, seed=1), patience=300, destroy=[watch], **limits)
+    assert max(shares) > 0.95
+
+
+def test_a_run_that_ends_while_the_battery_is_ignored_still_gets_a_plan(problem):
+    @attrs.frozen
+    class Relaxed(vw.Solver):
+        name = "relaxed"
+
+        def solve(self, run):
+            get = vw.plugins().get
+            operators = {"destroy": [get("destroy", "string")], "repair": [get("repair", "cheapest")]}
+            search = vw.Search(run, vw.Draft(problem, run.rng), selection=get("selection", "roulette")(), **operators)
+            search.advance(get("acceptance", "annealing")(), relaxed=True)
+
+    assert [point.iteration for point in vw.solve(problem, Relaxed(), iterations=300).history] == [300]
+
+
+def test_no_truck_is_sent_out_for_nothing():
+    problem = generate(6, seed=2, variant="evdrp", overrides={"truck.count": 6})
+    for seed in range(5):
+        tours = vw.solve(problem, iterations=400, seed=seed).plan.tours
+        assert all(tour.sorties or any(stop.node[0] == "c" for stop in tour.stops) for tour in tours)
+
+
+def test_a_search_without_a_destroy_operator_is_refused(problem):
+    with pytest.raises(vw.InputError, match="no operator"):
+        vw.solve(problem, destroy=[], iterations=5)

@@ -17,10 +17,9 @@ from .errors import UnsupportedError as UnsupportedError
 from .errors import VoltwingError as VoltwingError
 from .fields import TOLERANCE as TOLERANCE
 from .fields import number as number
-from .fields import one_of as one_of
 from .files.access import read as read
 from .files.access import read_plan as read_plan
-from .files.access import write as write
+from .files.access import write_plan as write_plan
 from .files.access import write_problem as write_problem
 from .files.access import writer_for as writer_for
 from .files.documents import read_json as read_json

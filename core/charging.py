@@ -50,7 +50,7 @@ class Charger(ABC):
     name: ClassVar[str]
 
     @abstractmethod
-    def lower(self, battery_kwh: float) -> Curve:
+    def curve_for(self, battery_kwh: float) -> Curve:
         """The breakpoints that replay, kernels and exact models all read."""
 
 
@@ -65,7 +65,7 @@ class CurveCharger(Charger):
     def points(self, battery_kwh: float) -> Points:
         """Rising (minutes, state of charge from 0 to 1) points, starting at (0, 0)."""
 
-    def lower(self, battery_kwh: float) -> Curve:
+    def curve_for(self, battery_kwh: float) -> Curve:
         points = self.points(battery_kwh)
         check_points(points)
         return Curve(

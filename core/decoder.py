@@ -33,7 +33,7 @@ def _never() -> bool:
 
 
 def decode(
-    problem: Problem, order: Iterable[int], cutoff: float = math.inf, *, stop: Callable[[], bool] = _never
+    problem: Problem, order: Iterable[int], *, cutoff_min: float = math.inf, stop: Callable[[], bool] = _never
 ) -> Decoded:
     """The best sorties, stations and charges for one truck that serves these customers (indices of nodes) in order.
 
@@ -51,10 +51,10 @@ def decode(
         return Decoded(None, math.inf, proved=True)
     best = Decoded(None, math.inf, proved=False)
     for decoder, effort, limit in _attempts(tables):
-        if not limit and (best.tour or cutoff < math.inf) and stop():
+        if not limit and (best.tour or cutoff_min < math.inf) and stop():
             break
         decoder.effort, decoder.work, decoder.work_limit = effort, 0, limit or 2**62
-        duration = _watch(decoder, nodes, min(cutoff, best.duration_min), _never if effort == ROUGH else stop)
+        duration = _watch(decoder, nodes, min(cutoff_min, best.duration_min), _never if effort == ROUGH else stop)
         if duration < best.duration_min:
             steps = decoder.steps[: decoder.step_count]
             duration, shortfall = walk(tables, steps, len(steps), False)  # sets the amounts of chargers that fill

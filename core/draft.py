@@ -23,7 +23,7 @@ class Draft:
     who flies, and where the truck charges, is decided when the draft is judged. Places count from 1, after the depot.
     """
 
-    def __init__(self, problem: Problem, rng: np.random.Generator, run: Run | None = None) -> None:
+    def __init__(self, problem: Problem, rng: np.random.Generator, *, run: Run | None = None) -> None:
         """An empty draft. `rng` seeds `state.dice`, from which compiled operators draw."""
         self.problem = problem
         self.state = kernels.DraftState(problem.tables, rng)
@@ -32,13 +32,6 @@ class Draft:
         set_piece(self.state, 1, problem.depot)
         for tour in range(problem.tables.trucks):
             splice(self.state, tour, 0, 0, 2)
-
-    @classmethod
-    def from_plan(cls, problem: Problem, plan: Plan, rng: np.random.Generator) -> "Draft":
-        """A new draft that has adopted a plan."""
-        draft = cls(problem, rng)
-        draft.adopt(plan)
-        return draft
 
     @property
     def seconds_left(self) -> float:

@@ -16,9 +16,9 @@ Validator = Callable[[Any, Any, Any], None]
 
 
 def number(
-    minimum: float = 0.0, maximum: float = math.inf, *, above: bool = False, whole: bool = False, limit: bool = False
+    minimum: float = 0.0, maximum: float = math.inf, *, above: bool = False, whole: bool = False, infinite: bool = False
 ) -> Validator:
-    """A validator for a number from `minimum` (or `above` it) to `maximum`. A `limit` may be infinite; None passes."""
+    """A validator for a number from `minimum` (or `above` it) to `maximum`. It is finite unless `infinite` is true."""
     wanted = "a whole number" if whole else "a number"
     if minimum > -math.inf:
         wanted += f" above {minimum:g}" if above else f" of at least {minimum:g}"
@@ -30,7 +30,7 @@ def number(
             return
         typed = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
         in_range = typed and minimum <= value <= maximum and not (above and value == minimum)
-        if not in_range or not (limit or math.isfinite(value)):
+        if not in_range or not (infinite or math.isfinite(value)):
             raise InputError(f"{field.name} must be {wanted}, not {value!r}")
 
     return validate

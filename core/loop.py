@@ -68,9 +68,9 @@ class Search:
     def advance(
         self,
         acceptance: Acceptance,
+        *,
         until: float = 1.0,
         phase: tuple[float, float] = (0.0, 1.0),
-        *,
         relaxed: bool = False,
     ) -> Plan | None:
         """Search from the draft as it stands until a share of the budget is spent.

@@ -14,7 +14,7 @@ from .charging import Charger, Curve
 from .errors import InputError
 from .fields import TOLERANCE, number, one_of
 from .geometry import distance_km
-from .rules import Constraint, Rules
+from .rules import Constraint, Rules, rules_of
 from .vehicles import Drone, Matrix, Truck
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ class Node:
         if not isinstance(value, str) or not value:
             raise InputError(f"id must be text and not empty, not {value!r}")
 
-    def suits(self, drone: Drone) -> bool:
+    def flyable_by(self, drone: Drone) -> bool:
         """Whether the drone may deliver here."""
         return self.kind == "customer" and self.drone and self.weight_kg <= drone.payload_kg + TOLERANCE
 
@@ -199,7 +199,7 @@ class Problem:
         lowered = {}
         for name, charger in self.chargers.items():
             try:
-                lowered[name] = charger.lower(self.truck.battery_kwh)
+                lowered[name] = charger.curve_for(self.truck.battery_kwh)
             except InputError as error:
                 raise InputError(f"charger {name!r}: {error}") from None
         for node in (self.nodes[station] for station in self.stations):
@@ -212,7 +212,7 @@ class Problem:
 
     @cached_property
     def rules(self) -> Rules:
-        return Rules.of(self)
+        return rules_of(self)
 
     @cached_property
     def tables(self) -> "Tables":

@@ -36,26 +36,6 @@ class Rules:
     airborne_min: float = math.inf
     """The most minutes from the end of a launch to the end of its retrieve."""
 
-    @classmethod
-    def of(cls, problem: "Problem") -> "Rules":
-        """The problem's rules: the plain ones, as shaped by each of its constraints."""
-        size, drone = len(problem.nodes), problem.drone
-        rules = cls(
-            flyable=np.array([drone is not None and node.suits(drone) for node in problem.nodes]),
-            rendezvous=np.array([node.kind != "station" for node in problem.nodes]),
-            airway=np.isfinite(problem.drone_min),
-            outbound_load=np.ones(size),
-            inbound_load=np.ones(size),
-            range_min=drone.endurance_min if drone else 0.0,
-            launch_min=np.zeros(size),
-        )
-        for constraint in problem.constraints:
-            constraint.shape(problem, rules)
-        for value in attrs.astuple(rules, recurse=False):
-            if isinstance(value, np.ndarray):
-                value.flags.writeable = False
-        return rules
-
 
 class Constraint:
     """A side constraint: an attrs class whose fields are those of the problem file.
@@ -77,3 +57,23 @@ class Constraint:
     def checks_plans(self) -> bool:
         """Whether the sortie rules alone do not say all."""
         return type(self).check is not Constraint.check
+
+
+def rules_of(problem: "Problem") -> Rules:
+    """The problem's rules: the plain ones, as shaped by each of its constraints."""
+    size, drone = len(problem.nodes), problem.drone
+    rules = Rules(
+        flyable=np.array([drone is not None and node.flyable_by(drone) for node in problem.nodes]),
+        rendezvous=np.array([node.kind != "station" for node in problem.nodes]),
+        airway=np.isfinite(problem.drone_min),
+        outbound_load=np.ones(size),
+        inbound_load=np.ones(size),
+        range_min=drone.endurance_min if drone else 0.0,
+        launch_min=np.zeros(size),
+    )
+    for constraint in problem.constraints:
+        constraint.shape(problem, rules)
+    for value in attrs.astuple(rules, recurse=False):
+        if isinstance(value, np.ndarray):
+            value.flags.writeable = False
+    return rules

@@ -26,7 +26,7 @@ _interrupt = threading.Event()
 class Limits:
     """When to stop; the first limit reached ends the run."""
 
-    time_limit: float | None = attrs.field(default=None, validator=number(limit=True))
+    time_limit: float | None = attrs.field(default=None, validator=number(infinite=True))
     iterations: int | None = attrs.field(default=None, validator=number(whole=True))
     patience: int | None = attrs.field(default=None, validator=number(1, whole=True))
     """Iterations in a row without a better plan."""

@@ -40,9 +40,9 @@ class Variant:
     )
     """The charger called `default`, which a recast gives to every station.
 
-    It may be a function `(battery_kwh, **settings)` that returns the charger's fields.
+    It may be a function `(battery_kwh, **charger_settings)` that returns the charger's fields.
     """
-    settings: Mapping[str, Any] = attrs.field(factory=dict, validator=_TABLE, hash=False)
+    charger_settings: Mapping[str, Any] = attrs.field(factory=dict, validator=_TABLE, hash=False)
     """Further fields that a problem may set, with their defaults. The `charger` function receives them."""
     constraints: "Mapping[str, Any] | Sequence[str | Constraint]" = attrs.field(
         default=(), validator=_is("a table or a list of names", Mapping, list, tuple), hash=False
@@ -60,16 +60,16 @@ class Variant:
         if isinstance(self.charger, str | float | int | list):
             raise InputError(f"charger must be a table of a charger's fields, not {self.charger!r}")
 
-    @property
-    def own_fields(self) -> Document:
-        """What this variant lays over its base, as fields of a problem file. A None is kept, to remove there."""
-        constraints = self.constraints
-        if not isinstance(constraints, Mapping):
-            constraints = {getattr(c, "name", str(c)): c if hasattr(c, "name") else {} for c in constraints}
-        operators = merge({"destroy": self.destroy, "repair": self.repair})
-        fields = {**self.defaults, **merge({"solver": self.solver})}
-        for key, more in ("constraints", constraints), ("solver_settings", operators):
-            if more:
-                given = fields.get(key)
-                fields[key] = {**given, **more} if isinstance(given, Mapping) else more
-        return fields
+
+def own_fields(variant: Variant) -> Document:
+    """What a variant lays over its base, as fields of a problem file. A None is kept, to remove there."""
+    constraints = variant.constraints
+    if not isinstance(constraints, Mapping):
+        constraints = {getattr(c, "name", str(c)): c if hasattr(c, "name") else {} for c in constraints}
+    operators = merge({"destroy": variant.destroy, "repair": variant.repair})
+    fields = {**variant.defaults, **merge({"solver": variant.solver})}
+    for key, more in ("constraints", constraints), ("solver_settings", operators):
+        if more:
+            given = fields.get(key)
+            fields[key] = {**given, **more} if isinstance(given, Mapping) else more
+    return fields

@@ -1,4 +1,4 @@
-"""`read`, `read_plan` and `write`: choose the format by the file's name, and name the file in any error."""
+"""`read`, `read_plan` and `write_plan`: choose the format by the file's name, and name the file in any error."""
 
 from pathlib import Path
 from typing import Any
@@ -38,9 +38,9 @@ def read_plan(path: PathLike, problem: Problem) -> Plan:
         return _reader("plan-reader", Path(path)).read(Path(path), problem)
 
 
-def write(problem: Problem, plan: Plan, path: PathLike, format: str | None = None) -> None:
+def write_plan(problem: Problem, plan: Plan, path: PathLike, *, format: str | None = None) -> None:
     """Save a plan, all at once, with the writer named `format` or else the one for the path's suffix."""
-    write_file(path, writer_for(path, format).render(problem, plan))
+    write_file(path, writer_for(path, format=format).render(problem, plan))
 
 
 def write_problem(problem: Problem, path: PathLike) -> None:
@@ -48,8 +48,8 @@ def write_problem(problem: Problem, path: PathLike) -> None:
     write_file(path, to_json(problem_to_dict(problem)) + "\n")
 
 
-def writer_for(path: PathLike, format: str | None = None) -> Writer:
-    """The writer that `write` would use."""
+def writer_for(path: PathLike, *, format: str | None = None) -> Writer:
+    """The writer that `write_plan` would use."""
     with blaming(f"cannot write {path}"):
         return plugins().get("writer", format) if format else _by_suffix("writer", Path(path))[0]
 

@@ -67,9 +67,9 @@ class Travel:
 
     time_min: "Matrix"
     distance_km: "Matrix"
-    shape: Callable[[str, str], Sequence[tuple[float, float]] | None] | None = None
+    shape: Callable[[str, str], Sequence[tuple[float, float]] | None] | None = attrs.field(default=None, kw_only=True)
     """Becomes `Problem.road_shape`, so it must pickle."""
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = attrs.field(default=(), kw_only=True)
 
 
 @attrs.frozen

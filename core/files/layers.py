@@ -9,7 +9,7 @@ import attrs
 
 from ..errors import InputError
 from ..registry import plugins
-from ..variant import Variant
+from ..variant import Variant, own_fields
 from .assumptions import Assumptions
 from .documents import Document, merge, nested, read_toml
 from .storage import PathLike, blaming
@@ -41,7 +41,7 @@ def settle(
             )
             own.pop("chargers", None)
     fields = _overridden(fields, layers)
-    for setting in variant.settings:
+    for setting in variant.charger_settings:
         fields.pop(setting, None)
     return fields, Assumptions.of(variant.name, defaults, merge(own, *layers), fields)
 
@@ -78,12 +78,13 @@ def _with_changed_nodes(nodes: Sequence[Any], changes: Mapping[str, Any]) -> lis
 
 def _defaults(variant: Variant, given: list[Mapping[str, Any]]) -> Document:
     """The variant's fields. Its charger is sized for the battery that the problem will end up with."""
-    charger, final = variant.charger, merge(variant.settings, variant.defaults, *given)
+    charger, final = variant.charger, merge(variant.charger_settings, variant.defaults, *given)
     if callable(charger):
         battery = table(final.get("truck", {}), "truck").get("battery_kwh", math.inf)
         sized = 0 < typed(battery, float, "truck.battery_kwh") < math.inf
         settings = {
-            name: typed(final.get(name, default), type(default), name) for name, default in variant.settings.items()
+            name: typed(final.get(name, default), type(default), name)
+            for name, default in variant.charger_settings.items()
         }
         charger = charger(battery, **settings) if sized else None
     return _strip(merge({"chargers": {"default": charger}}, variant.defaults), variant)
@@ -125,9 +126,9 @@ def flatten(variant: Variant, heirs: tuple[Variant, ...] = ()) -> Variant:
     inherited = base.defaults if variant.charger is None else merge(base.defaults, {"chargers": {"default": None}})
     return Variant(
         variant.name,
-        defaults=merge(inherited, variant.own_fields),
+        defaults=merge(inherited, own_fields(variant)),
         charger=base.charger if variant.charger is None else variant.charger,
-        settings=merge(base.settings, variant.settings),
+        charger_settings=merge(base.charger_settings, variant.charger_settings),
         has_drone=variant.has_drone and base.has_drone,
         has_battery=variant.has_battery and base.has_battery,
     )

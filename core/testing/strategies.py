@@ -77,7 +77,8 @@ def subsets(problem: Problem) -> st.SearchStrategy[list[int]]:
 def settled_draft(problem: Problem, plan: Plan, rng: np.random.Generator) -> "Draft":
     from ..draft import Draft  # numba loads only for tests that need it
 
-    draft = Draft.from_plan(problem, plan, rng)
+    draft = Draft(problem, rng)
+    draft.adopt(plan)
     draft.settle()
     return draft
 

@@ -34,7 +34,7 @@ class OutputOptions:
         inputs, seen = list(inputs), set()
         for path, format in self._targets:
             vw.check_writable(path, inputs)
-            vw.writer_for(path, format)
+            vw.writer_for(path, format=format)
             if (real := os.path.realpath(path)) in seen:
                 raise vw.InputError(f"cannot write {path}: it is named for two outputs")
             seen.add(real)
@@ -44,7 +44,7 @@ class OutputOptions:
         failures = []
         for path, format in self._targets:
             try:
-                vw.write(problem, plan, path, format)
+                vw.write_plan(problem, plan, path, format=format)
             except vw.InputError as error:
                 failures.append(str(error))
         if failures:

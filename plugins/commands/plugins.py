@@ -47,7 +47,7 @@ def _summary(plugin: Any) -> str:
 def _settings(plugin: Any) -> Iterator[tuple[str, str | None]]:
     """Each setting, with its default as one would type it; None if it must be given."""
     if isinstance(plugin, vw.Variant):
-        yield from ((name, _typed(value)) for each in _lineage(plugin) for name, value in each.settings.items())
+        yield from ((name, _typed(value)) for each in _lineage(plugin) for name, value in each.charger_settings.items())
     elif isinstance(plugin, type):
         for field in (field for field in (attrs.fields(plugin) if attrs.has(plugin) else ()) if field.init):
             yield str(field.alias), None if field.default is attrs.NOTHING else _typed(field.default)

@@ -99,7 +99,7 @@ def _why_not_flown(problem: vw.Problem, customer: int, visitable: NDArray[np.boo
     if drone is None:
         return "there is no drone"
     if not rules.flyable[customer]:
-        if node.drone and not node.suits(drone):
+        if node.drone and not node.flyable_by(drone):
             return f"its {node.weight_kg:g} kg are {node.weight_kg - drone.payload_kg:g} kg too heavy for the drone"
         return "the drone may not deliver there"
     if visitable.sum() == 1 and not rules.loops:

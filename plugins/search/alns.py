@@ -38,7 +38,7 @@ class Alns(vw.Solver):
             selection, acceptance = find_rule("selection", self.selection), find_rule("acceptance", self.acceptance)
         if not destroy:
             raise vw.InputError("destroy names no operator that suits this problem; add one, such as string")
-        draft = vw.Draft(run.problem, run.rng, run)
+        draft = vw.Draft(run.problem, run.rng, run=run)
         search = vw.Search(
             run,
             draft,

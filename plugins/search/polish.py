@@ -25,7 +25,7 @@ def _decoded(problem: vw.Problem, tour: vw.Tour) -> vw.Tour:
     if len(order) > SHORT_TOUR:
         return tour
     cutoff = vw.schedule(problem, tour).duration_min - 10 * vw.TOLERANCE
-    return vw.decode(problem, order, cutoff, stop=lambda: True).tour or tour
+    return vw.decode(problem, order, cutoff_min=cutoff, stop=lambda: True).tour or tour
 
 
 def _with_best_charges(problem: vw.Problem, tour: vw.Tour) -> vw.Tour:

@@ -58,14 +58,14 @@ class Stages:
             self._cool_once(phase)
 
     def _cool(self, until: float, since_phase: float, until_phase: float = 1.0) -> vw.Plan | None:
-        return self.search.advance(self.acceptance, until, (since_phase, until_phase))
+        return self.search.advance(self.acceptance, until=until, phase=(since_phase, until_phase))
 
     def _shape(self, until: float) -> None:
         """Do the hot part of a cooling without stations or battery, which would hold back the large changes."""
         draft = self.draft
         for tour, order in enumerate(draft.orders):
             draft.set_order(tour, order[draft.state.tables.is_customer[order]])
-        self.search.advance(self.acceptance, until, (0.0, WARM + 0.1), relaxed=True)
+        self.search.advance(self.acceptance, until=until, phase=(0.0, WARM + 0.1), relaxed=True)
 
     def _cool_once(self, phase: float) -> None:
         run = self.run

@@ -23,5 +23,5 @@ VARIANT = vw.Variant(
     "Partial charging along a concave curve, 90 minutes from empty to full.",
     base="evtspd-pl",
     charger=charger,
-    settings={"segments": 6},
+    charger_settings={"segments": 6},
 )

@@ -101,8 +101,8 @@ def test_waiting_for_the_drone_is_spent_charging():
 
 def test_an_order_without_a_plan_is_proved_so_and_a_cutoff_is_honoured():
     problem = on_a_line({"d": 0, "c": 70}, {}, battery_kwh=9)
-    assert vw.decode(problem, [1], cutoff=79).tour is None
-    assert vw.decode(problem, [1], cutoff=80).duration_min == 80
+    assert vw.decode(problem, [1], cutoff_min=79).tour is None
+    assert vw.decode(problem, [1], cutoff_min=80).duration_min == 80
     short = attrs.evolve(problem, truck=attrs.evolve(problem.truck, battery_kwh=7.9))
     assert (vw.solve(short, keep_order=True).status, duration(short)) == ("infeasible", math.inf)
 

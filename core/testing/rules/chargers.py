@@ -32,7 +32,7 @@ class ChargerCase(Case):
         self.document["truck"]["battery_kwh"] = self.battery_kwh
 
     def run(self) -> Curve:
-        return self.plugin.lower(self.battery_kwh)
+        return self.plugin.curve_for(self.battery_kwh)
 
     def inputs(self) -> Document:
         return {}

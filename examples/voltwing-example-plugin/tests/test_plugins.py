@@ -69,5 +69,5 @@ def test_a_solver_for_swaps_refuses_the_variant():
 
 
 def test_the_power_halves_beyond_the_knee():
-    curve = Tapered(power_kw=60, knee=0.7).lower(battery_kwh=10)
+    curve = Tapered(power_kw=60, knee=0.7).curve_for(battery_kwh=10)
     assert (curve.kwh, curve.minutes) == (pytest.approx((0, 7, 8, 9, 10)), pytest.approx((0, 7, 9, 13, 21)))

@@ -20,4 +20,4 @@ class Orders:
         self._screen.work = 0
         if decode_order(self._screen, nodes, len(nodes), cutoff_min) == math.inf and not self._screen.exhausted:
             return vw.Decoded(None, math.inf, proved=True)
-        return vw.decode(self._run.problem, nodes, cutoff_min, stop=lambda: self._run.done)
+        return vw.decode(self._run.problem, nodes, cutoff_min=cutoff_min, stop=lambda: self._run.done)

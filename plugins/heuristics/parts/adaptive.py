@@ -55,7 +55,7 @@ class AdaptiveSearch:
     def __init__(self, run: vw.Run, settings: "AlnsPaper") -> None:
         self.run, self.settings, self.work = run, settings, Workspace(run.problem)
         self.current, self.trial, self.spare = (Sketch(self.work) for _ in range(3))
-        self.best, self.draft = Best(run, self.work), vw.Draft(run.problem, run.rng, run)
+        self.best, self.draft = Best(run, self.work), vw.Draft(run.problem, run.rng, run=run)
         self.destroy = Wheel(run, "destroy", settings.destroy, settings.feasible_score)
         self.repair = Wheel(run, "repair", settings.repair, settings.feasible_score)
         self.threshold = find_rule("acceptance", settings.acceptance).start(self.draft, run.rng)

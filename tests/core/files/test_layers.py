@@ -80,7 +80,7 @@ def test_the_notes_name_only_what_was_assumed():
 
 
 def test_a_toml_variant_builds_on_another(tmp_path):
-    (tmp_path / "base.toml").write_text('base = "evtspd-pp"\ndestroy = ["random"]\n[settings]\nsegments = 2\n')
+    (tmp_path / "base.toml").write_text('base = "evtspd-pp"\ndestroy = ["random"]\n[charger_settings]\nsegments = 2\n')
     (tmp_path / "mine.toml").write_text(
         'base = "base.toml"\nsolver = "vns"\n[defaults.drone]\npayload_kg = "null"\n'
         '[constraints]\nstation_rendezvous = "null"\nmax_leg = {customers = 1}\n'
@@ -101,7 +101,7 @@ def test_a_variant_in_python_takes_plugins_that_are_not_installed():
     class Instant(vw.Charger):
         name = "instant"
 
-        def lower(self, battery_kwh):
+        def curve_for(self, battery_kwh):
             return vw.Curve(minutes=(0, 1), kwh=(0, battery_kwh))
 
     class Grounded(vw.Constraint):

@@ -14,7 +14,7 @@ PLAN = vw.read_plan(SAVED / "plan.json", PROBLEM)
 
 def test_a_written_plan_reads_back_the_same(tmp_path):
     plan = attrs.evolve(PLAN, status="optimal", bound=PLAN.objective, notes=("For this order.",))
-    vw.write(PROBLEM, plan, tmp_path / "plan.json")
+    vw.write_plan(PROBLEM, plan, tmp_path / "plan.json")
     assert vw.read_plan(tmp_path / "plan.json", PROBLEM) == plan
 
 

@@ -80,8 +80,8 @@ def subclass(base, **members):
     return type("Broken", (base,), {"name": "broken", **members})
 
 
-def charger(lower=lambda self, battery: vw.Curve(minutes=(0, 10), kwh=(0, battery)), **members):
-    return subclass(vw.Charger, lower=lower, **members)
+def charger(curve_for=lambda self, battery: vw.Curve(minutes=(0, 10), kwh=(0, battery)), **members):
+    return subclass(vw.Charger, curve_for=curve_for, **members)
 
 
 class SlowerThanItSays(vw.Curve):

@@ -30,7 +30,7 @@ def test_segments_never_promise_more_and_reach_the_top(name, count):
     points = segments_from_function(CURVES[name], 60, count)
     assert len(points) == count + 1
     assert shortfall(points, CURVES[name]).min() > -1e-7
-    assert Piecewise(points).lower(1).top_kwh == pytest.approx(CURVES[name](60))
+    assert Piecewise(points).curve_for(1).top_kwh == pytest.approx(CURVES[name](60))
 
 
 @pytest.mark.parametrize("name", CURVES)
@@ -64,7 +64,7 @@ def test_a_data_sheet_is_never_outrun(sheet, count):
     minutes = cumulative_trapezoid(60 * 40 / np.interp(shares, *zip(*power, strict=True)), shares, initial=0)
     points = segments_from_power(power, 40, count)
     assert (np.interp(minutes, *zip(*points, strict=True)) - shares).max() < 1e-6
-    assert Piecewise(points).lower(40).top_kwh == pytest.approx(40 * power[-1][0])
+    assert Piecewise(points).curve_for(40).top_kwh == pytest.approx(40 * power[-1][0])
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from voltwing_plugins.report.spreadsheet import csv_text
 
 
 def written(tmp_path, problem, plan, suffix):
-    vw.write(problem, plan, path := tmp_path / f"plan{suffix}")
+    vw.write_plan(problem, plan, path := tmp_path / f"plan{suffix}")
     return path.read_text(encoding="utf-8-sig")
 
 

@@ -1,5 +1,6 @@
 """That the package works is tested with the tutorial."""
 
+import re
 import tomllib
 
 import pytest
@@ -23,6 +24,15 @@ def test_the_entry_point_names_the_module_that_is_written(name, tmp_path):
 def test_an_unusable_name_is_refused(name, tmp_path):
     code, _, err = voltwing("new-plugin", name)
     assert code == 2 and repr(name) in err and not list(tmp_path.iterdir())
+
+
+def test_the_commands_of_the_readme_work(tmp_path, monkeypatch, install):
+    voltwing("new-plugin", "far-flung")
+    monkeypatch.syspath_prepend(tmp_path / "voltwing-far-flung/src")
+    install("voltwing-far-flung")
+    generate, solve = re.findall(r"^voltwing (.*)", (tmp_path / "voltwing-far-flung/README.md").read_text(), re.M)
+    assert voltwing(*generate.split()).code == 0
+    assert voltwing(*solve.split(), "--iterations", 10, "--workers", 1).code == 0
 
 
 def test_nothing_is_overwritten(tmp_path):

@@ -1,4 +1,4 @@
-"""Chargers, and the breakpoints that they are lowered to."""
+"""Chargers, and the breakpoints that describe them."""
 
 from abc import ABC, abstractmethod
 from bisect import bisect

@@ -2,12 +2,13 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 import attrs
 
-from .fields import TOLERANCE
+from .errors import PluginError
+from .fields import TOLERANCE, require
 from .plan import Plan, Tour, Violation
 from .problem import Problem
 from .timing import Schedule, schedule
@@ -33,6 +34,8 @@ class Replay:
 
 def replay(problem: Problem, plan: Plan) -> Replay:
     """Recompute a plan from its stops, charges and sorties, trusting nothing else in it."""
+    require(problem, Problem, "problem", "a vw.Problem")
+    require(plan, Plan, "plan", "a vw.Plan")
     violations = list(_coverage(problem, plan))
     schedules = []
     for number, tour in enumerate(plan.tours):
@@ -51,11 +54,13 @@ def replay(problem: Problem, plan: Plan) -> Replay:
 
 def constraint_violations(problem: Problem, plan: Plan) -> list[Violation]:
     """What the constraints' own checks say of a well-formed plan."""
-    return [
-        found if isinstance(found, Violation) else Violation(f"{constraint.name}: {found}")
-        for constraint in problem.constraints
-        for found in constraint.check(problem, plan)
-    ]
+    violations = []
+    for constraint in problem.constraints:
+        faults = constraint.check(problem, plan)
+        if isinstance(faults, str) or not isinstance(faults, Iterable):
+            raise PluginError(f"the check of the constraint {constraint.name} must yield faults, not return {faults!r}")
+        violations += [f if isinstance(f, Violation) else Violation(f"{constraint.name}: {f}") for f in faults]
+    return violations
 
 
 def _coverage(problem: Problem, plan: Plan) -> Iterator[Violation]:

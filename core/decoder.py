@@ -41,9 +41,10 @@ def decode(
     customer follows its stop. The constraints' rules are honoured, but their checks of whole plans are not run. `stop`
     is asked now and then, after a first brief attempt, whether to settle for the best so far.
     """
-    tables, nodes = problem.tables, np.fromiter(order, np.int64)
-    if len(set(listed := nodes.tolist()) & set(problem.customers.tolist())) < len(nodes):
+    listed = order.tolist() if isinstance(order, np.ndarray) else list(order)
+    if len(set(listed) & set(problem.customers.tolist())) < len(listed):
         raise InputError("an order must list indices of customers, each at most once")
+    tables, nodes = problem.tables, np.array(listed, np.int64)
     if (
         sum(problem.nodes[node].weight_kg for node in (problem.depot, *listed, problem.depot))
         > tables.capacity_kg + SLACK

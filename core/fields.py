@@ -1,9 +1,11 @@
-"""attrs fields that validate numbers, for problems and for plugins' settings."""
+"""Validators, for the fields of problems and for plugins' settings."""
 
 import math
-from collections.abc import Callable
+import re
+import reprlib
+from collections.abc import Callable, Iterable
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypeVar
 
 import attrs
 
@@ -12,7 +14,13 @@ from .errors import InputError
 TOLERANCE = 1e-6
 """The slack that every comparison of the model allows."""
 
+Item = TypeVar("Item")
 Validator = Callable[[Any, Any, Any], None]
+
+
+def _is_left_out(field: "attrs.Attribute[Any]", value: Any) -> bool:
+    """Whether the value is None, in a field whose default or annotation allows that."""
+    return value is None and (field.default is None or bool(re.search(r"\b(None|Optional)\b", str(field.type))))
 
 
 def number(
@@ -26,7 +34,7 @@ def number(
         wanted += f" and at most {maximum:g}"
 
     def validate(_owner: Any, field: "attrs.Attribute[Any]", value: Any) -> None:
-        if value is None:
+        if _is_left_out(field, value):
             return
         typed = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
         in_range = typed and minimum <= value <= maximum and not (above and value == minimum)
@@ -44,3 +52,34 @@ def one_of(*choices: str) -> Validator:
             raise InputError(f"{field.name} must be one of {', '.join(choices)}, not {value!r}")
 
     return validate
+
+
+def instance_of(wanted: str, *kinds: type) -> Validator:
+    """A validator for a value of one of some types, which `wanted` puts in words."""
+
+    def validate(_owner: Any, field: "attrs.Attribute[Any]", value: Any) -> None:
+        if not _is_left_out(field, value):
+            require(value, kinds, field.name, wanted)
+
+    return validate
+
+
+def require(value: Any, kind: type | tuple[type, ...], where: str, wanted: str) -> None:
+    """Refuse a value of the wrong type where it is given, rather than deep in a search."""
+    if isinstance(value, kind):
+        return
+    if isinstance(value, type) and issubclass(value, kind):
+        raise InputError(f"{where} must be {wanted}, not the class itself; write {value.__name__}(...)")
+    shown = f"a {type(value).__name__}" if attrs.has(type(value)) else reprlib.repr(value)
+    raise InputError(f"{where} must be {wanted}, not {shown}")
+
+
+def tuple_of(values: Iterable[Item], kind: type | tuple[type, ...], where: str, wanted: str) -> tuple[Item, ...]:
+    """The values as a tuple, if they are a collection and each is of this type."""
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        require(values, list, where, "a list")
+    items = tuple(values)
+    for item in items:
+        if not isinstance(item, kind):
+            require(item, kind, f"each of {where}", wanted)
+    return items

@@ -3,13 +3,16 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .vehicles import Matrix
+from .errors import InputError
+from .vehicles import METRICS, Matrix
 
 EARTH_RADIUS_KM = 6371.0088
 
 
 def distance_km(a: ArrayLike, b: ArrayLike, metric: str) -> Matrix:
     """Distances between points given along the last axis as (x, y), or (lat, lon) for haversine. Shapes broadcast."""
+    if metric not in METRICS:
+        raise InputError(f"metric must be one of {', '.join(METRICS)}, not {metric!r}")
     a, b = np.asarray(a, dtype=float), np.asarray(b, dtype=float)
     if metric == "haversine":
         # Through the chord between unit vectors, so that a matrix needs no sine for each pair.

@@ -11,6 +11,8 @@ import pluggy
 
 from .hooks import PROJECT
 
+NAMELESS = 'lacks a name; give the class a line such as name = "mine", without an annotation'
+
 
 @attrs.frozen
 class Functions:
@@ -56,8 +58,16 @@ class Classes(Objects):
         if missing := getattr(thing, "__abstractmethods__", ()):
             return f"does not define {', '.join(sorted(missing))}"
         if not isinstance(getattr(thing, "name", None), str):
-            return 'lacks a name; give the class a line such as name = "mine", without an annotation'
+            return NAMELESS
+        if _hides_fields(thing):
+            return "has fields that files and settings cannot reach; give the class the decorator @attrs.frozen"
         return None
+
+
+def _hides_fields(cls: type) -> bool:
+    annotations = inspect.get_annotations(cls).items()
+    fields = [name for name, annotation in annotations if name != "name" and "ClassVar" not in str(annotation)]
+    return bool(fields) and "__attrs_attrs__" not in vars(cls)
 
 
 KINDS: dict[str, Functions | Objects] = {
@@ -92,6 +102,8 @@ def takes(function: Any, count: int) -> bool:
 
 def hook_faults(manager: pluggy.PluginManager, module: Any) -> Iterator[str]:
     """The slips that pluggy would pass over in silence."""
+    if getattr(getattr(module, "__spec__", None), "_initializing", False):  # so some hooks may be yet to come
+        yield "vw.plugins() is needed while the module is imported; import your plugins inside the hooks"
     known, marked = [kind.hook for kind in KINDS.values()], 0
     for name in dir(module):
         options = manager.parse_hookimpl_opts(module, name)
@@ -101,6 +113,6 @@ def hook_faults(manager: pluggy.PluginManager, module: Any) -> Iterator[str]:
             continue
         marked += 1
         if (hook := options.get("specname") or name) not in known and not options.get("optionalhook"):
-            yield f"{hook} is not a hook; did you mean {difflib.get_close_matches(hook, known, 1, 0)[0]}?"
+            yield f"{hook} is not a hook; the nearest is {difflib.get_close_matches(hook, known, 1, 0)[0]}"
     if not marked:
         yield "no function has the decorator @voltwing.hookimpl; the entry point must name the module with the hooks"

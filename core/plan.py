@@ -5,6 +5,8 @@ from typing import Any
 
 import attrs
 
+from .fields import tuple_of
+
 
 @attrs.frozen
 class Stop:
@@ -24,11 +26,13 @@ class Sortie:
 
 
 def _stops(stops: Iterable[Stop | str]) -> tuple[Stop, ...]:
-    return tuple(Stop(stop) if isinstance(stop, str) else stop for stop in stops)
+    given = tuple_of(stops, (Stop, str), "stops", "a vw.Stop or a node's id")
+    return tuple(Stop(stop) if isinstance(stop, str) else stop for stop in given)
 
 
 def _in_flight_order(sorties: Iterable[Sortie]) -> tuple[Sortie, ...]:
-    return tuple(sorted(sorties, key=lambda sortie: (sortie.launch, sortie.land)))
+    given = tuple_of(sorties, Sortie, "sorties", "a vw.Sortie")
+    return tuple(sorted(given, key=lambda sortie: (sortie.launch, sortie.land)))
 
 
 @attrs.frozen
@@ -45,7 +49,7 @@ class Tour:
 
 
 def _tours(tours: Iterable[Tour]) -> tuple[Tour, ...]:
-    return tuple(tours)
+    return tuple_of(tours, Tour, "tours", "a vw.Tour")
 
 
 @attrs.frozen

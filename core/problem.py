@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from .charging import Charger, Curve
 from .errors import InputError
-from .fields import TOLERANCE, number, one_of
+from .fields import TOLERANCE, instance_of, number, one_of, require, tuple_of
 from .geometry import distance_km
+from .kinds import NAMELESS
 from .rules import Constraint, Rules, rules_of
 from .vehicles import Drone, Matrix, Truck
 
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from .kernels import Tables
 
 Array = TypeVar("Array", bound=np.ndarray)
+_PLUGIN = 'a vw.{} (vw.plugins().get("{}", name) gives an installed class)'
 
 
 @attrs.frozen
@@ -36,8 +38,8 @@ class Node:
     weight_kg: float = attrs.field(default=0.0, kw_only=True, validator=number())
     service_min: float = attrs.field(default=0.0, kw_only=True, validator=number())
     drone_service_min: float = attrs.field(default=0.0, kw_only=True, validator=number())
-    drone: bool = attrs.field(default=True, kw_only=True)
-    charger: str = attrs.field(default="default", kw_only=True)
+    drone: bool = attrs.field(default=True, kw_only=True, validator=instance_of("true or false", bool, np.bool_))
+    charger: str = attrs.field(default="default", kw_only=True, validator=instance_of("a key of chargers", str))
 
     @id.validator
     def _is_text(self, _field: Any, value: Any) -> None:
@@ -50,11 +52,21 @@ class Node:
 
 
 def _nodes(nodes: Iterable[Node]) -> tuple[Node, ...]:
-    return tuple(nodes)
+    return tuple_of(nodes, Node, "nodes", "a vw.Node")
+
+
+def _chargers(chargers: Mapping[str, Charger]) -> Mapping[str, Charger]:
+    require(chargers, Mapping, "chargers", 'a dict, such as {"default": charger}')
+    for name, charger in chargers.items():
+        require(charger, Charger, f"chargers.{name}", _PLUGIN.format("Charger", "charger"))
+    return dict(chargers)
 
 
 def _by_name(constraints: Iterable[Constraint]) -> tuple[Constraint, ...]:
-    return tuple(sorted(constraints, key=lambda constraint: constraint.name))
+    given = tuple_of(constraints, Constraint, "constraints", _PLUGIN.format("Constraint", "constraint"))
+    for nameless in (constraint for constraint in given if not hasattr(constraint, "name")):
+        raise InputError(f"the constraint {type(nameless).__name__} {NAMELESS}")
+    return tuple(sorted(given, key=lambda constraint: constraint.name))
 
 
 def _locked(array: Array) -> Array:
@@ -62,20 +74,20 @@ def _locked(array: Array) -> Array:
     return array
 
 
-@attrs.frozen(slots=False)
+@attrs.frozen(slots=False, cache_hash=True)
 class Problem:
     """One planning problem. Its arrays are read-only and indexed by a node's place in `nodes`."""
 
     nodes: tuple[Node, ...] = attrs.field(converter=_nodes)
-    truck: Truck
-    drone: Drone | None = None
-    chargers: Mapping[str, Charger] = attrs.field(factory=dict, kw_only=True)
-    constraints: tuple[Constraint, ...] = attrs.field(default=(), converter=_by_name, kw_only=True)
+    truck: Truck = attrs.field(validator=instance_of("a vw.Truck", Truck))
+    drone: Drone | None = attrs.field(default=None, validator=instance_of("a vw.Drone", Drone))
+    chargers: Mapping[str, Charger] = attrs.field(factory=dict, converter=_chargers, kw_only=True, hash=False)
+    constraints: tuple[Constraint, ...] = attrs.field(default=(), converter=_by_name, kw_only=True, hash=False)
     objective: str = attrs.field(default="makespan", validator=one_of("makespan", "total_time"), kw_only=True)
     name: str = attrs.field(default="", kw_only=True)
     solver: str | None = attrs.field(default=None, kw_only=True)
     """The solver that `solve` uses unless it is given one."""
-    solver_settings: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True)
+    solver_settings: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True, hash=False)
     """Defaults, such as a variant's operators, for any solver that has a setting of that name."""
     notes: tuple[str, ...] = attrs.field(default=(), kw_only=True, eq=False)
     """Sentences that say what was assumed in reading the problem."""
@@ -196,19 +208,19 @@ class Problem:
         """Each station's curve; empty if the truck has no battery, as stations then do nothing."""
         if math.isinf(self.truck.battery_kwh):
             return {}
-        lowered = {}
+        by_name = {}
         for name, charger in self.chargers.items():
             try:
-                lowered[name] = charger.curve_for(self.truck.battery_kwh)
+                by_name[name] = charger.curve_for(self.truck.battery_kwh)
             except InputError as error:
                 raise InputError(f"charger {name!r}: {error}") from None
         for node in (self.nodes[station] for station in self.stations):
-            if node.charger not in lowered:
+            if node.charger not in by_name:
                 raise InputError(
                     f"station {node.id!r} uses the charger {node.charger!r}, which is not under chargers;"
                     " add it, or name a variant that supplies one"
                 )
-        return {int(station): lowered[self.nodes[station].charger] for station in self.stations}
+        return {int(station): by_name[self.nodes[station].charger] for station in self.stations}
 
     @cached_property
     def rules(self) -> Rules:

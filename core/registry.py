@@ -96,7 +96,7 @@ class Registry:
         try:
             self._manager.register(module, point.value)
         except pluggy.PluginValidationError as error:
-            raise _breach(package, f"in {point.value}, a hook takes no arguments and wraps nothing ({error})") from None
+            raise _breach(package, f"in {point.value}, a hook takes no arguments and wraps nothing") from error
         self._packages[point.value] = package
 
     def _offered(self, kind: str) -> Iterator[Entry]:

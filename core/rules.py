@@ -1,4 +1,4 @@
-"""Side constraints, and the sortie rules that they are lowered to."""
+"""Side constraints, and the sortie rules that they shape."""
 
 import math
 from collections.abc import Iterable
@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, ClassVar
 import attrs
 import numpy as np
 from numpy.typing import NDArray
+
+from .errors import PluginError
 
 if TYPE_CHECKING:
     from .plan import Plan, Violation
@@ -71,9 +73,19 @@ def rules_of(problem: "Problem") -> Rules:
         range_min=drone.endurance_min if drone else 0.0,
         launch_min=np.zeros(size),
     )
+    forms = {name: _form(value) for name, value in attrs.asdict(rules).items()}
     for constraint in problem.constraints:
         constraint.shape(problem, rules)
-    for value in attrs.astuple(rules, recurse=False):
+        for name, form in forms.items():  # kernels would read past the end of a shorter array
+            if (found := _form(getattr(rules, name))) != form:
+                raise PluginError(f"the constraint {constraint.name} made rules.{name} {found}; it must stay {form}")
+    for value in attrs.astuple(rules):
         if isinstance(value, np.ndarray):
             value.flags.writeable = False
     return rules
+
+
+def _form(value: object) -> str:
+    if isinstance(value, np.ndarray):
+        return f"an array of {value.dtype.type.__name__} with the shape {value.shape}"
+    return "a single value" if isinstance(value, int | float | np.generic) else f"a {type(value).__name__}"

@@ -12,7 +12,7 @@ import numpy as np
 
 from .checker import replay
 from .clock import clock
-from .fields import number
+from .fields import instance_of, number
 from .plan import Plan
 from .problem import Problem
 
@@ -58,10 +58,10 @@ class OperatorRecord:
 
     kind: str
     name: str
-    calls: int = 0
-    accepted: int = 0
-    improved: int = 0
-    best: int = 0
+    calls: int = attrs.field(default=0, kw_only=True)
+    accepted: int = attrs.field(default=0, kw_only=True)
+    improved: int = attrs.field(default=0, kw_only=True)
+    best: int = attrs.field(default=0, kw_only=True)
 
 
 @attrs.define(eq=False)
@@ -71,7 +71,7 @@ class Run:
     problem: Problem
     limits: Limits
     seed: int = attrs.field(default=0, kw_only=True, validator=number(whole=True))
-    start: Plan | None = attrs.field(default=None, kw_only=True)
+    start: Plan | None = attrs.field(default=None, kw_only=True, validator=instance_of("a vw.Plan", Plan))
     """A plan to start from; it may have been made for slightly different stops."""
     on_progress: Callable[[Progress], object] | None = attrs.field(default=None, kw_only=True)
     stop: Callable[[Progress], bool] | None = attrs.field(default=None, kw_only=True)

@@ -11,6 +11,7 @@ from typing import Any
 import attrs
 
 from .errors import InputError, PluginError, UnsupportedError
+from .fields import require
 from .files.structuring import typed
 from .parallel import TeamRun
 from .plan import Plan
@@ -45,6 +46,7 @@ def solve(
     `keep_order` keeps the customers in the order of `problem.nodes`.
     `workers` searches run side by side, each within the limits, if the solver gains from that.
     """
+    require(problem, Problem, "problem", "a vw.Problem, such as vw.read returns")
     method = choose_solver(problem, solver, settings, keep_order=keep_order)
     if keep_order and start is not None:
         raise InputError("keeping the order needs no plan to start from; leave one of the two out")
@@ -73,6 +75,8 @@ def choose_solver(
         from .keep_order import KeepOrder
 
         solver = KeepOrder()
+    if solver is not None:
+        require(solver, (str, Solver), "solver", "a name or a vw.Solver")
     kind = type(solver) if isinstance(solver, Solver) else _solver_class(solver or problem.solver)
     known = {field.alias: field.type for field in attrs.fields(kind)} if attrs.has(kind) else {}
     for name in sorted(settings.keys() - known):
@@ -104,7 +108,7 @@ def conclude(run: Run, method: Solver, workers: int = 1) -> Result:
         status, bound = ("infeasible", None) if bound == math.inf else ("unknown", bound)
     else:
         objective, status = plan.objective or 0.0, "feasible"
-        if bound is not None and bound > objective + 1e-4 * max(1.0, objective):
+        if bound is not None and refutes(objective, bound):
             raise PluginError(f"the solver {method.name} claims the bound {bound}, above its plan of {objective}")
         if bound is not None and bound >= objective * (1 - PROOF_TOLERANCE):
             status, bound = "optimal", objective
@@ -127,6 +131,11 @@ def conclude(run: Run, method: Solver, workers: int = 1) -> Result:
         interrupted=run.interrupted,
         notes=tuple(run.notes),
     )
+
+
+def refutes(objective: float, bound: float) -> bool:
+    """Whether a plan shows a bound to be false, by more than a MILP engine's rounding."""
+    return bound > objective + 1e-4 * max(1.0, objective)
 
 
 @cache

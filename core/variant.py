@@ -6,23 +6,15 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 from .errors import InputError
+from .fields import instance_of
 from .files.documents import Document, merge
 
 if TYPE_CHECKING:
     from .charging import Charger
     from .rules import Constraint
 
-
-def _is(wanted: str, *kinds: type) -> Callable[[Any, "attrs.Attribute[Any]", Any], None]:
-    def validate(_owner: Any, field: "attrs.Attribute[Any]", value: Any) -> None:
-        if not isinstance(value, kinds) and not (value is None and field.default is None):
-            raise InputError(f"{field.name} must be {wanted}, not {value!r}")
-
-    return validate
-
-
-_TEXT, _FLAG = _is("text", str), _is("true or false", bool)
-_TABLE, _LIST = _is("a table", Mapping), _is("a list", list, tuple)
+_TEXT, _FLAG = instance_of("text", str), instance_of("true or false", bool)
+_TABLE, _LIST = instance_of("a table", Mapping), instance_of("a list", list, tuple)
 
 
 @attrs.frozen(kw_only=True)
@@ -45,7 +37,7 @@ class Variant:
     charger_settings: Mapping[str, Any] = attrs.field(factory=dict, validator=_TABLE, hash=False)
     """Further fields that a problem may set, with their defaults. The `charger` function receives them."""
     constraints: "Mapping[str, Any] | Sequence[str | Constraint]" = attrs.field(
-        default=(), validator=_is("a table or a list of names", Mapping, list, tuple), hash=False
+        default=(), validator=instance_of("a table or a list of names", Mapping, list, tuple), hash=False
     )
     has_drone: bool = attrs.field(default=True, validator=_FLAG)
     has_battery: bool = attrs.field(default=True, validator=_FLAG)
@@ -57,6 +49,8 @@ class Variant:
     def __attrs_post_init__(self) -> None:
         if not isinstance(self.base, str | Variant | None):
             raise InputError(f"base must be the name of a variant, not {self.base!r}")
+        if isinstance(self.charger, type):  # it would pass for a function of the battery
+            raise InputError(f"charger must be a charger, not the class itself; write {self.charger.__name__}(...)")
         if isinstance(self.charger, str | float | int | list):
             raise InputError(f"charger must be a table of a charger's fields, not {self.charger!r}")
 

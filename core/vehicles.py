@@ -36,7 +36,7 @@ def _to_matrix(rows: Any, field: "attrs.Attribute[Any]") -> Matrix | None:
 def _matrix_field() -> Any:
     same_cells = attrs.cmp_using(eq=np.array_equal, require_same_type=False)
     converter: Any = attrs.Converter(_to_matrix, takes_field=True)
-    return attrs.field(default=None, converter=converter, eq=same_cells, repr=False)
+    return attrs.field(default=None, converter=converter, eq=same_cells, hash=False, repr=False)
 
 
 @attrs.frozen(kw_only=True)

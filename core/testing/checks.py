@@ -12,12 +12,15 @@ from hypothesis.errors import Flaky, HypothesisException, Unsatisfiable
 
 from ..errors import InputError
 from ..files.documents import Document, to_json
+from ..files.structuring import refuse_unknown
 from ..kinds import KINDS, Functions, Objects, takes
 from ..registry import name_of, plugins
+from .roomy import Shape
 from .rules import CONTRACTS
 from .rules.common import Case, Rule
 
 Test = TypeVar("Test", bound=Callable[..., None])
+_OWN_OPTIONS = "examples", "seed", "shrink"
 
 
 class ContractError(AssertionError):
@@ -136,7 +139,8 @@ def _check(plugin: Any, kind: str | None, options: dict[str, Any]) -> Check:
     kind = kind or _kind_of(plugin)
     if kind not in CONTRACTS:
         raise InputError(f"there are no checks for the kind {kind!r}; choose from {', '.join(CONTRACTS)}")
-    own = {name: value for name, value in options.items() if name in ("examples", "seed", "shrink")}
+    refuse_unknown(options, [*_OWN_OPTIONS, *attrs.fields_dict(Shape)])
+    own = {name: value for name, value in options.items() if name in _OWN_OPTIONS}
     drawing = {name: value for name, value in options.items() if name not in own}
     return Check(kind=kind, rules=(*CONTRACTS[kind].rules, *CONTRACTS[kind].hopes), options=drawing, **own)
 
@@ -146,8 +150,7 @@ def _found(plugin: Any, kind: str) -> Any:
 
 
 def _kind_of(plugin: Any) -> str:
-    for kind in CONTRACTS:
-        described = KINDS[kind]
+    for kind, described in KINDS.items():
         if isinstance(described, Objects) and issubclass(
             plugin if isinstance(plugin, type) else type(plugin), described.base
         ):

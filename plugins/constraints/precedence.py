@@ -10,10 +10,11 @@ if TYPE_CHECKING:
 
 
 def _pairs(pairs: Iterable[Sequence[str]]) -> tuple[tuple[str, str], ...]:
-    try:
-        return tuple((before, after) for before, after in pairs)
-    except (TypeError, ValueError):
-        raise vw.InputError("pairs must be a list of [before, after] ids") from None
+    listed = list(pairs) if isinstance(pairs, Iterable) else [pairs]
+    for pair in listed:
+        if not (isinstance(pair, list | tuple) and len(pair) == 2 and all(isinstance(name, str) for name in pair)):
+            raise vw.InputError(f"pairs must be a list of [before, after] ids in quotes, but holds {pair!r}")
+    return tuple((before, after) for before, after in listed)
 
 
 @attrs.frozen

@@ -15,6 +15,7 @@ from voltwing.registry import Registry
 
 PROBLEM = EXAMPLES / "problem.json"
 QUICK = "--iterations", 30, "--workers", 1
+PLAIN_CLASS = "class Mine(vw.Constraint):\n    name = 'mine'\n    most_kg: float = 1"
 
 
 def package(things="[first]", hook="voltwing_destroy_operators", head="@vw.hookimpl", arguments="", body="pass"):
@@ -55,8 +56,8 @@ def test_a_plugin_that_fails_to_import_is_named_and_stops_nothing_else(install, 
 @pytest.mark.parametrize(
     ("source", "kind", "message"),
     [
-        (package(hook="voltwing_destroy_operator"), "destroy", "not a hook; did you mean voltwing_destroy_operators"),
-        (package(hook="volting_moves"), "destroy", "volting_moves is not a hook; did you mean voltwing_moves"),
+        (package(hook="voltwing_destroy_operator"), "destroy", "not a hook; the nearest is voltwing_destroy_operators"),
+        (package(hook="volting_moves"), "destroy", "volting_moves is not a hook; the nearest is voltwing_moves"),
         (package(head=""), "destroy", "voltwing_destroy_operators lacks the decorator"),
         ("", "destroy", "no function has the decorator"),
         (package(arguments="problem"), "destroy", "takes no arguments"),
@@ -69,6 +70,7 @@ def test_a_plugin_that_fails_to_import_is_named_and_stops_nothing_else(install, 
         (package("[vw.CurveCharger]", "voltwing_chargers"), "charger", "does not define points"),
         (package("[vw.Constraint()]", "voltwing_constraints"), "constraint", "is an instance"),
         (package("[vw.Constraint]", "voltwing_constraints"), "constraint", "lacks a name"),
+        (package("[Mine]", "voltwing_constraints") + PLAIN_CLASS, "constraint", "the decorator @attrs.frozen"),
         (package("[{'name': 'x'}]", "voltwing_variants"), "variant", "is not a voltwing.Variant"),
     ],
     ids=lambda value: value[:30] if isinstance(value, str) and "\n" not in value else "",
@@ -77,6 +79,12 @@ def test_a_broken_contract_is_an_error_that_names_the_package(install, source, k
     install("my-plugin", source)
     with pytest.raises(vw.PluginError, match=f"the package my-plugin is faulty: .*{message}"):
         vw.plugins().entries(kind)
+
+
+def test_a_module_that_asks_for_the_registry_on_import_is_told_so(install):
+    install("hasty", "vw.plugins()" + package())
+    with pytest.warns(vw.PluginWarning, match="hasty.*import your plugins inside the hooks"):
+        assert "string" in names("destroy")
 
 
 def test_a_hook_of_a_later_version_may_be_optional(install):

@@ -13,7 +13,6 @@ from ...files.documents import Document
 from ...files.structuring import unstructure
 from ...plan import Plan
 from ...problem import Problem
-from ...rules import Rules
 from ..instances import instances
 from ..strategies import feasible_plans
 from ..witness import draw_plan
@@ -59,14 +58,11 @@ def _cases(draw: st.DrawFn, constraint: Any, **options: Any) -> ConstraintCase:
 
 
 def shapes_sound_rules(case: ConstraintCase) -> Faults:
-    """The rules keep their shapes and types, hold no negative number or NaN, and fly only to customers."""
+    """The rules hold no negative number or NaN, and fly only to customers."""
     problem = case.outcome[0]
-    for field in attrs.fields(Rules):
-        plain, shaped = (np.asarray(getattr(each.rules, field.name)) for each in (case.problem, problem))
-        if shaped.shape != plain.shape or (plain.ndim and shaped.dtype != plain.dtype):
-            yield f"rules.{field.name} became {shaped.dtype}{list(shaped.shape)} from {plain.dtype}{list(plain.shape)}"
-        elif not (shaped >= 0).all():
-            yield f"rules.{field.name} became {shaped.tolist()}"
+    for name, value in attrs.asdict(problem.rules).items():
+        if not np.all(value >= 0):
+            yield f"rules.{name} became {np.asarray(value).tolist()}"
     for node, flyable in zip(problem.nodes, problem.rules.flyable, strict=True):
         if flyable and node.kind != "customer":
             yield f"it makes the {node.kind} {node.id} flyable"

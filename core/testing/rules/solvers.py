@@ -14,6 +14,7 @@ from ...files.documents import Document
 from ...plan import Plan
 from ...problem import Problem
 from ...run import Limits, Run
+from ...solving import refutes
 from ..strategies import SEEDS, feasible_plans
 from .common import SHARED, Case, Contract, Faults, differ
 
@@ -93,9 +94,11 @@ def costs_equal_the_replay(case: SolverCase) -> Faults:
 def bounds_are_true(case: SolverCase) -> Faults:
     """No feasible plan is better than a bound given to `run.prove`."""
     run, problem = case.outcome, case.problem
-    for plan in (case.plan, *([run.plan] if run.plan else []), *_decoded(problem)) if run.bound is not None else ():
+    if run.bound is None:
+        return
+    for plan in case.plan, *([run.plan] if run.plan else []), *_decoded(problem):
         replayed = replay(problem, plan)
-        if replayed.feasible and run.bound > replayed.objective + 1e-4 * max(1.0, replayed.objective):
+        if replayed.feasible and refutes(replayed.objective, run.bound):
             yield f"it proves {run.bound}, but this plan takes {replayed.objective} min:\n{Plan(plan.tours)}"
 
 

@@ -10,7 +10,7 @@ from ..registry import plugins
 from ..variant import Variant
 from .documents import to_json
 from .formats import Writer
-from .layers import Overrides, find_variant
+from .layers import Overrides, find_variant, named_in_file
 from .problems import problem_from_dict, problem_to_dict
 from .storage import PathLike, blaming, write_file
 
@@ -27,6 +27,8 @@ def read(
     with blaming(path):
         reader = _reader("reader", Path(path))
         document = {"name": Path(path).stem} | reader.read(Path(path))
+        if "variant" in document:
+            document["variant"] = named_in_file(document["variant"], Path(path))
         return problem_from_dict(
             document, recast_as, overrides=overrides, roads=roads, keep_chargers=reader.keeps_chargers
         )
@@ -66,9 +68,10 @@ def _reader(kind: str, path: Path) -> Any:
 
 
 def _by_suffix(kind: str, path: Path) -> list[Any]:
-    """The formats that claim the path, with those of outside packages first."""
+    """The formats that claim the path, with those of outside packages first. A name without a suffix is JSON."""
+    name = path.name.lower() if path.suffix else ".json"
     formats = [entry.value for entry in sorted(plugins().entries(kind), key=lambda entry: entry.built_in)]
-    if matches := [found for found in formats if path.name.lower().endswith(tuple(found.suffixes))]:
+    if matches := [found for found in formats if name.endswith(tuple(found.suffixes))]:
         return matches
     known = sorted({suffix for found in formats for suffix in found.suffixes})
-    raise InputError(f"the name must end in one of {', '.join(known)}; save the file in such a format")
+    raise InputError(f"the name must end in {'one of ' * (len(known) > 1)}{', '.join(known)}, to say its format")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from ..variant import Variant, own_fields
 from .assumptions import Assumptions
 from .documents import Document, merge, nested, read_toml
 from .storage import PathLike, blaming
-from .structuring import refuse_unknown, rows, table, typed
+from .structuring import refuse_unknown, rows, suggestion, table, typed
 
 Overrides = Mapping[str, Any] | Sequence[Mapping[str, Any]]
 
@@ -31,6 +32,8 @@ def settle(
     if named is None:
         return _overridden(merge(document), layers), Assumptions()
     variant = flatten(find_variant(named))
+    if recast_as:
+        document = _without_old_settings(document, variant)
     defaults = _defaults(variant, [document, *layers])
     fields, own = merge(defaults, document), dict(document)
     if recast_as:
@@ -46,8 +49,17 @@ def settle(
     return fields, Assumptions.of(variant.name, defaults, merge(own, *layers), fields)
 
 
-def _named_in(fields: Document) -> str | None:
+def _named_in(fields: Mapping[str, Any]) -> str | None:
     return typed(fields.get("variant"), str | None, "variant")
+
+
+def _without_old_settings(document: Mapping[str, Any], variant: Variant) -> Document:
+    """The settings of the variant that a file names mean nothing to the one that it is recast as."""
+    old: Mapping[str, Any] = {}
+    with suppress(InputError):  # a recast is also the way to open a file whose variant is not installed
+        if named := _named_in(document):
+            old = flatten(find_variant(named)).charger_settings
+    return {key: value for key, value in document.items() if key in variant.charger_settings or key not in old}
 
 
 def _layers(overrides: Overrides) -> list[Document]:
@@ -57,23 +69,28 @@ def _layers(overrides: Overrides) -> list[Document]:
 
 def _overridden(fields: Document, layers: list[Document]) -> Document:
     for layer in layers:
-        if isinstance(changes := layer.get("nodes"), Mapping):
-            layer = {"nodes": _with_changed_nodes(rows(fields.get("nodes", []), "nodes"), changes)}
-        fields = merge(fields, layer)
+        changes = layer.get("nodes")
+        fields = merge(fields, _node_changes(fields, changes) if isinstance(changes, Mapping) else layer)
     return fields
 
 
-def _with_changed_nodes(nodes: Sequence[Any], changes: Mapping[str, Any]) -> list[Any]:
-    """A list cannot be merged key by key, so an override names its nodes by id."""
-    ids = [table(node, "each node").get("id") for node in nodes]
+def _node_changes(fields: Document, changes: Mapping[str, Any]) -> Document:
+    """A list cannot be merged key by key, so an override names its nodes by id. One that goes leaves the matrices."""
+    nodes = rows(fields.get("nodes", []), "nodes")
+    ids = [str(table(node, "each node").get("id")) for node in nodes]
     for missing in (name for name in changes if name not in ids):
-        raise InputError(f"nodes.{missing} cannot be set, as no node has that id")
-    changed: list[Any] = [changes.get(name, {}) if isinstance(name, str) else {} for name in ids]
-    return [
-        merge(node, table(change, f"nodes.{name}"))
-        for name, node, change in zip(ids, nodes, changed, strict=True)
-        if change is not None
-    ]
+        raise InputError(f"nodes.{missing} cannot be set, as no node has that id{suggestion(missing, ids)}")
+    kept = [place for place, name in enumerate(ids) if changes.get(name, {}) is not None]
+    layer: Document = {"nodes": [merge(nodes[at], table(changes.get(ids[at], {}), f"nodes.{ids[at]}")) for at in kept]}
+    for vehicle in ("truck", "drone") if len(kept) < len(ids) else ():
+        given = table(fields.get(vehicle, {}), vehicle)
+        if matrices := {key: value for key, value in given.items() if _is_square(value, len(ids))}:
+            layer[vehicle] = {key: [[cells[a][b] for b in kept] for a in kept] for key, cells in matrices.items()}
+    return layer
+
+
+def _is_square(value: Any, size: int) -> bool:
+    return isinstance(value, list) and [len(row) if isinstance(row, list) else 0 for row in value] == [size] * size
 
 
 def _defaults(variant: Variant, given: list[Mapping[str, Any]]) -> Document:
@@ -103,18 +120,26 @@ def _with_one_charger(fields: Document, charger: Any, keep_named: bool) -> Docum
     return recast
 
 
-def find_variant(named: Variant | PathLike, folder: Path = Path()) -> Variant:
+def named_in_file(named: Any, file: Path) -> Any:
+    """The variant that a file names. A TOML file is looked for beside it, wherever the program runs."""
+    return str((file.parent / named).resolve()) if isinstance(named, str) and _is_toml(named) else named
+
+
+def _is_toml(named: PathLike) -> bool:
+    return str(named).lower().endswith(".toml")
+
+
+def find_variant(named: Variant | PathLike) -> Variant:
     """A variant itself, the installed one of that name, or the one in a TOML file."""
     if isinstance(named, Variant):
         return named
-    if not str(named).lower().endswith(".toml"):
+    if not _is_toml(named):
         return plugins().get("variant", str(named))
-    path = folder / named
+    path = Path(named)
     with blaming(path):
         fields: Document = {"name": path.stem} | read_toml(path)
         refuse_unknown(fields, attrs.fields_dict(Variant))
-        if isinstance(base := fields.get("base"), str) and base.lower().endswith(".toml"):
-            fields["base"] = str((path.parent / base).resolve())
+        fields["base"] = named_in_file(fields.get("base"), path)
         return Variant(**{key: value for key, value in fields.items() if value is not None})
 
 

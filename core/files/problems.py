@@ -43,6 +43,7 @@ def problem_from_dict(
     _check_size(document)
     fields, assumed = settle(document, variant, overrides, keep_chargers)
     _check_size(fields)
+    _refuse_misplaced(fields)
     refuse_unknown(fields, _FIELDS)
     nodes = _nodes(fields)
     truck = structure(Truck, fields.get("truck", {}), "truck")
@@ -64,6 +65,13 @@ def problem_from_dict(
 def _check_size(fields: Mapping[str, Any]) -> None:
     if isinstance(nodes := fields.get("nodes"), list | tuple) and len(nodes) > MAX_NODES:
         raise InputError(f"nodes: {len(nodes):,} are more than the limit of {MAX_NODES:,}; split them by area")
+
+
+def _refuse_misplaced(fields: Document) -> None:
+    for key in fields:
+        homes = [f"{cls.__name__.lower()}.{key}" for cls in (Truck, Drone) if key in attrs.fields_dict(cls)]
+        if homes:
+            raise InputError(f"{key} belongs to a vehicle; did you mean {' or '.join(homes)}?")
 
 
 def _section(fields: Document, key: str) -> Mapping[str, Any]:

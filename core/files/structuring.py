@@ -86,9 +86,15 @@ def rows(value: Any, where: str) -> list[Any] | tuple[Any, ...]:
 def refuse_unknown(given: Iterable[str], known: Collection[str], prefix: str = "") -> None:
     for key in given:
         if key not in known:
-            close = difflib.get_close_matches(str(key).lower(), known, n=1)
-            cure = f"did you mean {close[0]}?" if close else f"the fields here are: {', '.join(known) or 'none'}"
-            raise InputError(f"{prefix}{key} is an unknown field; {cure}")
+            cure = suggestion(key, known) or f"; the fields here are: {', '.join(known) or 'none'}"
+            raise InputError(f"{prefix}{key} is an unknown field{cure}")
+
+
+def suggestion(wrong: object, known: Iterable[str]) -> str:
+    """The end of a message about a misspelt name, or nothing if no known one is like it."""
+    spellings = {name.lower(): name for name in known}
+    close = difflib.get_close_matches(str(wrong).lower(), spellings, n=1)
+    return f"; did you mean {spellings[close[0]]}?" if close else ""
 
 
 def structure(cls: type[T], given: Any, where: str, joint: str = ".") -> T:

@@ -138,3 +138,30 @@ def test_a_wrong_toml_variant_is_refused(text, message, tmp_path):
     (tmp_path / "mine.toml").write_text(text)
     with pytest.raises(vw.InputError, match=re.escape(message)):
         vw.problem_from_dict({"truck": FILE["truck"], "nodes": NODES[:2]}, tmp_path / "mine.toml")
+
+
+def test_a_recast_drops_the_settings_of_the_files_variant():
+    document = FILE | {"variant": "evtspd-pp", "segments": 2}
+    assert settled(document, "evtspd-ff") == settled(FILE, "evtspd-ff")
+    assert len(settled(document, "phevtspd")["chargers"]["default"]["curve"]) == 1 + 2
+    assert settled(FILE | {"variant": "not-installed"}, "evtspd-ff") == settled(FILE, "evtspd-ff")
+
+
+def test_a_node_that_is_left_out_leaves_the_matrices():
+    minutes = [[10 * a + b for b in range(4)] for a in range(4)]
+    fields = settled(overrides=[{"truck.time_min": minutes, "drone.time_min": minutes}, {"nodes.s": None}])
+    assert fields["truck"]["time_min"] == fields["drone"]["time_min"] == [[0, 1, 3], [10, 11, 13], [30, 31, 33]]
+
+
+@pytest.mark.parametrize(
+    ("field", "meant"), [('nodes."st mary".x', "St. Mary"), ("speed_kmh", "truck.speed_kmh or drone.speed_kmh")]
+)
+def test_a_near_miss_is_answered_with_the_name(field, meant):
+    with pytest.raises(vw.InputError, match=f"did you mean {meant}"):
+        settled(overrides={field: 1})
+
+
+def test_a_variants_file_is_found_beside_the_problem_that_names_it(tmp_path):
+    (tmp_path / "ours.toml").write_text("[defaults.truck]\ncount = 7")
+    (tmp_path / "problem.json").write_text(vw.to_json(FILE | {"variant": "ours.toml"}))
+    assert vw.read(tmp_path / "problem.json").truck.count == 7

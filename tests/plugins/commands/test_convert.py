@@ -41,7 +41,7 @@ def test_set_beats_config_and_with_adds_a_constraint(tmp_path):
     ("options", "message"),
     [
         (["--set", "truck.count"], "--set takes NAME=VALUE"),
-        (["--set", "battery_kwh=3"], "battery_kwh is an unknown field"),
+        (["--set", "battery_kwh=3"], "did you mean truck.battery_kwh?"),
         (["--set", "truck.battery_kwh=2,5"], "truck.battery_kwh must be a number, not '2,5'"),
         (["--set", "segments=3"], "segments is an unknown field"),
         (["--with", "lops"], "no constraint named 'lops'"),

@@ -102,7 +102,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
             sys.exit(INTERRUPTED)
         except (VoltwingError, MemoryError) as error:
             if os.environ.get("VOLTWING_TRACEBACK"):
-                raise
+                traceback.print_exc()
             _say("Error", error if isinstance(error, VoltwingError) else "the problem does not fit in memory")
             sys.exit(BAD_INPUT)
         except Exception:  # left alone, Python would exit with 1, which says that there is no plan

@@ -38,3 +38,10 @@ def test_no_mishap_passes_for_a_missing_plan(failure, code, monkeypatch, capsys)
         main(["convert", str(EXAMPLES / "problem.json")])
     assert stop.value.code == code
     assert ("Traceback" in capsys.readouterr().err) == (code == 3)
+
+
+def test_asking_for_the_traceback_keeps_the_exit_status(monkeypatch, capsys):
+    monkeypatch.setenv("VOLTWING_TRACEBACK", "1")
+    with pytest.raises(SystemExit) as stop:
+        main(["convert", "missing.csv"])
+    assert stop.value.code == 2 and "Traceback" in capsys.readouterr().err

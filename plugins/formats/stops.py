@@ -1,8 +1,10 @@
 """A planner's list of stops, from a spreadsheet."""
 
 import re
+import statistics
 import warnings
 from collections.abc import Sequence
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +21,8 @@ DETOUR_FACTOR = 1.3
 
 _PARCEL = ("weight_kg", "service_min", "drone_service_min")
 _LIMITS = {"lat": 90, "lon": 180}
-_FOOTER = re.compile(r"#|(grand |sub)?totals?\b|sum\b", re.IGNORECASE)
+_TOTAL = r"((grand |sub)?totals?|sum)\b:?"
+_FAR_KM = 1000
 
 
 def read(path: Path) -> dict[str, Any]:
@@ -55,12 +58,19 @@ class _StopList:
         last = max((row.number for row in table.rows if table.text(row, "kind") and table.text(row, "id")), default=0)
         for row in table.rows:
             filled = [as_text(cell) for cell in row.cells if cell != ""]
-            is_stop = _word(table.text(row, "kind")) in KINDS
-            if not is_stop and (_FOOTER.match(filled[0]) or (len(filled) == 1 and row.number > last)):
+            if self.is_remark(row, filled[0], is_alone_below=len(filled) == 1 and row.number > last):
                 self.doubts.append(f"row {row.number} ({filled[0]!r}) is not a stop, and was passed over")
             else:
                 rows.append(row)
         return rows
+
+    def is_remark(self, row: Row, opening: str, *, is_alone_below: bool) -> bool:
+        """A row with coordinates is a stop, also if it is called `#12` or `Total Fitness` and its kind is misspelt."""
+        if _word(self.table.text(row, "kind")) in KINDS:
+            return False
+        is_placed = all(re.search(r"\d", self.table.text(row, axis)) for axis in self.axes)
+        pattern = f"{_TOTAL}$" if is_placed else f"#|{_TOTAL}"
+        return is_alone_below or bool(re.match(pattern, opening, re.IGNORECASE))
 
     def node(self, row: Row) -> dict[str, Any]:
         table = self.table
@@ -68,8 +78,9 @@ class _StopList:
             if not (name := table.text(row, "id")):
                 raise vw.InputError("the cell is empty; each stop needs an id")
         with table.at(row, "kind"):
-            if not (kind := KINDS.get(_word(table.text(row, "kind")))):
-                raise vw.InputError(f"{table.text(row, 'kind')!r} must be depot, customer or station")
+            if not (kind := KINDS.get(_word(given := table.text(row, "kind")))):
+                fault = repr(given) if given else "the cell is empty; it"
+                raise vw.InputError(f"{fault} must be depot, customer or station")
         node: dict[str, Any] = {"id": name, "kind": kind} | {axis: self.coordinate(row, axis) for axis in self.axes}
         parcel = {field: amount for field in _PARCEL if (amount := self.amount(row, field))}
         if kind == "customer":
@@ -134,6 +145,11 @@ class _StopList:
             self.doubts.append(f"the drone's cell is empty in {_listed(blank['drone'])}; that counts as yes")
         if self.axes == ("x", "y") and _looks_like_degrees(nodes):
             self.doubts.append("x and y are read as kilometres; if they are degrees, name the columns lon and lat")
+        if self.axes == ("lat", "lon") and (far := _far_from_the_rest(rows, nodes)):
+            self.doubts.append(
+                f"{_listed(far)}: over {_FAR_KM:,} km from the other stops;"
+                " are latitude and longitude swapped, or is a minus sign lost?"
+            )
 
 
 def _word(text: str) -> str:
@@ -148,6 +164,12 @@ def _listed(rows: Sequence[Row]) -> str:
 def _looks_like_degrees(nodes: Sequence[dict[str, Any]]) -> bool:
     xs, ys = [node["x"] for node in nodes], [node["y"] for node in nodes]
     return 0 < max(xs) - min(xs) < 2 and max(ys) - min(ys) < 2 and 5 < max(abs(xs[0]), abs(ys[0])) <= 180
+
+
+def _far_from_the_rest(rows: Sequence[Row], nodes: Sequence[dict[str, Any]]) -> list[Row]:
+    points = [(node["lat"], node["lon"]) for node in nodes]
+    middle = [statistics.median_low(axis) for axis in zip(*points, strict=True)]
+    return list(compress(rows, vw.distance_km(points, middle, "haversine") > _FAR_KM))
 
 
 def _check_list(rows: Sequence[Row], nodes: Sequence[dict[str, Any]]) -> None:

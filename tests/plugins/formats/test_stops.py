@@ -160,12 +160,19 @@ def test_what_is_wrong_or_ambiguous_is_refused_with_its_place(read, old, new, me
         (CLEAN.replace("-93.1,,,,", "-93.1,,,,11"), "a depot does not charge"),
         (CLEAN.replace("-93.1,,", "-93.1,500,"), "a depot has no weight_kg"),
         (CLEAN.replace("lat,lon", "y,x"), "if they are degrees"),
+        (CLEAN.replace("-93.061", "93.061"), "row 3: over 1,000 km from the other stops"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_a_doubt_is_voiced(read, text, message):
     with pytest.warns(UserWarning, match=message):
         assert len(read(text).nodes) == len(NODES)
+
+
+@pytest.mark.parametrize("start", ["Total Fitness,custmer", "#12,"])
+def test_a_stop_that_is_named_like_a_remark_is_not_passed_over(read, start):
+    with pytest.raises(vw.InputError, match=r"row 3, column 'kind': .* must be depot, customer or station"):
+        read(CLEAN.replace("007,customer", start))
 
 
 def test_vehicles_come_from_the_variant_and_distances_are_lengthened(read):

@@ -118,7 +118,7 @@ class PlanMap {
       marker.querySelector("text")?.setAttribute("opacity", size < 0.75 ? 0 : 1);
     }
     const shown = visible.filter((node) => !isFaded(node.tour));
-    if (shown.length <= MOST_LABELS) drawLabels(this.labels, shown, 11 * size, paths);
+    if (shown.length <= MOST_LABELS) drawLabels(this.labels, shown, 11 * size, paths, this.width);
     this.drawOverlay();
   }
 

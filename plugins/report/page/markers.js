@@ -56,7 +56,7 @@ function describeNode(node) {
 }
 
 /** Writes each id beside its marker where there is room, and away from the lines that meet there. */
-function drawLabels(layer, visible, radius, paths) {
+function drawLabels(layer, visible, radius, paths, mapWidth) {
   const CELL = 4;
   const neighbours = new Map(visible.map(({ screen }) => [String(screen), []]));
   for (const path of paths) {
@@ -77,7 +77,8 @@ function drawLabels(layer, visible, radius, paths) {
     const crowding = ([left, top]) =>
       Math.max(0.5, ...bearings.map((bearing) => Math.cos(bearing - Math.atan2(top + 6 - y, left + width / 2 - x))));
     spots.sort((a, b) => crowding(a) - crowding(b));
-    const spot = spots.find(([left, top]) => !cells(left, top, width, 12).some((cell) => taken.has(cell)));
+    const free = spots.filter(([left, top]) => !cells(left, top, width, 12).some((cell) => taken.has(cell)));
+    const spot = free.find(([left]) => left >= 0 && left + width <= mapWidth) ?? free[0];
     if (!spot) continue;
     take(cells(...spot, width, 12));
     draw(layer, "text", { class: "label", x: spot[0] + width / 2, y: spot[1] + 10, "text-anchor": "middle" }, text);

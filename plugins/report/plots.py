@@ -33,7 +33,7 @@ _SIDES = (1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)
 _DASHES: dict[str, Any] = {"By van": "-", "By drone": "--"}
 
 
-def plot_map(problem: vw.Problem, plan: vw.Plan, ax: Axes | None = None) -> Axes:
+def plot_map(problem: vw.Problem, plan: vw.Plan, *, ax: Axes | None = None) -> Axes:
     """The drives, the flights (dashed) and the stations."""
     ax = _prepared(ax, (7, 7))
     geography, tours = Geography.of(problem), schedules(problem, plan)
@@ -69,7 +69,7 @@ def plot_map(problem: vw.Problem, plan: vw.Plan, ax: Axes | None = None) -> Axes
     return ax
 
 
-def plot_timeline(problem: vw.Problem, plan: vw.Plan, ax: Axes | None = None) -> Axes:
+def plot_timeline(problem: vw.Problem, plan: vw.Plan, *, ax: Axes | None = None) -> Axes:
     """A lane for each van and each drone, coloured by activity."""
     lines = [timeline(problem, tour) for tour in schedules(problem, plan)]
     lanes = {
@@ -91,7 +91,7 @@ def plot_timeline(problem: vw.Problem, plan: vw.Plan, ax: Axes | None = None) ->
     return ax
 
 
-def plot_battery(problem: vw.Problem, plan: vw.Plan, ax: Axes | None = None) -> Axes:
+def plot_battery(problem: vw.Problem, plan: vw.Plan, *, ax: Axes | None = None) -> Axes:
     """Each van's level over time, above the reserve."""
     ax = _prepared(ax, (9, 3))
     ax.set(xlabel="minutes", ylabel="battery (kWh)")
@@ -117,10 +117,10 @@ def plot_plan(problem: vw.Problem, plan: vw.Plan) -> Figure:
     layout: Any = [["map", "timeline"], ["map", "battery" if has_battery else "timeline"]]
     heights = min(3.0, 0.3 + 0.3 * len(plan.tours)), 1
     figure, axes = pyplot.subplot_mosaic(layout, figsize=(12, 5.8), height_ratios=heights, layout="constrained")
-    plot_map(problem, plan, axes["map"])
-    plot_timeline(problem, plan, axes["timeline"])
+    plot_map(problem, plan, ax=axes["map"])
+    plot_timeline(problem, plan, ax=axes["timeline"])
     if has_battery:
-        plot_battery(problem, plan, axes["battery"]).sharex(axes["timeline"])
+        plot_battery(problem, plan, ax=axes["battery"]).sharex(axes["timeline"])
     result = headline(problem, plan, add_up(problem, schedules(problem, plan)))
     title = f"{printable(problem.name) or 'Plan'}: {result.label.lower()} {result.value}"
     figure.get_layout_engine().set(w_pad=0.12, h_pad=0.08)  # type: ignore[union-attr, call-arg]

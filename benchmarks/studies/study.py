@@ -63,7 +63,9 @@ def compare(
     for label, setting in settings.items():
         overrides = dict(setting)
         recast = overrides.pop("variant", variant)
-        cases += [Case(name, read(recast, overrides=overrides), {"setting": label}) for name, read in sources.items()]
+        cases += [
+            Case(name, read(recast, overrides=overrides), labels={"setting": label}) for name, read in sources.items()
+        ]
     iterations = iterations and round(iterations * options.effort)
     solvers = ["alns" if iterations else "exact"]
     executor = DaskExecutor(options.scheduler, options.jobs) if options.scheduler else LocalExecutor(options.jobs)

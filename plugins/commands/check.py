@@ -9,6 +9,8 @@ import voltwing as vw
 from .options import ProblemOptions, ProblemPath, with_option_groups
 from .outputs import OutputOptions
 
+_SAME_OPTIONS = "If solve was given --variant, --config, --set, --with or --roads, give check the same."
+
 
 @with_option_groups
 def check(
@@ -19,19 +21,19 @@ def check(
     outputs: OutputOptions,
 ) -> None:
     """Replay a plan; print its objective or what it breaks."""
-    from rich.console import Console
-
-    from .console import say
+    from .console import Output
 
     outputs.check([path, plan_path, *described.inputs])
     problem = described.read(path)
     plan = vw.read_plan(plan_path, problem)
-    replayed, console = vw.replay(problem, plan), Console()
+    replayed, console = vw.replay(problem, plan), Output()
+    reminder = [_SAME_OPTIONS] if plan.made_by else []
     if not replayed.feasible:
-        say(console, ["The plan is not feasible:", *(f"  {violation}" for violation in replayed.violations)])
+        console.say("The plan is not feasible:", *(f"  {violation}" for violation in replayed.violations), *reminder)
         raise typer.Exit(1)
-    say(console, [f"The plan is feasible. Objective ({problem.objective}): {replayed.objective:.6f} min"])
+    console.say(f"The plan is feasible. Objective ({problem.objective}): {replayed.objective:.6f} min")
     if plan.objective is not None and not math.isclose(plan.objective, replayed.objective, rel_tol=1e-7, abs_tol=1e-4):
-        say(console, [f"The file claims {plan.objective:g} min, which is not what the plan takes here."], "yellow")
+        claim = f"The file claims {plan.objective:g} min, which is not what the plan takes here."
+        console.say(claim, *reminder, style="yellow")
     saved = outputs.save(problem, vw.Plan(plan.tours, objective=replayed.objective, made_by=plan.made_by))
-    say(console, (f"Wrote {path}" for path in saved))
+    console.say(*(f"Wrote {path}" for path in saved))

@@ -1,21 +1,36 @@
 """What the commands show on the terminal."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
 import voltwing as vw
 
-from ..report.text import printable
+from ..report.terminal import say
+
+LOG_WIDTH = 200
+PIPE_CLOSED = 141
+"""The status of any program whose reader has gone, as `head` does."""
 
 
-def say(console: Console, lines: Iterable[object], style: str | None = None) -> None:
-    """Print lines that may hold users' text, as they are and unbroken."""
-    for line in lines:
-        console.print(printable(str(line)), style=style, markup=False, emoji=False, highlight=False, soft_wrap=True)
+class Output(Console):
+    """Standard output. Tables are folded to fit a terminal, but not a log, where names must stay whole."""
+
+    def __init__(self) -> None:
+        super().__init__(width=None if sys.stdout.isatty() else LOG_WIDTH)
+
+    def say(self, *lines: str, style: str = "") -> None:
+        for line in lines:
+            say(self, line, style)
+
+    def on_broken_pipe(self) -> None:
+        with suppress(SystemExit):  # rich would exit with 1, which says that there is no plan
+            super().on_broken_pipe()
+        sys.exit(PIPE_CLOSED)
 
 
 @contextmanager

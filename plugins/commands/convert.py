@@ -19,9 +19,8 @@ def convert(
     described: ProblemOptions,
 ) -> None:
     """Write any input as a problem file, spelled out in full."""
-    from rich.console import Console
-
-    from .console import say
+    from ..report.text import counted
+    from .console import Output
 
     if output is None:
         if hasattr(sys.stdout, "reconfigure"):
@@ -33,5 +32,5 @@ def convert(
         raise vw.InputError(f"cannot write {output}: a problem file is JSON, so its name must end in .json")
     problem = described.read(path)
     vw.write_problem(problem, output)
-    counts = f"{len(problem.customers)} customers and {len(problem.stations)} stations"
-    say(Console(), [*problem.notes, f"Wrote {output}, with {counts}"])
+    counts = f"{counted(len(problem.customers), 'customer')} and {counted(len(problem.stations), 'station')}"
+    Output().say(*problem.notes, f"Wrote {output}, with {counts}")

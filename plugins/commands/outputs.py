@@ -25,16 +25,17 @@ class OutputOptions:
 
     @property
     def _targets(self) -> list[tuple[Path, str | None]]:
-        """Each path, with its format where the suffix does not say."""
-        plans = [(path, None if path.suffix else "json") for path in self.output or ()]
-        return [*plans, *([(self.report, "html")] if self.report else [])]
+        """Each path, with its format where the suffix need not say."""
+        return [*((path, None) for path in self.output or ()), *([(self.report, "html")] if self.report else [])]
 
     def check(self, inputs: Iterable[Path]) -> None:
         """Refuse now what could not be saved later."""
         inputs, seen = list(inputs), set()
         for path, format in self._targets:
             vw.check_writable(path, inputs)
-            vw.writer_for(path, format=format)
+            suffixes = vw.writer_for(path, format=format).suffixes
+            if path.suffix and not path.name.lower().endswith(tuple(suffixes)):
+                raise vw.InputError(f"cannot write {path}: its name must end in {suffixes[0]}")
             if (real := os.path.realpath(path)) in seen:
                 raise vw.InputError(f"cannot write {path}: it is named for two outputs")
             seen.add(real)

@@ -34,29 +34,27 @@ def solve(
     ] = None,
 ) -> None:
     """Find a plan and print its itinerary."""
-    from rich.console import Console
-
     from ..report.terminal import print_no_plan, print_plan
-    from .console import progress_bar, say
+    from .console import Output, progress_bar
 
     outputs.check([path, *described.inputs, *([start] if start else [])])
     problem = described.read(path)
     first = vw.read_plan(start, problem) if start else None
-    console = Console()
+    console = Output()
     with progress_bar() as show:
         result = vw.solve(
             problem, solver, seed=seed, workers=workers or cores(), start=first, on_progress=show, **search.keywords()
         )
     if result.plan is None:
-        say(console, problem.notes, "dim")
+        console.say(*problem.notes, style="dim")
         print_no_plan(console, problem, result, kept_order=search.keep_order)
         raise typer.Exit(1)
     try:
         saved = outputs.save(problem, result.plan)  # first, as a closed pipe or a second Ctrl-C can end the printing
     finally:
-        say(console, problem.notes, "dim")
+        console.say(*problem.notes, style="dim")
         print_plan(console, problem, result.plan)
-    say(console, [_effort(result), *(f"Wrote {path}" for path in saved)])
+    console.say(_effort(result), *(f"Wrote {path}" for path in saved))
 
 
 def _effort(result: "vw.Result") -> str:

@@ -26,7 +26,7 @@ def print_plan(console: Console, problem: vw.Problem, plan: vw.Plan) -> None:
     fits = sum(len(tour.visits) + len(tour.flights) for tour in tours) <= LONGEST_TABLE
     for number, (tour, timed) in enumerate(zip(plan.tours, tours, strict=True), start=1):
         if len(tours) > 1:
-            _say(console, f"Van {number}: {figure(timed.duration_min)} min", "bold")
+            say(console, f"Van {number}: {figure(timed.duration_min)} min", "bold")
         if fits:
             console.print(_table(itinerary(problem, timed)))
         else:
@@ -40,27 +40,27 @@ def print_plan(console: Console, problem: vw.Problem, plan: vw.Plan) -> None:
         detail = (f"  {printable(fact.detail)}".rstrip(), "dim")
         console.print(Text.assemble(fact.label.ljust(width), value, detail), soft_wrap=True)
     for note in plan.notes:
-        _say(console, note, "yellow")
+        say(console, note, "yellow")
 
 
 def print_no_plan(console: Console, problem: vw.Problem, result: vw.Result, *, kept_order: bool = False) -> None:
     """Say whether a plan is impossible or merely was not found, and why, as far as that can be known."""
     findings = diagnose(problem)
     if (result.status == "infeasible" and not kept_order) or any(finding.proved for finding in findings):
-        _say(console, "No feasible plan: proved impossible.", "bold red")
+        say(console, "No feasible plan: proved impossible.", "bold red")
     elif kept_order:
         verdict = "is proved impossible" if result.status == "infeasible" else "gave no feasible plan"
-        _say(console, f"This order, on one truck, {verdict}. Without --keep-order a plan may exist.", "bold red")
+        say(console, f"This order, on one truck, {verdict}. Without --keep-order a plan may exist.", "bold red")
     else:
         ending = "before the interruption" if result.interrupted else f"in {figure(result.seconds)} s"
-        _say(console, f"No feasible plan was found {ending}; one may still exist.", "bold yellow")
-        _say(console, "Search for longer with --time-limit, or settle a small problem with --solver exact.")
+        say(console, f"No feasible plan was found {ending}; one may still exist.", "bold yellow")
+        say(console, "Search for longer with --time-limit, or settle a small problem with --solver exact.")
     for finding in findings[:MOST_REASONS]:
-        _say(console, f"- {finding.message}")
+        say(console, f"- {finding.message}")
     if len(findings) > MOST_REASONS:
-        _say(console, f"- and {len(findings) - MOST_REASONS:,} more")
+        say(console, f"- and {len(findings) - MOST_REASONS:,} more")
     for note in result.notes:
-        _say(console, note)
+        say(console, note)
 
 
 def _table(steps: Sequence[Step]) -> Table:
@@ -85,11 +85,12 @@ def _table(steps: Sequence[Step]) -> Table:
 
 def _print_briefly(console: Console, tour: vw.Tour) -> None:
     stops = (stop.node + (f" (+{figure(stop.charge_kwh, 2)} kWh)" if stop.charge_kwh else "") for stop in tour.stops)
-    _say(console, f"Drive: {' > '.join(stops)}")
+    say(console, f"Drive: {' > '.join(stops)}")
     if tour.sorties:
         flights = (f"{tour.stops[s.launch].node} > {s.customer} > {tour.stops[s.land].node}" for s in tour.sorties)
-        _say(console, f"Fly: {'; '.join(flights)}", "magenta")
+        say(console, f"Fly: {'; '.join(flights)}", "magenta")
 
 
-def _say(console: Console, text: str, style: str = "") -> None:
+def say(console: Console, text: str, style: str = "") -> None:
+    """Print a line that may hold users' text, as it is and unbroken."""
     console.print(Text(printable(text), style), soft_wrap=True)

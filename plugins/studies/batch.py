@@ -1,5 +1,6 @@
 """A batch: every case with every solver and seed, saved run by run so that it can be taken up again."""
 
+import json
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
@@ -11,11 +12,13 @@ import voltwing as vw
 
 from ..report.spreadsheet import csv_text
 from .executors import Executor, Failure, LocalExecutor
-from .runs import MEASURES, Case, Job, Row
+from .folders import make_folder
+from .runs import MEASURES, Case, Job, Row, plugin_versions
 
 RESULTS = "results.csv"
+RECORD_FORMAT = "voltwing-run/1"
 SAVE_EVERY_S = 1.0
-_OUTCOME = "objective", "bound", "status", "seconds", "iterations", *MEASURES
+_OUTCOME = "solver", "seed", "objective", "bound", "status", "seconds", "iterations", *MEASURES
 
 
 def run_batch(
@@ -35,7 +38,8 @@ def run_batch(
     """
     for solver in filter(None, solvers):
         vw.plugins().get("solver", solver)
-    jobs = [Job(case, solver, seed, keywords) for case, solver, seed in product(cases, solvers, seeds)]
+    versions = plugin_versions()
+    jobs = [Job(case, solver, seed, keywords, versions) for case, solver, seed in product(cases, solvers, seeds)]
     store = _Store(Path(folder), jobs, references)
     to_do = [place for place, row in enumerate(store.rows) if row is None]
     total = sum(isinstance(job.case.problem, vw.Problem) for job in jobs)
@@ -55,9 +59,9 @@ class _Store:
 
     def __init__(self, folder: Path, jobs: Sequence[Job], references: Mapping[str, float] | None) -> None:
         self._folder, self._jobs, self._references = folder, jobs, references
-        with vw.blaming(f"cannot write to {folder}"):
-            for part in "plans", "runs":
-                (folder / part).mkdir(parents=True, exist_ok=True)
+        self._columns = _columns(jobs, with_gaps=references is not None)
+        for part in "plans", "runs":
+            make_folder(folder / part)
         self.rows = [self._recall(job) for job in jobs]
         self.save_table()
 
@@ -65,11 +69,10 @@ class _Store:
         if isinstance(job.case.problem, vw.InputError):
             return _failed(str(job.case.problem))
         try:
-            row = vw.read_json(self._folder / "runs" / f"{job.key}.json")
-        except (OSError, vw.InputError):
+            row = vw.read_json(self._folder / "runs" / f"{job.key}.json")["results"]
+        except (OSError, KeyError, vw.InputError):
             return None
-        is_whole = "status" in row and ("plan" not in row or (self._folder / row["plan"]).is_file())
-        return row if is_whole else None
+        return row if "plan" not in row or (self._folder / row["plan"]).is_file() else None
 
     def add(self, place: int, outcome: tuple[Row, str | None] | Failure) -> None:
         if isinstance(outcome, Failure):
@@ -79,7 +82,7 @@ class _Store:
             if plan is not None:
                 row["plan"] = f"plans/{name}"
                 vw.write_file(self._folder / row["plan"], plan)
-            vw.write_file(self._folder / "runs" / name, vw.to_json(row))
+            vw.write_file(self._folder / "runs" / name, _record(self._jobs[place], row))
             self.rows[place] = row
         if time.monotonic() > self._saved_at + SAVE_EVERY_S:
             self.save_table()
@@ -87,22 +90,30 @@ class _Store:
     def table(self) -> list[Row]:
         """The rows so far, in the order of the jobs and with the same columns each."""
         rows = [self._with_gap(job.heading | row) for job, row in zip(self._jobs, self.rows, strict=True) if row]
-        columns = self._columns()
-        return [{column: row.get(column) for column in columns} for row in rows]
+        return [{column: row.get(column) for column in self._columns} for row in rows]
 
     def save_table(self) -> None:
-        vw.write_file(self._folder / RESULTS, csv_text(self._columns(), self.table()))
+        vw.write_file(self._folder / RESULTS, csv_text(self._columns, self.table()))
         self._saved_at = time.monotonic()
-
-    def _columns(self) -> list[str]:
-        labels = dict.fromkeys(label for job in self._jobs for label in job.case.labels)
-        gaps = () if self._references is None else ("reference", "gap_percent")
-        return ["problem", *labels, "solver", "seed", *_OUTCOME, *gaps, "plan", "message"]
 
     def _with_gap(self, row: Row) -> Row:
         reference, objective = (self._references or {}).get(row["problem"]), row.get("objective")
         gap = 100 * (objective / reference - 1) if reference and objective is not None else None
         return row | {"reference": reference, "gap_percent": gap}
+
+
+def _columns(jobs: Sequence[Job], *, with_gaps: bool) -> list[str]:
+    labels = dict.fromkeys(label for job in jobs for label in job.case.labels)
+    gaps = "reference", "gap_percent"
+    for label in labels.keys() & {"problem", *_OUTCOME, *gaps, "plan", "message"}:
+        raise vw.InputError(f"the results have their own column {label}; give the label another name")
+    return ["problem", *labels, *_OUTCOME, *(gaps if with_gaps else ()), "plan", "message"]
+
+
+def _record(job: Job, row: Row) -> str:
+    """It says what was run, as it outlasts the results.csv that the next command replaces."""
+    about = {"format": RECORD_FORMAT, "run": job.heading, "options": job.keywords, "versions": job.versions}
+    return json.dumps(about | {"results": row}, indent=2, default=vw.name_of) + "\n"
 
 
 def _failed(message: str) -> Row:

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Sequence
+from itertools import takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,7 +11,8 @@ import typer
 import voltwing as vw
 
 from ..commands.options import ProblemOptions, SearchOptions, with_option_groups
-from .options import BatchOptions, ProblemPaths, parse_variations
+from .folders import claim, make_folder
+from .options import BatchOptions, ProblemPaths, column_of, parse_variations
 
 if TYPE_CHECKING:
     from .runs import Row
@@ -26,7 +28,7 @@ def generate(
     *,
     customers: Annotated[int, typer.Option("--customers", "-n", metavar="N", help="How many customers.")] = 10,
     stations: Annotated[
-        int | None, typer.Option(metavar="N", help="By default one to three customers, and at least 3.")
+        int | None, typer.Option(metavar="N", help="By default a third of the customers, and at least 3.")
     ] = None,
     side: Annotated[float | None, typer.Option(metavar="KM", help="The square's side: 40, or 20 for evtspd.")] = None,
     speed_ratio: Annotated[float | None, typer.Option(metavar="X", help="The drone's speed over the van's.")] = None,
@@ -43,6 +45,8 @@ def generate(
     from . import generator
 
     is_file = output is not None and output.suffix.lower() == ".json"
+    if output is not None and not is_file and output.suffix[1:].isalpha() and not output.is_dir():
+        raise vw.InputError(f"cannot write {output}: name a folder, or a file that ends in .json")
     if count > 1 and (output is None or is_file):
         raise vw.InputError("several problems need a folder; name one with -o")
     if described.roads:
@@ -51,7 +55,7 @@ def generate(
         problem = generator.generate(
             customers,
             seed=number,
-            variant=described.variant or "evtspd-ff",
+            variant=described.variant,
             stations=stations,
             side_km=side,
             speed_ratio=speed_ratio,
@@ -62,7 +66,7 @@ def generate(
         if output is None:
             print(vw.to_json(vw.problem_to_dict(problem)))
         else:
-            path = output if is_file else _made(output) / f"{problem.name}.json"
+            path = output if is_file else _place_in(output, problem)
             vw.check_writable(path, described.inputs)
             vw.write_problem(problem, path)
             print(f"Wrote {path}")
@@ -78,7 +82,7 @@ def batch(
     search: SearchOptions,
 ) -> None:
     """Solve many problems with several solvers and seeds."""
-    files = _claim(output, ["results.csv"], [*paths, *described.inputs, runs.reference])
+    files = claim(output, ["results.csv"], [*paths, *described.inputs, *runs.inputs])
     rows = runs.run(paths, output, described, search, {})
     pairs = {(row["problem"], row["solver"]) for row in rows}
     tables = [["problem", "solver"]] if len(pairs) <= LONGEST_SUMMARY else []
@@ -103,9 +107,9 @@ def sweep(
     from .summary import plot_sweep, summarise
 
     varied = parse_variations(vary)
-    files = _claim(output, ["results.csv", "summary.csv", "sweep.png"], [*paths, *described.inputs, runs.reference])
+    files = claim(output, ["results.csv", "summary.csv", "sweep.png"], [*paths, *described.inputs, *runs.inputs])
     rows = runs.run(paths, output, described, search, varied)
-    by = list(dict.fromkeys([*varied, "solver"]))
+    by = list(dict.fromkeys([*map(column_of, varied), "solver"]))
     means, picture = summarise(rows, by), io.BytesIO()
     plot_sweep(means, by).savefig(picture, format="png", dpi=130)
     vw.write_file(files[1], csv_text(list(means[0]), means))
@@ -113,37 +117,32 @@ def sweep(
     _conclude(rows, [by], files)
 
 
-def _made(folder: Path) -> Path:
-    with vw.blaming(f"cannot write to {folder}"):
-        folder.mkdir(parents=True, exist_ok=True)
-    return folder
-
-
-def _claim(folder: Path, names: Sequence[str], inputs: Sequence[Path | None]) -> list[Path]:
-    """The paths of the files that a command will write, refused now if one is an input or read-only."""
-    files = [folder / name for name in names]
-    for file in filter(Path.exists, files):
-        vw.check_writable(file, filter(None, inputs))
-    return files
+def _place_in(folder: Path, problem: "vw.Problem") -> Path:
+    """The name does not show every option, so it may be taken by a problem that nobody asked to replace."""
+    path = make_folder(folder) / f"{problem.name}.json"
+    if path.exists() and vw.problem_to_dict(vw.read(path)) != vw.problem_to_dict(problem):
+        raise vw.InputError(f"cannot write {path}: it holds another problem; remove it, or choose another folder")
+    return path
 
 
 def _conclude(rows: "Sequence[Row]", tables: Sequence[Sequence[str]], files: Sequence[Path]) -> None:
     """Print a table of means for each grouping, then what went wrong; exit 1 unless every run found a plan."""
-    from rich.console import Console
-
-    from ..commands.console import say
+    from ..commands.console import Output
     from .summary import summarise, summary_table
 
-    console = Console()
+    console = Output()
     for by in tables:
         console.print(summary_table(summarise(rows, by), by), "")
     missed = [row for row in rows if row["objective"] is None]
-    reasons = dict.fromkeys(
-        f"{r['problem']}, {r['solver']}, {r['status']}: {r['message'] or 'no plan'}" for r in missed
-    )
-    say(console, list(reasons)[:MOST_MESSAGES], "yellow")
-    say(console, [f"{len(rows) - len(missed)} of {len(rows)} runs found a plan.", *(f"Wrote {file}" for file in files)])
+    console.say(*list(dict.fromkeys(map(_reason, missed)))[:MOST_MESSAGES], style="yellow")
+    console.say(f"{len(rows) - len(missed)} of {len(rows)} runs found a plan.", *(f"Wrote {file}" for file in files))
     if all(row["status"] == "error" for row in rows):
         raise vw.InputError(f"every run failed: {rows[0]['message']}")
     if missed:
         raise typer.Exit(1)
+
+
+def _reason(row: "Row") -> str:
+    """Why a run has no plan, after the columns that tell it from those with another problem, setting or solver."""
+    which = ", ".join(f"{column} {row[column]}" for column in takewhile(lambda column: column != "seed", row))
+    return f"{which}: {row['status']}: {row['message']}"

@@ -1,6 +1,7 @@
 """Random problems, drawn as the papers draw theirs, each with a plan that shows it to be feasible."""
 
 import math
+from collections import ChainMap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 
 import voltwing as vw
 
+DEFAULT_VARIANT = "evtspd-ff"
 MOST_DRAWS = 200
 PLAIN_PAYLOAD_KG = 6.0
 """What parcels are sized for if the drone sets no limit."""
@@ -57,7 +59,7 @@ def generate(
     customers: int,
     *,
     seed: int = 0,
-    variant: vw.Variant | str = "evtspd-ff",
+    variant: vw.Variant | str | None = None,
     stations: int | None = None,
     side_km: float | None = None,
     speed_ratio: float | None = None,
@@ -67,10 +69,12 @@ def generate(
 ) -> vw.Problem:
     """A problem in a square around the depot, drawn again until the vans alone can serve it.
 
-    Unless given, there is a station to three customers and at least three, and the side is 40 km (20 for `evtspd`).
-    `speed_ratio` is the drone's speed over the van's; `heavy_share` of the parcels are too heavy to fly.
+    Unless given, the variant is `evtspd-ff`, there is a station to three customers and at least three, and the side
+    is 40 km (20 for `evtspd`). `speed_ratio` is the drone's speed over the van's; `heavy_share` of the parcels are
+    too heavy to fly.
     """
     layers = [overrides] if isinstance(overrides, Mapping) else list(overrides)
+    variant = variant or ChainMap(*map(dict, reversed(layers))).get("variant") or DEFAULT_VARIANT
     vehicles = vw.problem_from_dict({"nodes": [_DEPOT]}, variant, overrides=layers)
     drone, has_battery = vehicles.drone, math.isfinite(vehicles.truck.battery_kwh)
     if speed_ratio is not None:

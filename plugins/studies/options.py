@@ -19,7 +19,7 @@ from ..commands.options import ProblemOptions, SearchOptions, parse_value, split
 if TYPE_CHECKING:
     from .runs import Case, Row
 
-ProblemPaths = Annotated[list[Path], typer.Argument(metavar="PROBLEMS...", help="Any files that `solve` reads.")]
+ProblemPaths = Annotated[list[Path], typer.Argument(metavar="PROBLEM", help="Any files that `solve` reads.")]
 
 
 @attrs.frozen
@@ -35,7 +35,7 @@ class BatchOptions:
     jobs: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="Runs at a time; by default one for each core.")
     ] = None
-    workers: Annotated[int, typer.Option(min=1, max=1, hidden=True)] = 1
+    workers: Annotated[int, typer.Option(hidden=True)] = 1
     """Accepted so that a command line of `solve` carries over; a run of a batch has one worker."""
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
@@ -46,6 +46,11 @@ class BatchOptions:
     reference_column: Annotated[
         str | None, typer.Option(metavar="NAME", help="The column of --reference that holds the values.")
     ] = None
+
+    @property
+    def inputs(self) -> list[Path]:
+        """The files that these options name."""
+        return [path for path in (self.start, self.reference) if path]
 
     def run(
         self,
@@ -60,6 +65,10 @@ class BatchOptions:
         from .executors import DaskExecutor, LocalExecutor
         from .references import read_references
 
+        if self.workers != 1:
+            raise vw.InputError("each run of a batch has one worker; use --jobs N to make N runs at a time")
+        if self.solvers and "solver" in varied:
+            raise vw.InputError("name the solvers with --solver or with --vary, not with both")
         files, keywords = _by_name(paths), search.keywords()
         references = read_references(self.reference, files, self.reference_column) if self.reference else None
         settings = [dict(zip(varied, values, strict=True)) for values in product(*varied.values())]
@@ -82,15 +91,22 @@ class BatchOptions:
         from .runs import Case
 
         labels = {
-            key: value if isinstance(value, int | float | str) else json.dumps(value) for key, value in setting.items()
+            column_of(field): value if isinstance(value, int | float | str) else json.dumps(value)
+            for field, value in setting.items()
+            if field != "solver"  # every row has that column
         }
         if "variant" in setting:
             described = attrs.evolve(described, variant=str(setting["variant"]))
         try:
             problem = described.read(path, {key: value for key, value in setting.items() if key != "variant"})
-            return Case(name, problem, labels, vw.read_plan(self.start, problem) if self.start else None)
+            return Case(name, problem, labels=labels, start=vw.read_plan(self.start, problem) if self.start else None)
         except vw.InputError as error:
-            return Case(name, error, labels)
+            return Case(name, error, labels=labels)
+
+
+def column_of(field: str) -> str:
+    """The column for a varied field; `objective` is taken by the plan's minutes."""
+    return "objective_kind" if field == "objective" else field
 
 
 def _by_name(paths: Sequence[Path]) -> dict[str, Path]:

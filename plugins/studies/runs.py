@@ -4,7 +4,7 @@ import hashlib
 import json
 import re
 from collections.abc import Mapping
-from functools import cache, cached_property
+from functools import cached_property
 from importlib.metadata import entry_points
 from typing import Any
 
@@ -26,8 +26,8 @@ class Case:
 
     name: str
     problem: vw.Problem | vw.InputError
-    labels: Mapping[str, Any] = attrs.field(factory=dict)
-    start: vw.Plan | None = None
+    labels: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True)
+    start: vw.Plan | None = attrs.field(default=None, kw_only=True)
 
     @cached_property
     def digest(self) -> str:
@@ -43,6 +43,7 @@ class Job:
     solver: str | None
     seed: int
     keywords: Mapping[str, Any]
+    versions: Mapping[str, str]
 
     @property
     def heading(self) -> Row:
@@ -60,7 +61,7 @@ class Job:
     def key(self) -> str:
         """A file name that changes with anything that could change the result."""
         readable = re.sub(r"\W+", "-", f"{self.case.name[-60:]} {self.solver_name} {self.seed}", flags=re.ASCII)
-        digest = _digest([self.case.digest, self.solver_name, self.seed, dict(self.keywords), _versions()])
+        digest = _digest([self.case.digest, self.solver_name, self.seed, dict(self.keywords), dict(self.versions)])
         return f"{readable.strip('-')}-{digest[:12]}"
 
     def portable(self) -> "Job":
@@ -84,11 +85,18 @@ class Job:
             "iterations": result.iterations,
         }
         if result.plan is None:
-            proofs = [finding.message for finding in diagnose(problem) if finding.proved]
-            return row | ({"status": "infeasible", "message": proofs[0]} if proofs else {}), None
+            return row | _why_no_plan(problem, result), None
         sums = totals(problem, result.plan)
         text = vw.plugins().get("writer", "json").render(problem, result.plan)
         return row | {measure: _rounded(getattr(sums, measure)) for measure in MEASURES}, text
+
+
+def _why_no_plan(problem: vw.Problem, result: vw.Result) -> Row:
+    for finding in diagnose(problem):
+        if finding.proved:
+            return {"status": "infeasible", "message": finding.message}
+    is_proved = result.status == "infeasible"
+    return {"message": "the solver proved that no plan exists" if is_proved else "no plan was found within the limits"}
 
 
 def _rounded(value: float | None) -> float | None:
@@ -100,6 +108,8 @@ def _digest(value: object) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-@cache
-def _versions() -> dict[str, str]:
-    return {point.dist.name: point.dist.version for point in entry_points(group="voltwing") if point.dist}
+def plugin_versions() -> dict[str, str]:
+    """The version of each package whose plugins are in use, so without those that `--no-plugins` leaves out."""
+    in_use = {entry.package for kind in vw.plugins().kinds for entry in vw.plugins().entries(kind)}
+    packages = [point.dist for point in entry_points(group="voltwing") if point.dist]
+    return {package.name: package.version for package in packages if package.name in in_use}

@@ -2,6 +2,8 @@ import functools
 import json
 import os
 import signal
+import subprocess
+import sys
 from contextlib import nullcontext
 
 import pytest
@@ -69,6 +71,19 @@ def test_a_start_may_be_for_other_stops():
     assert voltwing("check", *today, "plan.json").code == 0
 
 
+def test_a_plan_saved_without_a_suffix_is_read_again():
+    assert voltwing("solve", PROBLEM, *QUICK, "-o", "plan").code == voltwing("check", PROBLEM, "plan").code == 0
+    assert "give check the same" in voltwing("check", PROBLEM, "plan", "--set", "truck.speed_kmh=9").out
+
+
+def test_a_closed_pipe_does_not_pass_for_a_missing_plan():
+    theirs, ours = os.pipe()
+    os.close(theirs)
+    done = subprocess.run([sys.executable, "-m", "voltwing", "convert", PROBLEM, "-o", "p.json"], stdout=ours)
+    os.close(ours)
+    assert done.returncode == 141 and saved("p.json")["nodes"]
+
+
 def test_ctrl_c_saves_the_best_plan_so_far(monkeypatch):
     def interrupt(progress):
         if progress.objective < 1e9 and not pressed:
@@ -102,6 +117,7 @@ def test_the_options_reach_the_solver(calls):
         (["-o", "nowhere/plan.json"], "its folder does not exist"),
         (["-o", "plan.docx"], "the name must end in one of"),
         (["-o", "plan.html", "--report", "plan.html"], "named for two outputs"),
+        (["--report", "old.json"], "its name must end in .html"),
         (["--report", "."], "it is a folder"),
         (["--start", "old.json", "-o", "old.json"], "it is an input"),
         (["--config", "old.json", "-o", "old.json"], "it is an input"),

@@ -1,15 +1,19 @@
 import csv
+import json
 import shutil
+from importlib.metadata import entry_points
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from command_line import EXAMPLES, voltwing
 
 import voltwing as vw
-from voltwing_plugins.studies import batch, executors
+from voltwing_plugins.studies import batch, executors, runs
 from voltwing_plugins.studies.executors import Failure
 from voltwing_plugins.studies.options import parse_variations
 from voltwing_plugins.studies.references import read_references
+from voltwing_plugins.studies.runs import Case
 from voltwing_plugins.studies.summary import plot_sweep, summarise
 
 
@@ -99,7 +103,7 @@ def test_files_of_one_name_stay_apart(executor):
 def test_references_add_gaps(executor):
     shutil.copy("a.json", "b.json")
     Path("known.csv").write_text("instance,nodes,optimum\na,9,100\nc,9,5\n")
-    first, second = command("batch a.json b.json --reference known.csv")
+    first, second = command("batch a.json b.json --reference known.csv", says="no value for 1 of the problems")
     assert float(first["gap_percent"]) == pytest.approx(float(first["objective"]) - 100)
     assert second["gap_percent"] == ""
 
@@ -109,7 +113,10 @@ def test_references_add_gaps(executor):
     [
         ("file;best\na.json;1,5\na.json;2", 1.5),
         ("file,x,y\na,1,2", "--reference-column"),
-        ("file,value\na,soon", "line 2"),
+        ("sep=;\nfile;value\nsets/a.json;1.234,5\na;7", 1234.5),
+        ("Known values\n\nfile,value\nb,unknown\na,-\na,135.216", 135.216),
+        ('file,value\na,"1,234"', "write 1234"),
+        ("file,value\na,soon", "row 2"),
         ("file,value\nb,1", "any of the problems"),
     ],
 )
@@ -117,12 +124,20 @@ def test_references_are_read_as_saved_or_refused(tmp_path, text, outcome):
     (path := tmp_path / "known.csv").write_text(text)
     if isinstance(outcome, str):
         with pytest.raises(vw.InputError, match=outcome):
-            read_references(path, {"a": Path("a.json")})
+            read_references(path, {"a": Path("sets/a.json")})
     else:
-        assert read_references(path, {"a": Path("a.json")}) == {"a": outcome}
+        assert read_references(path, {"a": Path("sets/a.json")}) == {"a": outcome}
 
 
-@pytest.mark.parametrize("line", ["batch a.json --solver nobody", "sweep a.json --vary drone.sped=1,2"])
+@pytest.mark.parametrize(
+    "line",
+    [
+        "batch a.json --solver nobody",
+        "batch a.json --workers 2",
+        "sweep a.json --vary drone.sped=1,2",
+        "sweep a.json --vary solver=alns,vns --solver alns",
+    ],
+)
 def test_a_mistake_that_would_fail_every_run_is_refused_at_once(executor, line):
     assert command(line, status=2) is None
 
@@ -142,6 +157,38 @@ def test_a_sweep_runs_the_grid_and_plots_it(executor):
     assert objectives["80", "evtsp"] < objectives["40", "evtsp"] > objectives["40", "evtspd-ff"]
     assert len(Path("out/summary.csv").read_text().splitlines()) == 1 + 4
     assert Path("out/sweep.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_varied_field_never_takes_the_column_of_a_result(executor):
+    rows = command("sweep a.json --vary objective=makespan,total_time --vary solver=alns,savings")
+    pairs = [(kind, solver) for kind in ("makespan", "total_time") for solver in ("alns", "savings")]
+    assert [(row["objective_kind"], row["solver"]) for row in rows] == pairs
+    assert Path("out", batch.RESULTS).read_text().startswith("problem,objective_kind,solver,seed,objective,bound,")
+    assert len(Path("out/summary.csv").read_text().splitlines()) == 1 + 4
+    with pytest.raises(vw.InputError, match="their own column seed"):
+        batch.run_batch([Case("a", vw.read("a.json"), labels={"seed": 1})], "out")
+
+
+def test_a_sweep_says_which_setting_has_no_plan(executor):
+    command(
+        "sweep a.json --vary truck.battery_kwh=0.001,9", status=1, says="battery_kwh 0.001, solver alns: infeasible"
+    )
+
+
+def test_a_record_says_what_was_run(executor):
+    [row] = command("batch a.json --seed 3")
+    record = json.loads(Path("out/runs", Path(row["plan"]).name).read_text())
+    assert (record["format"], record["run"]) == ("voltwing-run/1", {"problem": "a", "solver": "alns", "seed": 3})
+    assert record["options"]["iterations"] == 20 and record["results"]["objective"] == float(row["objective"])
+
+
+def test_a_package_that_is_switched_off_is_no_part_of_a_run(monkeypatch):
+    outside = SimpleNamespace(dist=SimpleNamespace(name="extra", version="1"))
+    monkeypatch.setattr(runs, "entry_points", lambda group: [*entry_points(group=group), outside])
+    assert runs.plugin_versions().keys() == {"voltwing"}
+    entries = vw.plugins().entries
+    monkeypatch.setattr(vw.plugins(), "entries", lambda kind: [*entries(kind), SimpleNamespace(package="extra")])
+    assert runs.plugin_versions()["extra"] == "1"
 
 
 def test_a_mean_over_fewer_problems_is_not_plotted():

@@ -68,3 +68,15 @@ def test_the_command_writes_a_file_for_each_seed(tmp_path):
     assert voltwing("generate", "-n", 6, "--seed", 4, "--count", 2, "--with", "loops", "-o", tmp_path / "new").code == 0
     drawn = [vw.read(path) for path in sorted((tmp_path / "new").iterdir())]
     assert drawn == [generate(6, seed=seed, overrides={"constraints.loops": {}}) for seed in (4, 5)]
+
+
+def test_a_folders_other_problems_are_not_replaced(tmp_path):
+    assert [voltwing("generate", "-n", 3, "-o", tmp_path).code for _ in range(2)] == [0, 0]
+    code, _, err = voltwing("generate", "-n", 3, "--side", 30, "-o", tmp_path)
+    assert code == 2 and "holds another problem" in err
+    assert [vw.read(path) for path in tmp_path.iterdir()] == [generate(3)]
+    assert "name a folder, or a file" in voltwing("generate", "-o", tmp_path / "stops.csv").err
+
+
+def test_a_variant_among_the_overrides_counts():
+    assert generate(4, overrides={"variant": "evtspd"}) == generate(4, variant="evtspd") != generate(4)

@@ -23,13 +23,13 @@ SWITCH = "VOLTWING_NO_PLUGINS"
 _WAY_OUT = f"--no-plugins or {SWITCH}=1 runs without outside plugins"
 
 
-def name_of(thing: Any) -> str:
+def name_of(plugin: Any) -> str:
     """The name by which a plugin is listed and selected."""
-    if isinstance(name := getattr(thing, "name", None), str):
+    if isinstance(name := getattr(plugin, "name", None), str):
         return name
-    if isinstance(thing, partial):
-        return name_of(thing.func)
-    return str(getattr(thing, "__name__", type(thing).__name__)).replace("_", "-")
+    if isinstance(plugin, partial):
+        return name_of(plugin.func)
+    return str(getattr(plugin, "__name__", type(plugin).__name__)).replace("_", "-")
 
 
 @attrs.frozen

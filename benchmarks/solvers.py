@@ -94,7 +94,7 @@ def published_vectors(folder: Path) -> bool:
     files, met = folder / "data" / "evdrp", []
     for name, given in json.loads((files / "published-solutions.json").read_text()).items():
         problem = vw.read(files / f"{name}.xlsx")
-        replayed = vw.replay(problem, decode(problem, given["U"], given["L"]))
+        replayed = vw.replay(problem, decode(problem, given))
         print(f"the published U/L vectors of {name}: {replayed.objective:.4f} min (published {given['published']})")
         met.append(replayed.feasible and round(replayed.objective, 2) == given["published"])
     return all(met)

@@ -16,7 +16,7 @@ def savings(draft: vw.Draft, rng: Generator) -> None:
         from ..heuristics.parts.sketch import Sketch, Workspace
 
     sketch = Sketch(Workspace(draft.problem))
-    SavingsRoutes(sketch, lambda: draft.seconds_left <= 0).build(draft.problem.customers)
+    SavingsRoutes(sketch, lambda: draft.seconds_left).build(draft.problem.customers)
     write_draft(sketch, draft)
 
 
@@ -39,7 +39,7 @@ class Savings(vw.Solver):
 
     def solve(self, run: vw.Run) -> None:
         with vw.off_the_clock():
-            from ..heuristics.parts.plans import Best, out_of_time
+            from ..heuristics.parts.plans import Best, countdown
             from ..heuristics.parts.savings import SavingsRoutes
             from ..heuristics.parts.sketch import Sketch, Workspace
 
@@ -50,5 +50,5 @@ class Savings(vw.Solver):
             run.notes.append("The savings method routes trucks only, and flies no sorties.")
         sketch = Sketch(Workspace(run.problem))
         with Best(run, sketch.work) as best:
-            SavingsRoutes(sketch, out_of_time(run)).build(run.problem.customers)
+            SavingsRoutes(sketch, countdown(run)).build(run.problem.customers)
             best.note(sketch)

@@ -20,9 +20,10 @@ class AlnsPaper(vw.Solver):
     below, divided by `slow_divisor` if the iteration was slow. After `stall` iterations without a new best it returns
     to the best.
 
-    The paper gives none of these numbers. Also chosen here: stations that are no longer needed are dropped; slow means
-    `slow_seconds` rather than a second, as the operators are compiled; and in a run that must repeat, one with an
-    iteration limit or without a time limit, it means that CP-SAT ran.
+    The paper gives none of these numbers. Also chosen here: a cluster is the customers nearest to its first one;
+    stations that are no longer needed are dropped; slow means `slow_seconds` rather than a second, as the operators are
+    compiled; and in a run that must repeat, one with an iteration limit or without a time limit, it means that CP-SAT
+    ran.
     """
 
     name = "alns-paper"

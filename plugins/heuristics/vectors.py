@@ -5,7 +5,7 @@ with L = 1 is flown to from the truck's last stop. With the drone away, nodes wi
 the first with L = 0 or at the depot. The vectors hold no loops and no charge amounts.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -23,36 +23,38 @@ def encode(problem: vw.Problem, plan: vw.Plan) -> dict[str, list[int]]:
     return {"U": [node + 1 for node in nodes], "L": [int(label != BOTH) for label in labels]}
 
 
-def decode(problem: vw.Problem, u: Sequence[int], l: Sequence[int]) -> vw.Plan:  # noqa: E741
-    """The plan that two vectors describe, feasible or not. Where amounts are free, it charges the best ones."""
-    from .parts.plans import plan_of, with_best_charges
+def decode(problem: vw.Problem, vectors: Mapping[str, Sequence[int]]) -> vw.Plan:
+    """The plan that `{"U": [...], "L": [...]}` describes, feasible or not; free amounts are the best ones."""
+    from ..search.polish import with_best_charges
+    from .parts.plans import plan_of
     from .parts.sketch import Sketch, Workspace
 
-    _check("U", u, range(1, len(problem.nodes) + 1), f"a row of the problem, from 1 to {len(problem.nodes)}")
-    _check("L", l, range(2), "0 or 1")
-    if len(u) != len(l):
-        raise vw.InputError(f"U has {len(u)} entries and L has {len(l)}; they must be equally long")
-    if not u or {u[0], u[-1]} != {problem.depot + 1}:
+    size = len(problem.nodes)
+    rows = _checked("U", vectors.get("U"), range(1, size + 1), f"a row of the problem, from 1 to {size}")
+    labels = _checked("L", vectors.get("L"), range(2), "0 or 1")
+    if len(rows) != len(labels):
+        raise vw.InputError(f"U has {len(rows)} entries and L has {len(labels)}; they must be equally long")
+    if not rows or {rows[0], rows[-1]} != {problem.depot + 1}:
         raise vw.InputError(f"U must start and end with the depot's row, {problem.depot + 1}")
     work = Workspace(problem)
-    work.room = len(u)
+    work.room = len(rows)
     sketch = Sketch(work)
-    sketch.load([row - 1 for row in u], list(l))
-    return with_best_charges(problem, plan_of(problem, sketch))
+    sketch.load([row - 1 for row in rows], labels)
+    return vw.Plan(with_best_charges(problem, tour) for tour in plan_of(problem, sketch).tours)
 
 
-def _check(name: str, vector: Any, allowed: range, wanted: str) -> None:
+def _checked(name: str, vector: Any, allowed: range, wanted: str) -> list[int]:
     if not isinstance(vector, list | tuple):
         raise vw.InputError(f"{name} must be a list of whole numbers")
     for place, value in enumerate(vector):
         if isinstance(value, bool) or not isinstance(value, int) or value not in allowed:
             raise vw.InputError(f"{name}[{place}] is {value!r}; it must be {wanted}")
+    return list(vector)
 
 
 def read(path: Path, problem: vw.Problem) -> vw.Plan:
     """A plan as U/L vectors: {"U": [...], "L": [...]}."""
-    document = vw.read_json(path)
-    return decode(problem, document.get("U"), document.get("L"))  # type: ignore[arg-type]
+    return decode(problem, vw.read_json(path))
 
 
 def _has_vectors(path: Path) -> bool:

@@ -1,5 +1,7 @@
 """Last touches to the best plan, which would cost too much inside the search."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 import voltwing as vw
@@ -11,9 +13,14 @@ SHORT_TOUR = 30
 
 def polish(run: vw.Run) -> None:
     """Offer the best plan again with its best amounts, without idle stops, and decoded exactly where that is quick."""
-    for touch in _decoded, _with_best_charges, _without_idle_stops:
-        if run.plan and len(run.problem.stations):
-            run.offer(vw.Plan(touch(run.problem, tour) for tour in run.plan.tours if _serves(run.problem, tour)))
+    for touch in _decoded, with_best_charges, without_idle_stops:
+        retouch(run, touch)
+
+
+def retouch(run: vw.Run, touch: Callable[[vw.Problem, vw.Tour], vw.Tour]) -> None:
+    """Offer the best plan again with each tour touched; the run keeps the better of the two."""
+    if run.plan and len(run.problem.stations):
+        run.offer(vw.Plan(touch(run.problem, tour) for tour in run.plan.tours if _serves(run.problem, tour)))
 
 
 def _serves(problem: vw.Problem, tour: vw.Tour) -> bool:
@@ -28,13 +35,14 @@ def _decoded(problem: vw.Problem, tour: vw.Tour) -> vw.Tour:
     return vw.decode(problem, order, cutoff_min=cutoff, stop=lambda: True).tour or tour
 
 
-def _with_best_charges(problem: vw.Problem, tour: vw.Tour) -> vw.Tour:
+def with_best_charges(problem: vw.Problem, tour: vw.Tour) -> vw.Tour:
+    """The same stops and sorties, with the best amounts where they are free to choose and any will do."""
     has_choice = not all(curve.fill for curve in problem.curves.values())
     return (vw.best_charges(problem, tour) if has_choice else None) or tour
 
 
-def _without_idle_stops(problem: vw.Problem, tour: vw.Tour) -> vw.Tour:
-    """A station on the way costs nothing to pass, so the search has no reason to drop it."""
+def without_idle_stops(problem: vw.Problem, tour: vw.Tour) -> vw.Tour:
+    """A station on the way costs nothing to pass, so a search has no reason to drop it."""
     tables, steps = problem.tables, to_steps(problem, tour)
     duration, _ = walk(tables, steps, len(steps), False)
     for at in np.flatnonzero(tables.is_station[steps["node"]])[::-1]:

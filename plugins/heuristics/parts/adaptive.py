@@ -16,7 +16,7 @@ from ..objections import opaque_constraints
 from .drafts import Job, TwoPhaseRepair, read_draft, write_draft
 from .edits import assign
 from .insertion import remove
-from .plans import Best, begin, plan_of
+from .plans import Best, begin, countdown, plan_of
 from .sketch import GAIN, Sketch, Workspace, evaluate, relabel
 from .stations import drop_stations, refuel
 
@@ -98,7 +98,7 @@ class AdaptiveSearch:
         removed = remove(trial, draft.unserved)
         drop_stations(trial)
         if isinstance(repair, TwoPhaseRepair):
-            repair.mend(Job(trial, self.spare, run.rng.permutation(removed), run.rng, lambda: run.seconds_left))
+            repair.mend(Job(trial, self.spare, run.rng.permutation(removed), run.rng, countdown(run)))
         else:
             write_draft(trial, draft)
             repair(draft, run.rng)

@@ -7,7 +7,7 @@ from voltwing.kernels import SLACK, Floats, Ints
 
 from . import cpsat
 from .placement import place_sorties
-from .plans import out_of_time
+from .plans import countdown
 from .savings import SavingsRoutes
 from .sketch import Sketch
 from .sorties import fly_by_savings
@@ -22,19 +22,19 @@ TIME_SHARE = 0.3
 
 def clustered_start(run: vw.Run, sketch: Sketch, spare: Sketch, effort: float) -> None:
     """Fill a sketch. The drone serves those for whom a sortie saves time, and a model places these sorties."""
-    problem, depot = run.problem, run.problem.depot
+    problem, depot, seconds_left = run.problem, run.problem.depot, countdown(run)
     # Under an iteration limit only `effort` may end a model early, or the run would not repeat.
     share = TIME_SHARE if run.limits.iterations is None else 1.0
-    nodes, groups, savings = [depot], cluster(problem, run.rng), SavingsRoutes(spare, out_of_time(run))
+    nodes, groups, savings = [depot], cluster(problem, run.rng), SavingsRoutes(spare, seconds_left)
     for done, group in enumerate(groups):
         first_order = savings.order(group)
-        seconds = run.seconds_left * (share / (len(groups) - done) if share < 1 else share)
+        seconds = seconds_left() * (share / (len(groups) - done) if share < 1 else share)
         nodes += [*quickest_trip(sketch.work.road_min, depot, first_order, run.rng, effort, seconds), depot]
     sketch.load(nodes)
     refuel(sketch)
-    fly_by_savings(sketch, spare, lambda: run.seconds_left)
+    fly_by_savings(sketch, spare, seconds_left)
     before, cost = sketch.sequence(), sketch.cost
-    place_sorties(sketch, spare, sketch.flown(), run.rng, effort, lambda: share * run.seconds_left)
+    place_sorties(sketch, spare, sketch.flown(), run.rng, effort, lambda: share * seconds_left())
     if refuel(sketch) > cost:
         sketch.load(*before)
     if sketch.violations:  # clusters and round trips know nothing of precedence or of the battery

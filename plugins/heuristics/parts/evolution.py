@@ -13,7 +13,7 @@ from .clusters import clustered_start
 from .descent import MOVES, descend
 from .edits import swap
 from .insertion import drive_to, remove
-from .plans import Best, begin, labelled, out_of_time, plan_of
+from .plans import Best, begin, countdown, labelled, plan_of
 from .sketch import DRONE, TRUCK, Sketch, Workspace, evaluate
 from .stations import refuel
 
@@ -75,8 +75,8 @@ class Evolution:
             clustered_start(run, child, self.trial, self.settings.effort)
         else:
             begin(run, child)
-        first, members = child.sequence(), [self._as_vectors()]
-        while len(members) < self.settings.population and len(customers) and not out_of_time(run)():
+        first, members, seconds_left = child.sequence(), [self._as_vectors()], countdown(run)
+        while len(members) < self.settings.population and len(customers) and seconds_left() > 0:
             child.load(*first)
             count = 1 + self.rng.integers(1 + int(EJECTED_SHARE * len(customers)))
             for customer in self.rng.permutation(remove(child, self.rng.permutation(customers)[:count])):

@@ -5,7 +5,7 @@ from voltwing.kernels import LAND, LAUNCH, Dice, kernel
 
 from .edits import assign, delete, draw_station, exchange, insert, relocate, reverse, swap
 from .insertion import remove
-from .plans import out_of_time
+from .plans import countdown
 from .sketch import DRONE, GAIN, LOOP, STEPS_PER_CALL, TRUCK, Sketch, Workspace, evaluate, relabel
 from .sorties import is_free
 from .stations import refuel
@@ -33,12 +33,12 @@ class Neighbourhoods:
     def __init__(self, run: vw.Run) -> None:
         work = Workspace(run.problem)
         self.current, self._trial = Sketch(work), Sketch(work)
-        self._run, self._dice, self._hurry = run, Dice(run.rng), out_of_time(run)
+        self._run, self._dice, self._seconds_left = run, Dice(run.rng), countdown(run)
 
     def sweep(self, kind: int) -> bool:
         """Try each move of one neighbourhood, keeping those that improve; return whether any did."""
         cost, at = self.current.cost, 1
-        while at < self.current.size - 1 and not self._hurry():
+        while at < self.current.size - 1 and self._seconds_left() > 0:
             at = _sweep(self.current, self._trial, kind, at, self._dice)
         return self.current.cost < cost
 

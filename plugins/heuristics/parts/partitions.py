@@ -6,7 +6,7 @@ from itertools import combinations
 import voltwing as vw
 
 from .placement import Placement
-from .plans import Best, out_of_time
+from .plans import Best, countdown
 from .savings import SavingsRoutes
 from .sketch import GAIN, Sketch, Workspace
 
@@ -17,7 +17,7 @@ class Partitions:
     def __init__(self, run: vw.Run, effort: float) -> None:
         self.run, self.effort = run, effort
         self.sketch = Sketch(Workspace(run.problem))
-        self.savings, self.best = SavingsRoutes(self.sketch, out_of_time(run)), Best(run, self.sketch.work)
+        self.savings, self.best = SavingsRoutes(self.sketch, countdown(run)), Best(run, self.sketch.work)
         self.customers: list[int] = run.problem.customers.tolist()
         self.best_flown: frozenset[int] = frozenset()
 

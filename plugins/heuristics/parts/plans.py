@@ -10,6 +10,7 @@ import numpy as np
 import voltwing as vw
 from voltwing.kernels import to_tour
 
+from ...search.polish import with_best_charges
 from .edits import assign
 from .insertion import drive_to
 from .savings import SavingsRoutes
@@ -56,23 +57,16 @@ def plan_of(problem: vw.Problem, sketch: Sketch) -> vw.Plan:
     return vw.Plan(tours)
 
 
-def with_best_charges(problem: vw.Problem, plan: vw.Plan) -> vw.Plan:
-    """The same stops and sorties, with the best amounts where they are free to choose and any will do."""
-    if all(curve.fill for curve in problem.curves.values()):
-        return plan
-    return vw.Plan(vw.best_charges(problem, tour) or tour for tour in plan.tours)
-
-
-def out_of_time(run: vw.Run) -> Callable[[], bool]:
-    """What ends work that comes before the first iteration."""
-    return lambda: run.seconds_left <= 0 or run.interrupted
+def countdown(run: vw.Run) -> Callable[[], float]:
+    """The seconds left for work within or before an iteration, which only the clock and Ctrl-C may cut short."""
+    return lambda: 0.0 if run.interrupted else run.seconds_left
 
 
 def begin(run: vw.Run, sketch: Sketch) -> None:
     """Fill a sketch from `run.start`, inserting the customers that it lacks, or else by savings."""
     problem = run.problem
     if run.start is None:
-        SavingsRoutes(sketch, out_of_time(run)).build(problem.customers)
+        SavingsRoutes(sketch, countdown(run)).build(problem.customers)
     else:
         run.offer(run.start)
         sketch.load(*labelled(problem, run.start, problem.tables.trucks))
@@ -107,4 +101,4 @@ class Best:
         if self.objective < math.inf:
             problem, plan = self.run.problem, plan_of(self.run.problem, self.sketch)
             self.run.offer(plan)
-            self.run.offer(with_best_charges(problem, plan))
+            self.run.offer(vw.Plan(with_best_charges(problem, tour) for tour in plan.tours))

@@ -29,10 +29,10 @@ class _Route:
 
 
 class SavingsRoutes:
-    """Builds truck routes in a sketch. Once `hurry` says so, merging ends and the rest is inserted."""
+    """Builds truck routes in a sketch. Once no seconds are left, merging ends and the rest is inserted."""
 
-    def __init__(self, sketch: Sketch, hurry: Callable[[], bool]) -> None:
-        self.sketch, self.hurry, self.tables = sketch, hurry, sketch.work.tables
+    def __init__(self, sketch: Sketch, seconds_left: Callable[[], float]) -> None:
+        self.sketch, self.seconds_left, self.tables = sketch, seconds_left, sketch.work.tables
         road_min, self.depot = sketch.work.road_min, self.tables.depot
         self.saving = road_min[:, self.depot, None] + road_min[self.depot] - road_min
         self.reversible = np.array_equal(road_min, road_min.T)
@@ -73,7 +73,7 @@ class SavingsRoutes:
     def _balance(self, alone: list[_Route], routes: list[_Route]) -> list[_Route]:
         """Merge again under a limit on a tour's time, which grows from an even share until the trucks suffice."""
         limit = sum(route.minutes for route in routes) / self.tables.trucks
-        while limit < max((route.minutes for route in routes), default=0.0) and not self.hurry():
+        while limit < max((route.minutes for route in routes), default=0.0) and self.seconds_left() > 0:
             if len(balanced := self._merge(alone, limit)) <= self.tables.trucks:
                 return balanced
             limit *= LIMIT_GROWTH
@@ -118,7 +118,7 @@ class SavingsRoutes:
                 untried[tail, head] = False
                 before, after = ending_at.get(tail), ending_at.get(head)
                 if before and after and before is not after:
-                    if self.hurry():
+                    if self.seconds_left() <= 0:
                         return
                     if self.reversible or (before.last, after.first) == (tail, head):
                         yield tail, head
@@ -142,7 +142,7 @@ class SavingsRoutes:
         """Insert each customer afresh while a rule other than the battery's is broken."""
         for customer in [*customers, *customers]:
             evaluate(self.sketch, self.sketch.work.blind)
-            if not self.sketch.violations or self.hurry():
+            if not self.sketch.violations or self.seconds_left() <= 0:
                 return
             remove(self.sketch, [customer])
             drive_to(self.sketch, customer, False)

@@ -35,7 +35,7 @@ def tour(stops, *sorties):
     ],
 )
 def test_decoding_follows_the_papers_cases(rows, flags, tours):
-    assert decode(PROBLEM, [DEPOT, *rows, DEPOT], [0, *flags, 0]) == vw.Plan(tours)
+    assert decode(PROBLEM, {"U": [DEPOT, *rows, DEPOT], "L": [0, *flags, 0]}) == vw.Plan(tours)
 
 
 @st.composite
@@ -57,7 +57,7 @@ def plans(draw):
 @given(plans())
 def test_a_plan_survives_encoding_and_decoding(plan):
     vectors = encode(PROBLEM, plan)
-    assert decode(PROBLEM, vectors["U"], vectors["L"]) == plan
+    assert decode(PROBLEM, vectors) == plan
 
 
 def test_a_loop_cannot_be_encoded():

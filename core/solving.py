@@ -2,7 +2,7 @@
 
 import math
 import platform
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import cache
 from importlib.metadata import version
 from numbers import Integral
@@ -12,7 +12,7 @@ import attrs
 
 from .errors import InputError, PluginError, UnsupportedError
 from .fields import require
-from .files.structuring import typed
+from .files.structuring import init_fields, refuse_unknown, typed
 from .parallel import TeamRun
 from .plan import Plan
 from .problem import Problem
@@ -78,18 +78,31 @@ def choose_solver(
     if solver is not None:
         require(solver, (str, Solver), "solver", "a name or a vw.Solver")
     kind = type(solver) if isinstance(solver, Solver) else _solver_class(solver or problem.solver)
-    known = {field.alias: field.type for field in attrs.fields(kind)} if attrs.has(kind) else {}
+    known = _settings_of(kind)
     for name in sorted(settings.keys() - known):
         raise InputError(f"the solver {kind.name} has no setting {name!r}; it has {', '.join(known) or 'none'}")
     if isinstance(solver, Solver):
         method = attrs.evolve(solver, **settings) if settings else solver  # type: ignore[misc]
     else:
-        settings = {key: value for key, value in problem.solver_settings.items() if key in known} | settings
+        settings = _defaults_in(problem, known) | settings
         plain = [key for key in settings if known[key] in (bool, int, float, str)]  # or "no" would pass for true
         method = kind(**settings | {key: typed(settings[key], known[key], key) for key in plain})
     if objections := list(method.objections(problem)):
         raise UnsupportedError(f"the solver {kind.name} cannot honour {'; '.join(objections)}. Choose another solver")
     return method
+
+
+def _settings_of(solver: type[Solver]) -> dict[str, Any]:
+    """The type of each setting."""
+    return {str(field.alias): field.type for field in init_fields(solver)}
+
+
+def _defaults_in(problem: Problem, known: Collection[str]) -> dict[str, Any]:
+    """The problem's settings for this solver. Any others must be meant for another, or they are misspelt."""
+    if others := [key for key in problem.solver_settings if key not in known]:
+        of_any = {key for entry in plugins().entries("solver") for key in _settings_of(entry.value)}
+        refuse_unknown(others, sorted(of_any), "solver_settings.")
+    return {key: value for key, value in problem.solver_settings.items() if key in known}
 
 
 def _solver_class(name: str | None) -> type[Solver]:

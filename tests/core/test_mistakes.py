@@ -38,6 +38,9 @@ SLIPS = {
     "such as vw.read returns, not 'stops.csv'": lambda: vw.solve("stops.csv"),
     "solver must be a name or a vw.Solver": lambda: vw.solve(PROBLEM, vw.plugins().get("solver", "alns")),
     "start must be a vw.Plan, not a Tour": lambda: vw.solve(PROBLEM, start=PLAN.tours[0]),
+    "remvals is an unknown field; did you mean removals": lambda: vw.solve(
+        attrs.evolve(PROBLEM, solver_settings={"population": 3, "remvals": 3})
+    ),
     "seed must be a whole number": lambda: vw.solve(PROBLEM, seed=None),
     "must list indices of customers": lambda: vw.decode(PROBLEM, ["a"]),
     "metric must be one of": lambda: vw.distance_km((0, 0), (1, 1), "Manhattan"),

@@ -2,9 +2,9 @@
 
 from abc import ABC, abstractmethod
 from bisect import bisect
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from math import isfinite
+from math import inf, isfinite
 from typing import ClassVar
 
 import attrs
@@ -13,6 +13,8 @@ from .errors import InputError
 from .fields import TOLERANCE, number
 
 Points = Sequence[tuple[float, float]]
+_FULL = 1 + 1e-9
+"""The highest state of charge, with room for rounding."""
 
 
 @attrs.frozen(kw_only=True)
@@ -66,8 +68,8 @@ class CurveCharger(Charger):
         """Rising (minutes, state of charge from 0 to 1) points, starting at (0, 0)."""
 
     def curve_for(self, battery_kwh: float) -> Curve:
-        points = self.points(battery_kwh)
-        check_points(points)
+        points = list(self.points(battery_kwh))
+        _check_points(points)
         return Curve(
             minutes=tuple(float(minutes) for minutes, _ in points),
             kwh=tuple(float(share * battery_kwh) for _, share in points),
@@ -76,7 +78,7 @@ class CurveCharger(Charger):
         )
 
 
-def check_points(points: Points) -> None:
+def _check_points(points: Points) -> None:
     """Refuse a charging curve that does not rise from (0, 0) to at most a full battery."""
     if len(points) < 2 or any(len(point) != 2 for point in points):
         raise InputError("the curve needs at least two [minutes, state of charge] points")
@@ -86,5 +88,19 @@ def check_points(points: Points) -> None:
         where = f"point {place} of the curve, {list(point)},"
         if not (isfinite(point[0]) and point[0] > before[0] and point[1] > before[1]):
             raise InputError(f"{where} must come later and lie higher than {list(before)}: a curve only rises")
-        if point[1] > 1 + 1e-9:
+        if point[1] > _FULL:
             raise InputError(f"{where} passes a full battery; give the state of charge from 0 to 1")
+
+
+def curve_faults(curve: Curve, battery_kwh: float) -> Iterator[str]:
+    """What makes the answer of any charger's `curve_for` unfit for the replay and the kernels."""
+    if not isinstance(curve, Curve):
+        yield f"curve_for must return a vw.Curve, not {curve!r}"
+    elif len(curve.minutes) != len(curve.kwh) or len(curve.kwh) < 2 or (curve.minutes[0], curve.kwh[0]) != (0, 0):
+        yield f"{curve} does not run from (0, 0) through as many minutes as levels"
+    elif not all(a < b for a, b in pairwise(curve.kwh)) or not all(a <= b for a, b in pairwise(curve.minutes)):
+        yield f"{curve} does not rise"
+    elif curve.top_kwh > battery_kwh * _FULL:
+        yield f"it charges a battery of {battery_kwh} kWh to {curve.top_kwh}"
+    elif not all(0 <= time < inf for time in (curve.minutes[-1], curve.setup_min, curve.visit_min)):
+        yield f"{curve} has a time that is negative or not finite"

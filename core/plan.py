@@ -44,7 +44,8 @@ class Tour:
 
     def __str__(self) -> str:
         driven = " > ".join(s.node + (f" (+{s.charge_kwh:.2f} kWh)" if s.charge_kwh else "") for s in self.stops)
-        flown = [f"{self.stops[s.launch].node} > {s.customer} > {self.stops[s.land].node}" for s in self.sorties]
+        ids = {at: stop.node for at, stop in enumerate(self.stops)}  # a malformed tour must print too
+        flown = [f"{ids.get(s.launch, '?')} > {s.customer} > {ids.get(s.land, '?')}" for s in self.sorties]
         return "\n".join([f"  truck: {driven}", *(f"  drone: {flight}" for flight in flown)])
 
 

@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from .charging import Charger, Curve
+from .charging import Charger, Curve, curve_faults
 from .errors import InputError
 from .fields import TOLERANCE, instance_of, number, one_of, require, tuple_of
 from .geometry import distance_km
@@ -212,6 +212,8 @@ class Problem:
         for name, charger in self.chargers.items():
             try:
                 by_name[name] = charger.curve_for(self.truck.battery_kwh)
+                for fault in curve_faults(by_name[name], self.truck.battery_kwh):
+                    raise InputError(fault)
             except InputError as error:
                 raise InputError(f"charger {name!r}: {error}") from None
         for node in (self.nodes[station] for station in self.stations):

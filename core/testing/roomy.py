@@ -11,6 +11,7 @@ from hypothesis import reject
 from hypothesis import strategies as st
 
 from ..errors import InputError
+from ..fields import instance_of
 from ..files.documents import merge
 from ..files.layers import find_variant, flatten
 from ..files.problems import problem_from_dict
@@ -23,6 +24,7 @@ from .instances import instances
 Size = int | tuple[int, int]
 """A number, or the least and the most."""
 AMPLE_KWH = 1000.0
+_LIST = instance_of("a list", list, tuple)
 _PLAIN_VEHICLES = {"truck": {"speed_kmh": 60.0}, "drone": {"speed_kmh": 60.0}}
 
 
@@ -49,8 +51,8 @@ class Shape:
     stations: Size = (0, 2)
     trucks: Size = (1, 2)
     variant: Any = None
-    chargers: Sequence[Any] = ()
-    constraints: Sequence[Any] = ()
+    chargers: Sequence[Any] = attrs.field(default=(), validator=_LIST)
+    constraints: Sequence[Any] = attrs.field(default=(), validator=_LIST)
     mix: bool = True
 
 

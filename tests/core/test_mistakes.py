@@ -18,7 +18,15 @@ def constrained(**members):
     return attrs.evolve(PROBLEM, constraints=[type("Mine", (vw.Constraint,), members)()])
 
 
+def charged(curve):
+    charger = type("Mine", (vw.Charger,), {"curve_for": lambda self, battery_kwh: curve})()
+    return vw.Problem(NODES, attrs.evolve(TRUCK, battery_kwh=5), chargers={"default": charger})
+
+
 SLIPS = {
+    "'default': curve_for must return a vw.Curve": lambda: charged([(0, 0), (9, 1)]),
+    "a battery of 5 kWh to 80": lambda: charged(vw.Curve(minutes=(0, 9), kwh=(0, 80))),
+    "constraints must be a list, not 'loops'": lambda: vw.testing.problems(constraints="loops"),
     "weight_kg must be a number of at least 0, not None": lambda: vw.Node("a", weight_kg=None),
     "drone must be true or false, not 'no'": lambda: vw.Node("a", drone="no"),
     "each of nodes must be a vw.Node": lambda: vw.Problem([("a", 1, 2)], TRUCK),
@@ -67,6 +75,10 @@ def test_rules_keep_the_form_that_kernels_read(field, value):
 def test_a_check_that_returns_a_verdict_is_named(verdict):
     with pytest.raises(vw.PluginError, match="the constraint mine must yield"):
         vw.replay(constrained(name="mine", check=lambda self, problem, plan: verdict), PLAN)
+
+
+def test_a_malformed_tour_prints():
+    assert "drone: d > a > ?" in str(vw.Tour(["d", "d"], [vw.Sortie(0, "a", 5)]))
 
 
 def test_a_problem_can_key_a_cache():

@@ -1,7 +1,6 @@
 """The contract of a charger."""
 
-import math
-from itertools import combinations_with_replacement, pairwise
+from itertools import combinations_with_replacement
 from typing import Any
 
 import attrs
@@ -9,8 +8,7 @@ import numpy as np
 from hypothesis import reject
 from hypothesis import strategies as st
 
-from ...charging import Curve
-from ...fields import TOLERANCE
+from ...charging import Curve, curve_faults
 from ...files.documents import Document
 from ...problem import Node, Problem
 from ...vehicles import Truck
@@ -47,15 +45,7 @@ def _cases(draw: st.DrawFn, charger: Any, **_options: Any) -> ChargerCase:
 
 def curve_rises(case: ChargerCase) -> Faults:
     """The curve starts at 0 min and 0 kWh, rises to at most a full battery, and takes finite times of at least 0."""
-    curve = case.outcome
-    if len(curve.minutes) != len(curve.kwh) or len(curve.kwh) < 2 or (curve.minutes[0], curve.kwh[0]) != (0, 0):
-        yield f"{curve} does not run from (0, 0) through as many minutes as levels"
-    elif not all(a < b for a, b in pairwise(curve.kwh)) or not all(a <= b for a, b in pairwise(curve.minutes)):
-        yield f"{curve} does not rise"
-    elif curve.top_kwh > case.battery_kwh + TOLERANCE:
-        yield f"it charges a battery of {case.battery_kwh} kWh to {curve.top_kwh}"
-    elif not all(0 <= time < math.inf for time in (curve.minutes[-1], curve.setup_min, curve.visit_min)):
-        yield f"{curve} has a time that is negative or not finite"
+    yield from curve_faults(case.outcome, case.battery_kwh)
 
 
 def compiled_times_agree(case: ChargerCase) -> Faults:

@@ -76,5 +76,5 @@ def _tour_to_dict(problem: Problem, tour: Tour, timed: Schedule | None) -> Docum
 
 
 def _figures(event: object, *names: str) -> Document:
-    """Rounded, as they are only for the eye."""
-    return {name: round(float(value), 6) for name in names if math.isfinite(value := getattr(event, name))}
+    """Rounded, as they are only for the eye; adding zero turns -0.0 into 0.0."""
+    return {name: round(float(value), 6) + 0.0 for name in names if math.isfinite(value := getattr(event, name))}

@@ -3,6 +3,8 @@
 import math
 import re
 
+import voltwing as vw
+
 # Control characters can drive a terminal, direction overrides can reorder a line, and surrogates cannot be encoded.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -14,7 +16,7 @@ def printable(text: str) -> str:
 
 def figure(value: float, decimals: int = 1) -> str:
     """A number for people to read. Below 1 it keeps two digits, so that small problems do not show as zeros."""
-    if abs(value) < 1e-9:
+    if abs(value) <= vw.TOLERANCE:  # a battery that is used up may end so far below zero
         value = 0.0
     elif abs(value) < 1:
         decimals = max(decimals, 1 - math.floor(math.log10(abs(value))))

@@ -76,3 +76,8 @@ def test_an_impossible_order_is_not_called_an_impossible_problem():
     problem = vw.Problem([vw.Node("depot", "depot", 0, 0), vw.Node("a", x=1, y=1)], vw.Truck(speed_kmh=40))
     text = shown(lambda *given: print_no_plan(*given, kept_order=True), problem, nothing("infeasible"))
     assert "This order, on one truck, is proved impossible" in text
+
+
+@pytest.mark.parametrize(("value", "shown"), [(-3.7e-7, "0.0"), (0.00042, "0.00042"), (1234.56, "1,234.6")])
+def test_a_figure_keeps_small_amounts_but_not_the_tolerance(value, shown):
+    assert figure(value) == shown

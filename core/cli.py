@@ -19,6 +19,7 @@ from .registry import SWITCH, Entry, plugins
 BAD_INPUT = 2
 CRASHED = 3
 INTERRUPTED = 130
+PIPE_CLOSED = 141
 NO_PLUGINS = "--no-plugins"
 
 
@@ -98,6 +99,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         warnings.showwarning = lambda message, *_, **__: _say("Warning", message)
         try:
             build_app()(rest, prog_name="voltwing")
+        except SystemExit as stop:  # typer and rich answer a closed pipe with 1, which says that there is no plan
+            sys.exit(PIPE_CLOSED if isinstance(stop.__context__, BrokenPipeError) else stop.code)
         except KeyboardInterrupt:
             sys.exit(INTERRUPTED)
         except (VoltwingError, MemoryError) as error:

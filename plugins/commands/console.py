@@ -3,7 +3,7 @@
 import math
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
@@ -13,8 +13,6 @@ import voltwing as vw
 from ..report.terminal import say
 
 LOG_WIDTH = 200
-PIPE_CLOSED = 141
-"""The status of any program whose reader has gone, as `head` does."""
 
 
 class Output(Console):
@@ -26,11 +24,6 @@ class Output(Console):
     def say(self, *lines: str, style: str = "") -> None:
         for line in lines:
             say(self, line, style)
-
-    def on_broken_pipe(self) -> None:
-        with suppress(SystemExit):  # rich would exit with 1, which says that there is no plan
-            super().on_broken_pipe()
-        sys.exit(PIPE_CLOSED)
 
 
 @contextmanager

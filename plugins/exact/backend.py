@@ -1,6 +1,8 @@
-"""What the exact back ends share: their common settings, and the plan that they start from."""
+"""What the exact back ends share: their settings, and the steps before and after the search."""
 
+import math
 import os
+from abc import abstractmethod
 from contextlib import suppress
 
 import attrs
@@ -9,6 +11,16 @@ import voltwing as vw
 
 WARM_START_SHARE = 0.25
 """The most of the time limit that the heuristic may use."""
+
+
+def meets(bound: float, run: vw.Run) -> bool:
+    """Whether a bound proves the run's best plan, or that there is none."""
+    return bound >= run.objective * (1 - vw.TOLERANCE)
+
+
+def is_settled(run: vw.Run) -> bool:
+    """Whether nothing is left to prove."""
+    return run.bound is not None and meets(run.bound, run)
 
 
 @attrs.frozen(kw_only=True)
@@ -30,7 +42,23 @@ class Backend(vw.Solver):
             return min(wanted, os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") // 2)
         return wanted
 
-    def find_first_plan(self, run: vw.Run) -> None:
+    def solve(self, run: vw.Run) -> None:
+        with vw.off_the_clock():
+            from ..search.polish import retouch, without_idle_stops
+
+        if not len(run.problem.customers):
+            run.prove(0.0 if run.offer(vw.Plan([])) else math.inf)
+            return
+        self._find_first_plan(run)
+        if (obstacle := self.close_gap(run)) and not is_settled(run):
+            run.notes.append(obstacle)
+        retouch(run, without_idle_stops)
+
+    @abstractmethod
+    def close_gap(self, run: vw.Run) -> str | None:
+        """Search until the run is settled or done. Return what to tell the user in case a gap remains."""
+
+    def _find_first_plan(self, run: vw.Run) -> None:
         """Offer the user's start plan and, unless `warm_start` is off, the result of a short heuristic search."""
         if run.start is not None:
             run.offer(run.start)

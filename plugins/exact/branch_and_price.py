@@ -28,9 +28,10 @@ class BranchAndPrice(LabelBackend):
         yield from (f"the constraint {each.name}" for each in problem.constraints if each.checks_plans)
         yield from super().objections(problem)
 
-    def close_gap(self, run: vw.Run, memory_bytes: int) -> str | None:
+    def _search(self, run: vw.Run, memory_bytes: int) -> str | None:
         with vw.off_the_clock():
-            from .labelling.proof import OUT_OF_MEMORY
+            from .labelling.proof import OUT_OF_MEMORY, UNDECIDED
             from .pricing.tree import Tree
 
-        return None if Tree(run, self, memory_bytes).search() or run.done else OUT_OF_MEMORY
+        obstacle = UNDECIDED if Tree(run, self, memory_bytes).search() else OUT_OF_MEMORY
+        return None if run.done else obstacle

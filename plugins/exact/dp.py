@@ -11,11 +11,11 @@ class DynamicProgram(LabelBackend):
 
     name = "dp"
 
-    def fixed_bytes(self, problem: vw.Problem) -> int:
+    def _fixed_bytes(self, problem: vw.Problem) -> int:
         trucks = min(problem.truck.count, len(problem.customers))
-        return super().fixed_bytes(problem) + (trucks > 1) * 8 * trucks * 2 ** len(problem.customers)
+        return super()._fixed_bytes(problem) + (trucks > 1) * 8 * trucks * 2 ** len(problem.customers)
 
-    def close_gap(self, run: vw.Run, memory_bytes: int) -> str | None:
+    def _search(self, run: vw.Run, memory_bytes: int) -> str | None:
         with vw.off_the_clock():
             from .labelling.atlas import chart
             from .labelling.fleet import FleetProof

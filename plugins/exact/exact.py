@@ -4,7 +4,8 @@ import attrs
 
 import voltwing as vw
 
-from .backend import Backend
+from ..heuristics.objections import opaque_constraints
+from .backend import Backend, is_settled
 from .branch_and_price import BranchAndPrice
 from .dp import DynamicProgram
 from .milp.solvers import MilpArc, MilpThreeIndex
@@ -19,16 +20,13 @@ class Exact(Backend):
     def objections(self, problem: vw.Problem) -> Iterator[str]:
         return DynamicProgram(memory_mb=self.memory_mb).objections(problem)
 
-    def solve(self, run: vw.Run) -> None:
-        notes = len(run.notes)
-        DynamicProgram(warm_start=self.warm_start, memory_mb=self.memory_mb).solve(run)
-        if len(run.notes) == notes:  # it has finished, or the run has
-            return
+    def close_gap(self, run: vw.Run) -> str | None:
+        obstacle = DynamicProgram(memory_mb=self.memory_mb).close_gap(run)
+        if run.done or is_settled(run):
+            return obstacle
         # Pricing needs less memory than the search over sets; a MILP can take rows for a constraint's check.
-        has_checks = any(each.checks_plans and each.name != "precedence" for each in run.problem.constraints)
-        for kind in (MilpArc, MilpThreeIndex) if has_checks else (BranchAndPrice,):
-            successor = kind(warm_start=False, memory_mb=self.memory_mb)
+        for kind in (MilpArc, MilpThreeIndex) if opaque_constraints(run.problem) else (BranchAndPrice,):
+            successor = kind(memory_mb=self.memory_mb)
             if not list(successor.objections(run.problem)):
-                del run.notes[notes:]
-                successor.solve(run)
-                return
+                return successor.close_gap(run)
+        return obstacle

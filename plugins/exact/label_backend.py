@@ -28,30 +28,25 @@ class LabelBackend(Backend):
             if count > most:
                 yield f"a problem this large: it has {count} {what}, and the most is {most}"
                 return
-        if (needed := self.fixed_bytes(problem)) > self.memory_bytes / 2:
+        if (needed := self._fixed_bytes(problem)) > self.memory_bytes / 2:
             yield (
                 f"a problem this large: it needs at least {2 * needed / 2**20:,.0f} MB,"
                 f" and may use {self.memory_bytes / 2**20:,.0f} (the setting memory_mb)"
             )
 
-    def fixed_bytes(self, problem: vw.Problem) -> int:
+    def _fixed_bytes(self, problem: vw.Problem) -> int:
         """The memory that is needed before the first label: the table of flights, and copies of it."""
         return 3 * 8 * len(problem.customers) * (len(problem.nodes) + 2) ** 2
 
-    def solve(self, run: vw.Run) -> None:
-        if not len(run.problem.customers):
-            run.prove(0.0 if run.offer(vw.Plan([])) else math.inf)
-            return
-        self.find_first_plan(run)
+    def close_gap(self, run: vw.Run) -> str | None:
         if run.plan is None and _is_plainly_infeasible(run.problem):
             run.prove(math.inf)
-            return
-        if obstacle := self.close_gap(run, self.memory_bytes - self.fixed_bytes(run.problem)):
-            run.notes.append(obstacle)
+            return None
+        return self._search(run, self.memory_bytes - self._fixed_bytes(run.problem))
 
     @abstractmethod
-    def close_gap(self, run: vw.Run, memory_bytes: int) -> str | None:
-        """Search until the run's plan is proved. Return why, if it gives up with time to spare."""
+    def _search(self, run: vw.Run, memory_bytes: int) -> str | None:
+        """As `close_gap`, with so much memory for labels and bounds."""
 
 
 def _is_plainly_infeasible(problem: vw.Problem) -> bool:

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 import voltwing as vw
 
-from .reach import Reach
+from ..report.reach import reach
 
 
 @attrs.frozen
@@ -61,7 +61,7 @@ def multigraph(problem: vw.Problem) -> nx.MultiDiGraph:
     """
     if objections := list(multigraph_objections(problem)):
         raise vw.UnsupportedError(f"the multigraph cannot express {'; '.join(objections)}")
-    chains = _Chains(problem, Reach.of(problem))
+    chains = _Chains(problem, reach(problem).drivable)
     graph: nx.MultiDiGraph = nx.empty_graph([problem.depot, *problem.customers.tolist()], nx.MultiDiGraph)
     for start, end in product(graph, repeat=2):
         if start != end or start == problem.depot:
@@ -70,11 +70,11 @@ def multigraph(problem: vw.Problem) -> nx.MultiDiGraph:
     return graph
 
 
-def station_graph(problem: vw.Problem, reach: Reach) -> nx.DiGraph:
+def _station_graph(problem: vw.Problem, drivable: NDArray[np.bool_]) -> nx.DiGraph:
     """The drives between stations that a full battery allows; their `minutes` include the swap at the end."""
     graph: nx.DiGraph = nx.empty_graph(problem.stations.tolist(), nx.DiGraph)
     for start, end in product(graph, repeat=2):
-        if reach.drivable[start, end]:
+        if drivable[start, end]:
             graph.add_edge(start, end, minutes=float(problem.truck_min[start, end]) + _swap_min(problem, end))
     return graph
 
@@ -90,17 +90,17 @@ def _swap_min(problem: vw.Problem, station: int) -> float:
 class _Chains:
     """The fastest chain of stations from each first station to each last one."""
 
-    def __init__(self, problem: vw.Problem, reach: Reach) -> None:
-        self.problem, self.reach, self.limited = problem, reach, math.isfinite(problem.truck.start_kwh)
+    def __init__(self, problem: vw.Problem, drivable: NDArray[np.bool_]) -> None:
+        self.problem, self.drivable, self.limited = problem, drivable, math.isfinite(problem.truck.start_kwh)
         self.minutes = np.full(problem.truck_min.shape, math.inf)
         self.stations: dict[int, dict[int, list[int]]] = {}
-        for first, (minutes, chains) in nx.all_pairs_dijkstra(station_graph(problem, reach), weight="minutes"):
+        for first, (minutes, chains) in nx.all_pairs_dijkstra(_station_graph(problem, drivable), weight="minutes"):
             self.minutes[first, list(minutes)] = np.add(list(minutes.values()), _swap_min(problem, first))
             self.stations[first] = chains
 
     def paths(self, start: int, end: int) -> Iterator[Path]:
         """The direct drive, and each chain that is faster than all whose ends are no further from `start` and `end`."""
-        truck_min, kwh, drivable = self.problem.truck_min, self.problem.truck_kwh, self.reach.drivable
+        truck_min, kwh, drivable = self.problem.truck_min, self.problem.truck_kwh, self.drivable
         if drivable[start, end]:
             yield Path((), float(truck_min[start, end]), float(kwh[start, end]) * self.limited)
         firsts, lasts = self._nearest(drivable[start], kwh[start]), self._nearest(drivable[:, end], kwh[:, end])

@@ -6,6 +6,7 @@ out of reach here is out of reach in every plan, whether or not the matrices are
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 
 import attrs
 import numpy as np
@@ -20,14 +21,18 @@ Levels = NDArray[np.float64]
 Nodes = NDArray[np.int64]
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Reach:
     """By node, in kWh above the reserve. An infinite value means that no road leads there, or back."""
 
     brings: Levels
     """The most that a van can arrive with; negative if it runs out on the way."""
+    leaves: Levels
+    """The most that it can leave with."""
     needs: Levels
     """The least that it must arrive with to get back to the depot."""
+    road_kwh: Levels
+    """By pair of nodes; infinite where there is no road."""
 
     @property
     def short_kwh(self) -> Levels:
@@ -36,6 +41,12 @@ class Reach:
     @property
     def visitable(self) -> NDArray[np.bool_]:
         return self.short_kwh <= SLACK
+
+    @cached_property
+    def drivable(self) -> NDArray[np.bool_]:
+        """The roads that a plan might take; the exact models leave out the others."""
+        lasts = self.leaves[:, None] - self.road_kwh >= self.needs - vw.TOLERANCE
+        return lasts & ~np.eye(len(lasts), dtype=bool)
 
 
 def reach(problem: vw.Problem) -> Reach:
@@ -55,7 +66,8 @@ def reach(problem: vw.Problem) -> Reach:
     start = truck.start_kwh - truck.reserve_kwh if limited else 0.0
     deficits = _spread(kwh, problem.depot, -start, deficit_on_leaving)
     needs = _spread(kwh.T, problem.depot, 0.0, need_on_arrival)
-    return Reach(-deficits, need_on_arrival(np.arange(len(kwh)), needs))
+    every = np.arange(len(kwh))
+    return Reach(-deficits, -deficit_on_leaving(every, deficits), need_on_arrival(every, needs), kwh)
 
 
 def _spread(kwh: Levels, depot: int, first: float, passing: Callable[[Nodes, Levels], Levels]) -> Levels:

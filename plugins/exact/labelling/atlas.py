@@ -7,6 +7,8 @@ import numpy as np
 import voltwing as vw
 from voltwing.kernels import Floats, Ints, Struct, Tables, flight_min, kernel
 
+from ...heuristics.objections import precedence_pairs
+
 ABOARD = -1
 """In place of a landing stop: the drone is on the truck."""
 NOBODY = -1
@@ -90,13 +92,11 @@ def _shortest(drive_min: Floats) -> Floats:
 
 
 def _predecessors(problem: vw.Problem, customers: Ints) -> Ints:
-    place = {problem.nodes[node].id: customer for customer, node in enumerate(customers)}
+    place = {node: customer for customer, node in enumerate(customers.tolist())}
     sets = np.zeros(len(place), np.int64)
-    for constraint in problem.constraints:
-        if constraint.name == "precedence":
-            for before, after in constraint.pairs:  # type: ignore[attr-defined]
-                if after in place and before != after:
-                    sets[place[after]] |= 1 << place.get(before, len(place))  # without `before`, a bit never set
+    for before, after in precedence_pairs(problem):
+        if after in place:
+            sets[place[after]] |= 1 << place.get(before, len(place))  # without `before`, a bit never set
     return sets
 
 

@@ -37,12 +37,12 @@ class Battery:
         return draws
 
     def _limits(self) -> Rows:
-        nodes, reach = self.network.nodes, self.network.reach
+        nodes, reach, reserve = self.network.nodes, self.network.reach, self.truck.reserve_kwh
         for n, leg in enumerate(self.network.legs):
-            highest = self.truck.start_kwh if leg.tail == START else float(reach.highest_kwh[nodes[leg.tail]])
-            floor = self.truck.reserve_kwh if leg.path.stations else float(reach.lowest_kwh[nodes[leg.head]])
-            yield self.level[n] <= highest * self.route.drive[n]
-            yield self.level[n] >= (floor + leg.path.need_kwh) * self.route.drive[n]
+            most = float(reach.leaves[nodes[leg.tail]])
+            least = leg.path.need_kwh + (0.0 if leg.path.stations else float(reach.needs[nodes[leg.head]]))
+            yield self.level[n] <= (reserve + most) * self.route.drive[n]
+            yield self.level[n] >= (reserve + least) * self.route.drive[n]
 
     def _balance(self, place: int) -> Rows:
         """The steps of a stop: arrive, retrieve, charge, fly loops, launch, leave."""

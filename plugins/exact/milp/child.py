@@ -23,33 +23,32 @@ POLL_S = 0.02
 OUT_OF_MEMORY = 3
 
 
-@attrs.frozen
+@attrs.define
 class Relay:
-    """The child's copy of the run. What it is told goes to the parent's run too."""
+    """A run, and the latest note on it. What the child's relay is told, it sends on to the parent's."""
 
     run: vw.Run
-    send: Callable[[tuple[str, Any]], None]
+    send: Callable[[tuple[str, Any]], None] = lambda message: None
+    note: str = ""
 
     def tell(self, what: str, value: Any) -> None:
-        """Pass a value to the run's `offer`, `prove` or `tick`, or replace its `notes`."""
-        _apply(self.run, what, value)
+        """Replace the `note`, or pass a value to the run's `offer`, `prove` or `tick`."""
+        if what == "note":
+            self.note = value
+        else:
+            getattr(self.run, what)(value)
         self.send((what, value))
 
 
-def _apply(run: vw.Run, what: str, value: Any) -> None:
-    if what == "raise":
-        raise value
-    if what == "notes":
-        run.notes[:] = value
-    else:
-        getattr(run, what)(value)
+def in_child(work: Callable[[Relay], None], run: vw.Run, *, memory_mb: float, grace_s: float) -> str:
+    """Do `work` until it returns or the run is done, and then for `grace_s` more. Without `fork`, do it here.
 
-
-def in_child(work: Callable[[Relay], None], run: vw.Run, *, memory_mb: float, grace_s: float) -> None:
-    """Do `work` until it returns or the run is done, and then for `grace_s` more. Without `fork`, do it here."""
+    Return its last note, and why it failed if it did.
+    """
+    relay = Relay(run)
     if not hasattr(os, "fork"):
-        work(Relay(run, lambda _: None))
-        return
+        work(relay)
+        return relay.note
     inbox, outbox = Pipe(duplex=False)
     with inbox, tempfile.TemporaryDirectory() as folder:
         with outbox, warnings.catch_warnings(action="ignore", category=DeprecationWarning):
@@ -58,27 +57,31 @@ def in_child(work: Callable[[Relay], None], run: vw.Run, *, memory_mb: float, gr
         try:
             with contextlib.suppress(OSError):  # the child does it too, but perhaps not before it must be ended
                 os.setpgid(child, child)
-            ended = _listen(inbox, run, lambda: run.done)
+            ended = _listen(inbox, relay, lambda: run.done)
             if not ended and grace_s:
                 _signal(child, signal.SIGINT)
                 deadline = time.monotonic() + grace_s
-                _listen(inbox, run, lambda: time.monotonic() > deadline)
+                _listen(inbox, relay, lambda: time.monotonic() > deadline)
         finally:
             _signal(child, signal.SIGKILL)
             code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
-        _listen(inbox, run, lambda: not inbox.poll())
+        _listen(inbox, relay, lambda: not inbox.poll())
     if code == OUT_OF_MEMORY:
-        run.notes.append(f"The MILP stopped at its memory limit, {memory_mb:.0f} MB (memory_mb).")
+        relay.note += f" The MILP stopped at its memory limit, {memory_mb:.0f} MB (memory_mb)."
     elif code and ended:
-        run.notes.append(f"The MILP's process ended early, with status {code}.")
+        relay.note += f" The MILP's process ended early, with status {code}."
+    return relay.note.strip()
 
 
-def _listen(inbox: Any, run: vw.Run, enough: Callable[[], bool]) -> bool:
-    """Apply the child's messages until there has been `enough`, and return whether the child has ended."""
+def _listen(inbox: Any, relay: Relay, enough: Callable[[], bool]) -> bool:
+    """Pass on the child's messages until there has been `enough`, and return whether the child has ended."""
     try:
         while not enough():
             if inbox.poll(POLL_S):
-                _apply(run, *inbox.recv())
+                what, value = inbox.recv()
+                if what == "raise":
+                    raise value
+                relay.tell(what, value)
     except (EOFError, OSError):
         return True
     return False

@@ -147,7 +147,4 @@ Engine = Highs | Named
 
 
 def engine(name: str, options: Mapping[str, Any]) -> Engine:
-    """The engine of this name; it is refused if it is not installed."""
-    chosen = Highs(options) if name == "highs" else Named(name, options)
-    chosen.check()
-    return chosen
+    return Highs(options) if name == "highs" else Named(name, options)

@@ -9,8 +9,8 @@ import attrs
 
 import voltwing as vw
 
+from ...report.reach import Reach, reach
 from ..multigraph import Path, multigraph
-from ..reach import Reach
 
 START, END = 0, 1
 """The depot's two places."""
@@ -84,7 +84,7 @@ def path_network(problem: vw.Problem) -> Network:
         for tail, head in _pairs(nodes)
         for edge in graph.get_edge_data(nodes[tail], nodes[head], default={}).values()
     ]
-    return Network(problem, Reach.of(problem), nodes, [IDLE, *legs])
+    return Network(problem, reach(problem), nodes, [IDLE, *legs])
 
 
 def copy_network(problem: vw.Problem, copies: Mapping[int, int], *, pool: bool) -> Network:
@@ -92,17 +92,17 @@ def copy_network(problem: vw.Problem, copies: Mapping[int, int], *, pool: bool) 
 
     With `pool`, a station's last copy takes all further visits. Every plan then fits, so a bound holds for them all.
     """
-    nodes, reach = [problem.depot, problem.depot, *problem.customers.tolist()], Reach.of(problem)
+    nodes, van = [problem.depot, problem.depot, *problem.customers.tolist()], reach(problem)
     pooled = set()
     for station, count in copies.items():
         nodes += [station] * count
         pooled |= {len(nodes) - 1} if pool else set()
     legs, limited, repeats = [IDLE], math.isfinite(problem.truck.start_kwh), _most_repeats(problem)
     for tail, head in _pairs(nodes):
-        if reach.drivable[road := (nodes[tail], nodes[head])]:
+        if van.drivable[road := (nodes[tail], nodes[head])]:
             path = Path((), float(problem.truck_min[road]), float(problem.truck_kwh[road]) * limited)
             legs.append(Leg(tail, head, path, repeats if {tail, head} <= pooled else 1))
-    return Network(problem, reach, nodes, legs, frozenset(pooled))
+    return Network(problem, van, nodes, legs, frozenset(pooled))
 
 
 def _pairs(nodes: list[int]) -> list[tuple[int, int]]:

@@ -6,6 +6,7 @@ import attrs
 
 import voltwing as vw
 
+from ..backend import is_settled, meets
 from .child import Relay
 from .engines import Engine, Outcome, Watcher
 from .flights import by_triples
@@ -26,7 +27,7 @@ class Search:
         self.relay.tell("prove", outcome.bound)
         if outcome.found and not crowded_stations(model):
             for violation in vw.replay(model.problem, to_plan(model)).violations[:1]:
-                self.relay.tell("notes", [f"The model's best solution is not a plan: {violation}."])
+                self.relay.tell("note", f"The model's best solution is not a plan: {violation}.")
         return outcome
 
     def improve(self, model: Model) -> Outcome:
@@ -60,30 +61,21 @@ class Search:
         return self.engine.solve(model.pyomo, share * run.seconds_left, Watcher(on_solution, on_progress), warm=warm)
 
 
-def is_settled(run: vw.Run) -> bool:
-    """Whether the bound has met the best plan, or shown that there is none."""
-    return run.bound is not None and _meets(run.bound, run)
-
-
-def _meets(bound: float, run: vw.Run) -> bool:
-    return bound >= run.objective * (1 - vw.TOLERANCE)
-
-
 def solve_on_copies(search: Search, visits: int | None) -> None:
     """Solve with `visits` copies of each station or, if that is None, with as few as turn out to be needed.
 
     A round looks for plans on the copies alone, and then for a bound with each station's last copy pooled. If the
     bound's solution pools nothing, it is the best plan of all. Otherwise the stations where it does get another copy.
     """
-    run, notes = search.relay.run, list(search.relay.run.notes)
+    run = search.relay.run
     problem, most = run.problem, visits or len(run.problem.customers) + 2
     copies = {station: visits or max(1, count) for station, count in _visits(problem, run.plan).items()}
     needs_plan = run.plan is None or visits is not None
     while not (run.done or is_settled(run)):
         if copies and needs_plan:
             outcome = search.improve(Model(copy_network(problem, copies, pool=False), by_triples))
-            if _meets(outcome.bound, run):
-                search.relay.tell("notes", [*notes, _restricted_proof(run, min(copies.values()))])
+            if meets(outcome.bound, run):
+                search.relay.tell("note", _restricted_proof(run, min(copies.values())))
         pooled = Model(copy_network(problem, copies, pool=True), by_triples)
         outcome = search.bound(pooled)
         short = [station for station in crowded_stations(pooled) if copies[station] < most] if outcome.found else []

@@ -9,7 +9,7 @@ import attrs
 
 import voltwing as vw
 
-from ..backend import Backend
+from ..backend import Backend, is_settled
 
 if TYPE_CHECKING:
     from .model import Model
@@ -19,6 +19,7 @@ KB_PER_VARIABLE = 6.0
 """What Pyomo and HiGHS together take, with the rows that come with it."""
 PATHS_PER_PAIR = 5
 """What the multigraph usually keeps."""
+STOPPED_SHORT = "The engine stopped short of a proof; its options can cause that, as can huge numbers in a matrix."
 
 
 def _a(kind: Any, wanted: str) -> Callable[[Any, Any, Any], None]:
@@ -55,25 +56,28 @@ class Milp(Backend):
 
     def solve(self, run: vw.Run) -> None:
         with vw.off_the_clock():
+            from .engines import engine
+
+            engine(self.engine, self.options).check()
+            if self.write:
+                self.model(run.problem).write(self.write)
+        super().solve(run)
+
+    def close_gap(self, run: vw.Run) -> str | None:
+        with vw.off_the_clock():
             from .child import in_child
             from .engines import engine
             from .first_bound import first_bound
-            from .search import Search, is_settled
+            from .search import Search
 
-            chosen = engine(self.engine, self.options)
-            if self.write:
-                self.model(run.problem).write(self.write)
         run.prove(first_bound(run.problem))
-        if not len(run.problem.customers):
-            run.offer(vw.Plan([]))
-            return
-        self.find_first_plan(run)
-        earlier_notes = list(run.notes)
-        if not is_settled(run):
-            limits = {"memory_mb": self._limit_mb, "grace_s": chosen.grace_s}
-            in_child(lambda relay: self._search(Search(relay, chosen)), run, **limits)
-        if is_settled(run):  # what was said of a partial proof no longer matters
-            run.notes[:] = earlier_notes
+        if run.done or is_settled(run):
+            return None
+        chosen = engine(self.engine, self.options)
+        note = in_child(
+            lambda relay: self._search(Search(relay, chosen)), run, memory_mb=self._limit_mb, grace_s=chosen.grace_s
+        )
+        return note or (None if run.done else STOPPED_SHORT)
 
     @abstractmethod
     def model(self, problem: vw.Problem) -> "Model":

@@ -28,7 +28,7 @@ from voltwing.kernels import (
     walk,
 )
 
-from ...constraints.precedence import Precedence
+from ..objections import precedence_pairs
 
 BOTH, DRONE, LOOP, TRUCK = 0, 1, 2, 3
 GAIN = 1e-7
@@ -86,7 +86,7 @@ class Workspace(Struct):
         blind = copy.copy(problem.tables)
         blind.reserve_kwh = -inf
         chargers = np.array(list(problem.curves) if battery else [], np.int64)
-        pairs = [pair for rule in problem.constraints if isinstance(rule, Precedence) for pair in rule.pairs]
+        pairs = precedence_pairs(problem)
         to_chargers = road_min[:, chargers] + far * (np.arange(len(road_min))[:, None] == chargers)
         visits = len(problem.customers) + blind.trucks + 1
         super().__init__(
@@ -99,8 +99,8 @@ class Workspace(Struct):
             chargers=chargers,
             nearest_charger=chargers[to_chargers.argmin(axis=1)] if len(chargers) else chargers,
             room=visits * (1 + min(4, len(problem.stations))) + 2 * len(problem.stations),
-            earlier=np.array([problem.index[name] for name, _ in pairs], np.int64),
-            later=np.array([problem.index[name] for _, name in pairs], np.int64),
+            earlier=np.array([before for before, _ in pairs], np.int64),
+            later=np.array([after for _, after in pairs], np.int64),
             place=np.zeros(len(road_min), np.int64),
             tour=np.zeros(len(road_min), np.int64),
         )

@@ -5,7 +5,7 @@ from contextlib import suppress
 from itertools import permutations
 
 import pytest
-from enumeration import optimum
+from enumeration import best_plan, optimum
 from tiny import CONSTRAINTS, tiny_problem
 
 import voltwing as vw
@@ -49,6 +49,14 @@ def test_back_ends_agree_on_any_problem_and_no_heuristic_beats_them(seed):
     assert len(found) >= 3
     assert_all_prove(found, best := value(found["dp"]))
     assert value(vw.solve(problem, "alns", iterations=100)) >= best - 1e-4
+
+
+@pytest.mark.parametrize("seed", [9, 10, 14])
+def test_no_back_end_stops_at_a_station_for_nothing(seed):
+    problem = tiny_problem(seed)
+    fewest = sum(len(tour.stops) for tour in best_plan(problem).tours)
+    for result in results(problem, warm_start=False).values():
+        assert sum(len(tour.stops) for tour in result.plan.tours) <= fewest
 
 
 @pytest.mark.parametrize("seed", range(330, 332))

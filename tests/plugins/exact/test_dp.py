@@ -100,6 +100,15 @@ def test_precedence_costs_time_and_is_proved(trucks):
     assert bound.objective > free.objective
 
 
+def test_a_subclass_of_precedence_is_judged_by_its_own_check():
+    class Reversed(Precedence):
+        def check(self, problem, plan):
+            return Precedence(pair[::-1] for pair in self.pairs).check(problem, plan)
+
+    problem = scattered(3, constraints=[Reversed([("c0", "c1")])])
+    assert prove(problem).objective == pytest.approx(optimum(problem))
+
+
 def test_circular_precedence_is_infeasible_at_any_size():
     assert prove(scattered(40, constraints=[Precedence([("c0", "c1"), ("c1", "c0")])])).status == "infeasible"
 

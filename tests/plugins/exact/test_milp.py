@@ -113,6 +113,12 @@ def test_rows_that_admit_too_much_give_a_bound_and_a_note():
     assert result.notes == ("The model's best solution is not a plan: grounded: the drone flies.",)
 
 
+def test_an_engine_that_stops_early_of_its_own_accord_leaves_a_note():
+    result = solve(swap_problem(1), "milp-arc", options={"mip_max_improving_sols": 1})
+    assert result.status == "feasible"
+    assert "stopped short of a proof" in result.notes[0]
+
+
 def test_the_arc_model_names_what_it_refuses():
     rendezvous = vw.plugins().get("constraint", "station_rendezvous")()
     problem = attrs.evolve(shuttle(), drone=vw.Drone(speed_kmh=60), constraints=[rendezvous])
@@ -188,15 +194,13 @@ def test_a_solve_that_outgrows_its_memory_ends_with_a_note():
         time.sleep(len(held))
 
     run = vw.Run(shuttle(), Limits(time_limit=60))
-    in_child(hoard, run, memory_mb=16, grace_s=0)
+    assert "memory limit" in in_child(hoard, run, memory_mb=16, grace_s=0)
     assert run.bound == 7
-    assert "memory limit" in run.notes[0]
 
 
 def test_a_solver_that_crashes_does_not_take_the_run_along():
     run = vw.Run(shuttle(), Limits(time_limit=60))
-    in_child(lambda _: os._exit(9), run, memory_mb=16, grace_s=0)
-    assert "status 9" in run.notes[0]
+    assert "status 9" in in_child(lambda _: os._exit(9), run, memory_mb=16, grace_s=0)
 
 
 def test_cp_sat_and_highs_solve_in_one_process():

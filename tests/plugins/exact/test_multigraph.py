@@ -8,7 +8,7 @@ from tiny import tiny_problem
 
 import voltwing as vw
 from voltwing_plugins.exact.multigraph import multigraph
-from voltwing_plugins.exact.reach import Reach
+from voltwing_plugins.report.reach import reach
 
 
 def swap_problem(seed, customers=3, stations=2):
@@ -49,7 +49,7 @@ def test_no_path_dominates_another(seed):
 @pytest.mark.parametrize("seed", range(10))
 def test_elimination_keeps_the_roads_of_the_best_plan(seed):
     problem = tiny_problem(seed, customers=2)
-    plan, drivable = best_plan(problem), Reach.of(problem).drivable
+    plan, drivable = best_plan(problem), reach(problem).drivable
     legs = [leg for tour in (plan.tours if plan else ()) for leg in pairwise(problem.index[s.node] for s in tour.stops)]
     assert all(drivable[leg] for leg in legs if leg[0] != leg[1])
 

@@ -6,10 +6,11 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 import attrs
+import numpy as np
 
 import voltwing as vw
 
-from ..backend import Backend, is_settled
+from ..backend import HUGE, Backend, is_settled
 
 if TYPE_CHECKING:
     from .model import Model
@@ -19,7 +20,7 @@ KB_PER_VARIABLE = 6.0
 """What Pyomo and HiGHS together take, with the rows that come with it."""
 PATHS_PER_PAIR = 5
 """What the multigraph usually keeps."""
-STOPPED_SHORT = "The engine stopped short of a proof; its options can cause that, as can huge numbers in a matrix."
+STOPPED_SHORT = "The engine stopped short of a proof; its options can cause that."
 
 
 def _a(kind: Any, wanted: str) -> Callable[[Any, Any, Any], None]:
@@ -28,6 +29,20 @@ def _a(kind: Any, wanted: str) -> Callable[[Any, Any, Any], None]:
             raise vw.InputError(f"{field.name} must be {wanted}, not {value!r}")
 
     return validate
+
+
+def _huge_numbers(problem: vw.Problem) -> Iterator[str]:
+    """As coefficients, they can make an engine cut off the best plan."""
+    coefficients: dict[str, Any] = {
+        "driving time": problem.truck_min,
+        "flying time": problem.drone_min,
+        "hovering time": problem.rules.airborne_min,
+        "charging time": [curve.minutes[-1] + curve.setup_min + curve.visit_min for curve in problem.curves.values()],
+        "battery level": [problem.truck.battery_kwh, problem.truck.start_kwh],
+    }
+    for what, values in coefficients.items():
+        if (largest := np.max(values, where=np.isfinite(values), initial=0.0)) > HUGE:
+            yield f"a {what} of {largest:g}, above {HUGE:,.0f} (write null for no link or no limit)"
 
 
 @attrs.frozen(kw_only=True)
@@ -45,6 +60,7 @@ class Milp(Backend):
         for constraint in problem.constraints:
             if constraint.checks_plans and not hasattr(constraint, "milp_rows"):
                 yield f"the constraint {constraint.name}, which has no milp_rows"
+        yield from _huge_numbers(problem)
         trucks, flyable = min(problem.truck.count, len(problem.customers)), int(problem.rules.flyable.sum())
         needed_mb = trucks * self._legs(problem) * (flyable + 4) * KB_PER_VARIABLE / 1000
         if needed_mb > self._limit_mb:

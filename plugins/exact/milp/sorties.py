@@ -70,7 +70,7 @@ class Sortie:
         yield self.block.wait_min >= self.flight_min - truck_min
         if math.isfinite(rules.airborne_min):
             yield truck_min <= (rules.airborne_min - rules.retrieve_min) * self.spans
-        if math.isfinite(rules.leg_customers):
+        if rules.leg_customers < len(network.problem.customers):
             passed = sum(self.passes(network.places_of[customer][0]) for customer in network.problem.customers)
             yield passed <= rules.leg_customers * self.spans
 

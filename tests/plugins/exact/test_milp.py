@@ -127,6 +127,13 @@ def test_the_arc_model_names_what_it_refuses():
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
+def test_a_huge_number_in_place_of_a_closed_road_is_refused(solver):
+    problem = vw.Problem([vw.Node("depot", "depot"), vw.Node("a")], vw.Truck(time_min=[[0, 1], [1e9, 0]]))
+    with pytest.raises(vw.UnsupportedError, match=r"driving time of 1e\+09.*null"):
+        solve(problem, solver)
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
 def test_a_problem_too_large_for_the_memory_is_refused(solver):
     with pytest.raises(vw.UnsupportedError, match="memory_mb"):
         solve(swap_problem(0, customers=100, stations=20), solver)

@@ -10,6 +10,7 @@ from .kernels.drafting.census import is_whole
 from .kernels.drafting.judging import appraise, commit, rollback
 from .kernels.drafting.pricing import price_energy
 from .kernels.drafting.state import INFEASIBLE
+from .kernels.drafting.sweeping import lay_sweep
 from .operators import Acceptance, Destroy, Move, Outcome, Repair, Selection
 from .plan import Plan
 from .pool import Pool, counting, report_fault
@@ -85,6 +86,7 @@ class Search:
         self._has_begun, state.relaxed, state.best_objective = True, relaxed, math.inf
         price_energy(state)
         self._restart()
+        lay_sweep(state)
         try:
             if len(run.problem.customers):
                 self._iterate(acceptance, until, phase)

@@ -8,6 +8,7 @@ from .drafting.editing import insert, mark_seam, remove_customer, remove_stretch
 from .drafting.insertion import insertion_cost
 from .drafting.placing import best_insertion, insert_unserved
 from .drafting.state import DraftState
+from .drafting.sweeping import draw_customer
 from .steps import BY_DRONE, FLOWN, LAND, LAUNCH, LOOPED, STEP, to_steps, to_tour
 from .struct import Struct
 from .tables import SLACK, Bools, Floats, Ints, Records, Tables, charge_min, flight_min, top_of
@@ -35,6 +36,7 @@ __all__ = [
     "best_insertion",
     "charge_min",
     "decode_order",
+    "draw_customer",
     "flight_min",
     "insert",
     "insert_unserved",

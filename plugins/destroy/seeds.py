@@ -1,6 +1,6 @@
 """Where the operators that work around one spot begin."""
 
-from voltwing.kernels import NONE, DraftState, below, kernel
+from voltwing.kernels import NONE, DraftState, draw_customer, kernel
 
 
 @kernel(allocates=False)
@@ -9,7 +9,7 @@ def seed_node(state: DraftState) -> int:
     if state.seam_count:
         state.seam_count -= 1
         return state.seams[state.seam_count]
-    return state.tables.customers[below(state.dice, len(state.tables.customers))]
+    return draw_customer(state)
 
 
 @kernel(forceinline=True)

@@ -38,6 +38,7 @@ def appraise(state: DraftState, threshold: float) -> float:
     """
     state.credit = min(SAVINGS, state.credit + WAGE * (4 if len(state.tables.customers) <= 12 else 1))
     state.trial_value = state.trial_objective = inf
+    state.swept += 1
     changed, overloaded = False, False
     for tour in range(len(state.length)):
         state.trial[tour] = state.kept[tour]

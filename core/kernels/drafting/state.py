@@ -59,6 +59,9 @@ class DraftState(Struct):
     seams: Ints
     """The first `seam_count` are nodes near which a move has left work to do. They last for one iteration."""
     seam_count: int
+    sweep: Ints
+    """The customers in an order in which near ones follow each other; `draw_customer` moves along it."""
+    swept: int
     blink: float
     """The mean share of places that insertion overlooks. It is high with few customers, so that any order comes up."""
 
@@ -116,6 +119,7 @@ class DraftState(Struct):
             unserved=np.resize(tables.customers, size),
             unserved_count=len(tables.customers),
             seams=np.zeros(4, np.int64),
+            sweep=tables.customers.copy(),
             blink=max(0.015, min(0.3, 12 / max(1, len(tables.customers)) ** 2)),
             road_min=road_min,
             span=min(SPAN, tables.leg_customers + 2) if tables.flyable.any() else 1,
@@ -165,5 +169,6 @@ def _nearest(tables: Tables, road_min: Floats) -> Ints:
         if tables.truck_min[node].max() == np.inf:  # off the roads, the drone's times tell what is near
             near = np.where(np.isinf(tables.truck_min[node]), np.minimum(near, tables.inbound_min[node]), near)
         near[node] = np.inf
-        nearest[node] = others[np.argsort(near[others], kind="stable")[:count]]
+        close = others[near[others] <= np.partition(near[others], count - 1)[count - 1]]
+        nearest[node] = close[np.argsort(near[close], kind="stable")[:count]]
     return nearest

@@ -16,6 +16,8 @@ from .problem import Problem
 
 BRIEF_WORK = 1_000_000
 """A few hundredths of a second."""
+PRECISE_MIN = 1e6
+"""In longer tours rounding outgrows the tolerance with which labels are compared, so free amounts are not proved."""
 
 
 @attrs.frozen
@@ -63,7 +65,9 @@ def decode(
                 return best
             best = Decoded(to_tour(problem, steps), duration, proved=False)
         if effort == EXACT and not decoder.exhausted:
-            return Decoded(best.tour, best.duration_min, proved=True)
+            is_long = PRECISE_MIN < min(cutoff_min, best.duration_min) < math.inf
+            is_precise = not is_long or all(curve.fill for curve in problem.curves.values())
+            return Decoded(best.tour, best.duration_min, proved=is_precise)
     return best
 
 

@@ -1,7 +1,8 @@
 """The search loop: move, destroy, repair, judge."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 
 from .checker import constraint_violations
 from .draft import Draft, plan_of
@@ -80,16 +81,27 @@ class Search:
         A `relaxed` stretch ignores the battery, and so yields no plan unless the run ends in it.
         Return the best plan of this stretch, which has been offered to the run, or None if none was feasible.
         """
-        run, state = self._run, self._draft.state
-        if self._has_begun and run.done:
+        if self._has_begun and self._run.done:
             return None
-        self._has_begun, state.relaxed, state.best_objective = True, relaxed, math.inf
+        self._has_begun = True
+        return self._stretch(partial(self._iterate, acceptance, until, phase), relaxed)
+
+    def descend(self, changes: Iterable[object]) -> Plan | None:
+        """Try changes to the draft as it stands, and return the best plan as `advance` does.
+
+        Each step of `changes` alters the draft, and is undone if that makes it worse. Steps are not iterations.
+        """
+        return None if self._run.done else self._stretch(partial(self._try_each, changes), relaxed=False)
+
+    def _stretch(self, work: Callable[[], None], relaxed: bool) -> Plan | None:
+        run, state = self._run, self._draft.state
+        state.relaxed, state.best_objective = relaxed, math.inf
         price_energy(state)
         self._restart()
         lay_sweep(state)
         try:
             if len(run.problem.customers):
-                self._iterate(acceptance, until, phase)
+                work()
         finally:
             state.relaxed = False
             if relaxed and run.done:  # no later stretch will turn this work into a plan
@@ -97,6 +109,13 @@ class Search:
             plan = plan_of(run.problem, state.best, state.best_steps) if state.best_objective < math.inf else None
             feasible = plan is not None and run.offer(plan)
         return Plan(plan.tours, objective=state.best_objective) if plan and feasible else None
+
+    def _try_each(self, changes: Iterable[object]) -> None:
+        for _ in changes:
+            insert_unserved(self._draft.state, 0.0)
+            self._keep(self._draft.state.value)
+            if self._run.done:
+                return
 
     def _restart(self) -> None:
         """Make the draft, as it stands, the current one."""

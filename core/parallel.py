@@ -9,9 +9,10 @@ import math
 import pickle
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
+from itertools import chain
 from queue import Empty, SimpleQueue
 from typing import Any
 
@@ -19,7 +20,6 @@ import attrs
 import cloudpickle
 import numpy as np
 
-from .checker import replay
 from .clock import clock
 from .crew import Child, Link, to_parent
 from .plan import Plan
@@ -35,9 +35,9 @@ _POLL_S = 0.02
 
 @attrs.frozen
 class _Offer:
-    """A plan at an exchange. The first worker's also says when its clock read zero, in wall time."""
+    """The plans brought to an exchange. The first worker's also says when its clock read zero, in wall time."""
 
-    plan: Plan | None
+    plans: list[Plan]
     began: float = 0.0
 
 
@@ -63,25 +63,12 @@ class _Worker:
     """What the first worker knows of another."""
 
     child: Child
-    offers: deque[Plan | None] = attrs.field(factory=deque)
+    offers: deque[list[Plan]] = attrs.field(factory=deque)
     exchanges: int = 0
     outcome: _Outcome | None = None
 
 
-class _SharingRun(Run):
-    def best_of(self, own: Plan | None, others: list[Plan | None]) -> Plan | None:
-        """Keep and return the best feasible plan; of equals the first."""
-        plans = [plan for plan in (own, *others) if plan is not None]
-        replays = [replay(self.problem, plan) for plan in plans]
-        ranks = [(replayed.objective, n) for n, replayed in enumerate(replays) if replayed.feasible]
-        if not ranks:
-            return own
-        best = plans[min(ranks)[1]]
-        self.offer(best)
-        return best
-
-
-class TeamRun(_SharingRun):
+class TeamRun(Run):
     """The run of the calling process."""
 
     def lead(self, method: Solver, workers: int) -> None:
@@ -97,17 +84,17 @@ class TeamRun(_SharingRun):
             for worker in self._workers:
                 worker.child.close()
 
-    def exchange(self, plan: Plan | None) -> Plan | None:
+    def exchange(self, plans: Iterable[Plan]) -> list[Plan]:
         self._exchanges += 1
         deadline = self.seconds + (STRAGGLER_SHARE * (self.limits.time_limit or 0) if self._is_timed else math.inf)
         self._await(
             lambda worker: worker.exchanges >= self._exchanges, lambda: self._is_cut_short or self.seconds > deadline
         )
-        offers = []
+        brought = list(plans)
         for worker in self._workers:
             while len(worker.offers) > max(0, worker.exchanges - self._exchanges):
-                offers.append(worker.offers.popleft())
-        best = self.best_of(plan, offers)
+                brought += worker.offers.popleft()
+        best = self._best_of(brought)
         self._tell(_Offer(best, time.time() - self.seconds))
         return best
 
@@ -149,7 +136,7 @@ class TeamRun(_SharingRun):
                 number, message = self._inbox.get(timeout=_POLL_S)
                 worker = self._workers[number]
                 if isinstance(message, _Offer):
-                    worker.offers.append(message.plan)
+                    worker.offers.append(message.plans)
                     worker.exchanges += 1
                 elif worker.outcome is None:
                     worker.outcome = message or _Outcome(failure="its process died")
@@ -165,7 +152,7 @@ class TeamRun(_SharingRun):
         self._await(lambda _: False, lambda: self.seconds > deadline)
         for number, worker in enumerate(self._workers, start=2):
             outcome = worker.outcome or _Outcome()
-            self.best_of(None, [*worker.offers, outcome.plan])
+            self._best_of(filter(None, chain(*worker.offers, [outcome.plan])))
             if outcome.bound is not None:
                 self.prove(outcome.bound)
             if outcome.failure:
@@ -192,7 +179,7 @@ class _Mailbox:
         self.messages.put(message)
 
 
-class _WorkerRun(_SharingRun):
+class _WorkerRun(Run):
     def follow(self, method: Solver, mailbox: _Mailbox, began: float) -> _Outcome:
         self._mailbox, self._is_alone = mailbox, False
         self.stop = lambda _: mailbox.must_stop
@@ -200,16 +187,16 @@ class _WorkerRun(_SharingRun):
         method.solve(self)
         return _Outcome(self.plan, self.bound, tuple(self.operators))
 
-    def exchange(self, plan: Plan | None) -> Plan | None:
-        if self._is_alone:
-            return plan
-        self._mailbox.link.send(_Offer(plan))
-        answer = self._mailbox.messages.get()
-        if isinstance(answer, _Leave):
-            self._is_alone = True
-            return plan
-        self._set_clock(answer.began)
-        return self.best_of(plan, [answer.plan])
+    def exchange(self, plans: Iterable[Plan]) -> list[Plan]:
+        brought = list(plans)
+        if not self._is_alone:
+            self._mailbox.link.send(_Offer(brought))
+            answer = self._mailbox.messages.get()
+            self._is_alone = isinstance(answer, _Leave)
+            if not self._is_alone:
+                self._set_clock(answer.began)
+                brought += answer.plans
+        return self._best_of(brought)
 
     def _set_clock(self, began: float) -> None:
         self._began = clock.now() - (time.time() - began)

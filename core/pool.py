@@ -38,6 +38,9 @@ class Pool:
         if self.selector is None:
             return True
         self.chosen = self.selector.choose() if len(self.operators) > 1 else 0
+        if not 0 <= self.chosen < len(self.operators):
+            name, last = name_of(self.selection), len(self.operators) - 1
+            raise PluginError(f"the selection {name} chose {self.chosen!r}; it must choose from 0 to {last}")
         try:
             self.operators[self.chosen](*arguments)
         except Exception as error:

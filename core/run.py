@@ -3,9 +3,10 @@
 import math
 import signal
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
+from itertools import islice
 
 import attrs
 import numpy as np
@@ -19,6 +20,8 @@ from .problem import Problem
 REPORT_EVERY_S = 0.1
 HALFWAY_ITERATIONS = 500
 """A run without a known end counts as half spent after so many iterations for each node."""
+MOST_EXCHANGED = 16
+"""Keeps the replays of an exchange few, however many workers there are."""
 _interrupt = threading.Event()
 
 
@@ -160,25 +163,44 @@ class Run:
 
     def offer(self, plan: Plan) -> bool:
         """Replay a plan, keep it if it is the best so far, and return whether it is feasible."""
+        return self._consider(plan) is not None
+
+    def _consider(self, plan: Plan) -> Plan | None:
+        """The plan with its true objective; None if it is infeasible."""
         replayed = replay(self.problem, plan)
-        if replayed.feasible and (self.plan is None or _is_better(plan, replayed.objective, self.plan)):
-            self.plan = Plan(plan.tours, objective=replayed.objective)
+        if not replayed.feasible:
+            return None
+        plan = Plan(plan.tours, objective=replayed.objective)
+        if self.plan is None or _is_better(plan, self.plan):
+            self.plan = plan
             self.record(replayed.objective)
-        return replayed.feasible
+        return plan
 
     def prove(self, bound: float) -> None:
         """Declare that no plan is better than `bound`; infinity declares the problem infeasible."""
         self.bound = float(bound if self.bound is None else max(self.bound, bound))
 
-    def exchange(self, plan: Plan | None) -> Plan | None:
-        """The best of the plans that cooperating searches bring to this point; with one worker, `plan` itself."""
-        return plan
+    def exchange(self, plans: Iterable[Plan]) -> list[Plan]:
+        """The best few of the feasible plans that all cooperating searches bring to this point, best first.
+
+        They are replayed and offered. With one worker, only `plans` are brought.
+        """
+        return self._best_of(plans)
+
+    def _best_of(self, plans: Iterable[Plan]) -> list[Plan]:
+        claimed = {plan.tours: plan for plan in sorted(plans, key=_claim)}
+        feasible = (replayed for plan in claimed.values() if (replayed := self._consider(plan)))
+        return sorted(islice(feasible, MOST_EXCHANGED), key=_claim)
 
 
-def _is_better(plan: Plan, objective: float, best: Plan) -> bool:
+def _claim(plan: Plan) -> float:
+    return plan.objective or 0.0
+
+
+def _is_better(plan: Plan, best: Plan) -> bool:
     """Whether a plan ends sooner or, rounding aside, as soon with fewer stops."""
-    if not math.isclose(objective, best.objective or 0.0, rel_tol=1e-11):
-        return objective < (best.objective or 0.0)
+    if not math.isclose(_claim(plan), _claim(best), rel_tol=1e-11):
+        return _claim(plan) < _claim(best)
     return sum(len(tour.stops) for tour in plan.tours) < sum(len(tour.stops) for tour in best.tours)
 
 

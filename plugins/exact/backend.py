@@ -11,8 +11,6 @@ import voltwing as vw
 
 WARM_START_SHARE = 0.25
 """The most of the time limit that the heuristic may use."""
-HUGE = 1e6
-"""Beyond so many minutes or kWh, rounding can outgrow the fixed tolerances of the decoder and of a MILP's engine."""
 
 
 def meets(bound: float, run: vw.Run) -> bool:

@@ -19,6 +19,8 @@ def find(kind: str, given: Any) -> Any:
 def find_rule(kind: str, given: Any) -> Any:
     """A selection or an acceptance; a name or a class stands for its defaults."""
     found = find(kind, given)
+    if not hasattr(found, "start"):
+        raise vw.InputError(f"{kind} must be a name or a vw.{kind.title()}, not {given!r}")
     return found() if isinstance(found, type) else found
 
 

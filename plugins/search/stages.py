@@ -1,8 +1,8 @@
 """How the default search spends its budget.
 
 One cooling settles the broad shape of the tours early, and with a battery the stations lock that shape in. So when the
-budget allows, several plans are cooled from scratch. They then borrow stretches from one another and are cooled again
-from warm, while the worst drop out.
+budget allows, many plans are cooled briefly from scratch. They then breed while the worst drop out: a child takes a
+stretch from another plan, is cooled from warm, and is merged with its parent.
 """
 
 import math
@@ -14,16 +14,19 @@ import numpy as np
 import voltwing as vw
 
 from .graft import graft
+from .merge import crossings
 
 PILOT = 0.02
 """The share of the budget from which the speed of the search is measured."""
-EXCHANGES = (0.5, 0.7, 0.85)
+EXCHANGES = (0.3, 0.55, 0.75, 0.9)
 """The shares of the budget at which cooperating searches compare plans; fresh coolings end at the first."""
-SHORTEST_COOLING = 60
+SHORTEST_COOLING = 15
 """In iterations for each customer."""
-BREEDING = 0.4
+BREEDING = 0.7
 """The length of a cooling from warm, beside that of a fresh one."""
 MOST_PLANS = 24
+MIGRANTS = 4
+"""How many of its best plans a search shows the others at an exchange."""
 WARM, MILD = 0.4, 0.7
 """Phases of a cooling: at the first a plan keeps its broad shape, at the second nearly all."""
 
@@ -48,9 +51,9 @@ class Stages:
         phase, began = MILD if run.start else 0.0, run.share
         self._cool(began + PILOT, phase, phase)
         budget = run.iterations / max(run.share - began, PILOT)
-        cooling = SHORTEST_COOLING * max(10, len(run.problem.customers)) / max(1.0, budget)
+        cooling = SHORTEST_COOLING * max(25, len(run.problem.customers)) / max(1.0, budget)
         if not run.plan:  # starting afresh would throw away the progress towards a feasible plan
-            self._cool(EXCHANGES[0] / 3, WARM)
+            self._cool(EXCHANGES[0] / 2, WARM)
         plans = int(min(MOST_PLANS, (EXCHANGES[0] - run.share) / cooling))
         if plans >= 2 and run.plan:
             self._breed(self._cool_several(plans, phase), BREEDING * EXCHANGES[0] / plans)
@@ -76,8 +79,9 @@ class Stages:
         phases = np.interp(shares, (shares[0], 1.0), (phase, 1.0)).tolist()
         for until, (since_phase, until_phase) in zip(shares[1:], pairwise(phases), strict=True):
             own = self._cool(until, since_phase, until_phase)
-            if until < 1 and (best := run.exchange(own)) and best is not own:
-                self.draft.adopt(best)
+            shared = run.exchange(filter(None, [own])) if until < 1 else []
+            if shared and not (own and own.tours == shared[0].tours):
+                self.draft.adopt(shared[0])
 
     def _cool_several(self, count: int, first_phase: float) -> list[vw.Plan]:
         run, plans = self.run, []
@@ -96,20 +100,32 @@ class Stages:
     def _breed(self, pool: list[vw.Plan], stage: float) -> None:
         run, size = self.run, len(pool)
         for since, end in pairwise((*EXCHANGES, 1.0)):
-            pool += filter(None, [run.exchange(run.plan)])
+            pool += run.exchange(_distinct([*pool, *filter(None, [run.plan])])[:MIGRANTS])
             for until in np.linspace(since, end, max(1, round((end - since) / stage)) + 1)[1:].tolist():
                 if run.done:
                     break
                 left = (1 - until) / (1 - EXCHANGES[0])
                 pool = _distinct(pool)[: max(2, math.ceil(size * left)) if left else 1]
                 parent = int(run.rng.integers(len(pool), size=2).min())
-                self.draft.adopt(pool[parent])
-                if donors := pool[:parent] + pool[parent + 1 :]:
-                    graft(self.draft, donors[run.rng.integers(len(donors))], run.rng)
-                if self.draft.state.sharpness:  # the best makespan may have a poor norm, so vary its power
-                    self.draft.state.sharpness = int(run.rng.integers(3, 7))
-                child = self._cool(until, run.rng.uniform(WARM - 0.1, MILD - 0.1) if left else MILD)
-                pool[parent] = min(pool[parent], child or pool[parent], key=_objective)
+                donors = pool[:parent] + pool[parent + 1 :]
+                pool[parent] = self._merged(pool[parent], self._child(pool[parent], donors, until))
+
+    def _child(self, parent: vw.Plan, donors: list[vw.Plan], until: float) -> vw.Plan | None:
+        draft, rng = self.draft, self.run.rng
+        draft.adopt(parent)
+        if donors:
+            graft(draft, donors[rng.integers(len(donors))], rng)
+        if draft.state.sharpness:  # the best makespan may have a poor norm, so vary its power
+            draft.state.sharpness = int(rng.integers(3, 7))
+        return self._cool(until, rng.uniform(WARM - 0.1, MILD - 0.1) if until < 1 else MILD)
+
+    def _merged(self, parent: vw.Plan, child: vw.Plan | None) -> vw.Plan:
+        """A cooling gains in some places and loses in others, so the better plan tries the parts of the worse."""
+        if child is None:
+            return parent
+        better, worse = sorted((parent, child), key=_objective)
+        self.draft.adopt(better)
+        return min(better, self.search.descend(crossings(self.draft, worse)) or better, key=_objective)
 
 
 def _objective(plan: vw.Plan) -> float:

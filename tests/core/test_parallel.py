@@ -6,6 +6,7 @@ import time
 import pytest
 
 import voltwing as vw
+from voltwing.run import Limits
 
 NODES = [vw.Node("d", "depot", 0, 0), *(vw.Node(f"c{n}", x=n * 7 % 11, y=n * 5 % 13) for n in range(1, 10))]
 PROBLEM = vw.Problem(NODES, vw.Truck(speed_kmh=60))
@@ -27,7 +28,7 @@ def shuffler():
             run.tick()
             record.calls += 1
             if run.iterations % 10 == 0:
-                run.notes.append(f"{vw.replay(run.problem, run.exchange(run.plan)).objective}")
+                run.notes.append(f"{run.exchange([run.plan])[0].objective}")
 
     return solver(shuffle)
 
@@ -43,10 +44,10 @@ def test_workers_repeat_and_share_their_best():
 
 def test_a_plan_reaches_another_worker_and_its_proof_comes_back(capfd):
     def work(run, is_caller, plan=IN_ORDER):
-        shared = run.exchange(plan if is_caller else None)
+        (shared,) = run.exchange([plan] if is_caller else [])
         if not is_caller:
             print("an operator may print")
-            run.prove(vw.replay(run.problem, shared).objective)
+            run.prove(shared.objective)
 
     assert vw.solve(PROBLEM, solver(work), iterations=1, workers=2).status == "optimal"
     assert "an operator may print" in capfd.readouterr().err
@@ -58,8 +59,8 @@ def test_a_plan_reaches_another_worker_and_its_proof_comes_back(capfd):
 )
 def test_a_worker_that_dies_or_ends_early_holds_nobody_up(mishap, note):
     def work(run, is_caller, plan=IN_ORDER):
-        run.exchange(None if is_caller else plan)
-        return [run.exchange(None) for _ in range(3)] if is_caller else mishap()
+        run.exchange([] if is_caller else [plan])
+        return [run.exchange([]) for _ in range(3)] if is_caller else mishap()
 
     result = vw.solve(PROBLEM, solver(work), iterations=1, workers=2)
     assert result.plan.tours == IN_ORDER.tours
@@ -69,14 +70,14 @@ def test_a_worker_that_dies_or_ends_early_holds_nobody_up(mishap, note):
 def test_the_others_go_on_when_the_caller_ends_early():
     def work(run, is_caller, plan=IN_ORDER):
         if not is_caller:
-            run.offer(run.exchange(run.exchange(plan)))
+            run.exchange(run.exchange([plan]))
 
     assert vw.solve(PROBLEM, solver(work), iterations=1, workers=2).plan.tours == IN_ORDER.tours
 
 
 def test_a_stuck_worker_does_not_outlast_a_time_limit():
     def work(run, is_caller, plan=IN_ORDER):
-        return run.exchange(plan) if is_caller else time.sleep(3600)
+        return run.exchange([plan]) if is_caller else time.sleep(3600)
 
     assert vw.solve(PROBLEM, solver(work), time_limit=0.1, workers=2).status == "feasible"
 
@@ -85,7 +86,7 @@ def test_ctrl_c_keeps_the_plan_of_another_worker(monkeypatch):
     monkeypatch.setattr("voltwing.parallel.WIND_UP_S", 60)
 
     def work(run, is_caller, plan=IN_ORDER):
-        run.exchange(None)
+        run.exchange([])
         if is_caller:
             signal.raise_signal(signal.SIGINT)
             return
@@ -116,3 +117,11 @@ def test_a_solver_that_does_not_cooperate_runs_once():
 def test_a_bad_count_is_refused(workers):
     with pytest.raises(vw.InputError, match="workers must be"):
         vw.solve(PROBLEM, shuffler(), workers=workers)
+
+
+def test_an_exchange_trusts_no_claim_and_drops_repeats_and_infeasible_plans():
+    run = vw.Run(PROBLEM, Limits())
+    detour = vw.Plan([vw.Tour(["d", *(f"c{n}" for n in (5, 1, 9, 2, 8, 3, 7, 4, 6)), "d"])], objective=0)
+    shared = run.exchange([detour, vw.Plan([vw.Tour(["d", "c1", "d"])]), IN_ORDER, IN_ORDER])
+    assert [plan.objective for plan in shared] == sorted(vw.replay(PROBLEM, p).objective for p in (detour, IN_ORDER))
+    assert run.plan == shared[0]

@@ -17,7 +17,7 @@ SCRIPT = """
         name, cooperates = "counter", True
 
         def solve(self, run):
-            run.exchange(None)
+            run.exchange([])
             assert double(1) + triple(1) == 5
             print("compiled" if double.stats.cache_misses else "loaded", flush=True)
 

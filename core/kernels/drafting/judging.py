@@ -26,7 +26,7 @@ WAGE = 150.0
 """The decoder's credit for each iteration, in its units of work; on a dozen customers, four times that."""
 SAVINGS = 400 * WAGE
 ALWAYS, URGENT, ROUTINE, IDLE = -inf, 0.0, 0.4 * SAVINGS, 0.8 * SAVINGS
-"""The credit needed to decode a candidate that is the only hope, fails its walk, passes it, or looks bad."""
+"""The credit needed to decode a candidate that is vital, fails its walk, passes it, or looks bad."""
 WORK_LIMIT = 2_000_000
 
 
@@ -122,7 +122,8 @@ def _judge_tour(state: DraftState, tour: int, threshold: float, promising: bool)
     verdict.duration, verdict.shortfall = walk(state.tables, steps, verdict.steps, True)
     drivable = verdict.shortfall <= _overload(state, tour) * (1 + 1e-9)
     passes = drivable and verdict.duration <= allowance
-    needed = ALWAYS if desperate and not passes else ROUTINE if passes else URGENT if promising else IDLE
+    is_vital = threshold == inf or (desperate and not passes)  # it starts a search, or is the only hope
+    needed = ALWAYS if is_vital else ROUTINE if passes else URGENT if promising else IDLE
     if state.decodes and state.credit > needed:
         cutoff = min(allowance, verdict.duration * (1 - 1e-9) - 2 * SLACK) if drivable else allowance
         if _decode(state, tour, cutoff):
@@ -151,19 +152,24 @@ def _decode(state: DraftState, tour: int, cutoff: float) -> bool:
     else:
         decoder.effort = QUICK if cutoff < inf else ROUGH
     decoder.work, decoder.work_limit = 0, WORK_LIMIT if cutoff < inf else 10 * WORK_LIMIT
-    duration = decode_order(decoder, state.nodes, count, cutoff)
-    if duration == inf and decoder.effort == ROUGH:
-        decoder.effort = WIDE
-        duration = decode_order(decoder, state.nodes, count, cutoff)
+    duration = _take_decoded(state, tour, cutoff)
+    if decoder.effort == ROUGH:  # a finer pass is quick once it has a cutoff
+        decoder.effort = QUICK if duration < inf else WIDE
+        duration = min(duration, _take_decoded(state, tour, duration))
     state.credit -= decoder.work
     memo.key, memo.bound = key, duration if duration < inf else cutoff + SLACK
-    if duration == inf:
-        return False
-    verdict, steps = state.trial[tour], state.trial_steps[tour]
-    verdict.steps = decoder.step_count
-    copy_records(decoder.steps, 0, steps, 0, verdict.steps)
-    verdict.duration, verdict.shortfall = walk(tables, steps, verdict.steps, False)
-    return True
+    return duration < inf
+
+
+@kernel
+def _take_decoded(state: DraftState, tour: int, cutoff: float) -> float:
+    decoder, verdict, steps = state.decoder, state.trial[tour], state.trial_steps[tour]
+    duration = decode_order(decoder, state.nodes, state.length[tour], cutoff)
+    if duration < inf:
+        verdict.steps = decoder.step_count
+        copy_records(decoder.steps, 0, steps, 0, verdict.steps)
+        verdict.duration, verdict.shortfall = walk(state.tables, steps, verdict.steps, False)
+    return duration
 
 
 @kernel

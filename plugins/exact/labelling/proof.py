@@ -7,7 +7,6 @@ import attrs
 
 import voltwing as vw
 
-from ..backend import HUGE
 from .atlas import Atlas, farthest_min
 from .completion import Bounds, no_bounds
 from .labels import BY_ORDER, BY_SET, LONGEST_ORDER, NEVER
@@ -139,7 +138,7 @@ class Proof:
         decoded = self._orders.best_tour(self.atlas.node[route.order], self.upper)
         if decoded.tour is not None and not self._try_tour(decoded.tour, decoded.duration_min):
             self._doubt = min(self._doubt, decoded.duration_min)  # a slower tour in this order might be accepted
-        if not decoded.proved or route.minutes > HUGE:
+        if not decoded.proved:
             self._doubt = min(self._doubt, route.minutes)
 
     def _try_tour(self, tour: vw.Tour, minutes: float) -> bool:

@@ -10,12 +10,14 @@ import numpy as np
 
 import voltwing as vw
 
-from ..backend import HUGE, Backend, is_settled
+from ..backend import Backend, is_settled
 
 if TYPE_CHECKING:
     from .model import Model
     from .search import Search
 
+HUGE = 1e6
+"""Beyond so many minutes or kWh, rounding can outgrow the fixed tolerances of an engine."""
 KB_PER_VARIABLE = 6.0
 """What Pyomo and HiGHS together take, with the rows that come with it."""
 PATHS_PER_PAIR = 5

@@ -100,7 +100,10 @@ def test_no_bound_passes_the_optimum_of_a_tour_too_long_for_exact_amounts(far):
     truck = vw.Truck(time_min=minutes, energy_kwh=kwh, battery_kwh=4, initial_kwh=3, reserve_kwh=0.5)
     drone = vw.Drone(time_min=roads(names, {"a c": 1, "c depot": 1}))
     chargers = {"default": Piecewise(curve=[(0, 0), (12, 0.5), (24, 0.7), (36, 1)])}
-    assert prove(vw.Problem(nodes, truck, drone, chargers=chargers)).bound == pytest.approx(2 * far + 4)
+    problem = vw.Problem(nodes, truck, drone, chargers=chargers)
+    assert prove(problem).bound == pytest.approx(2 * far + 4)
+    in_order = vw.solve(problem, keep_order=True)
+    assert in_order.status == "feasible" or in_order.objective == pytest.approx(2 * far + 4)
 
 
 @pytest.mark.parametrize("trucks", [1, 3])

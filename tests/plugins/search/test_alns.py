@@ -1,5 +1,6 @@
 import math
 from itertools import pairwise
+from types import SimpleNamespace
 
 import attrs
 import pytest
@@ -140,3 +141,16 @@ def test_no_truck_is_sent_out_for_nothing():
 def test_a_search_without_a_destroy_operator_is_refused(problem):
     with pytest.raises(vw.InputError, match="no operator"):
         vw.solve(problem, destroy=[], iterations=5)
+
+
+def test_a_rule_of_the_wrong_kind_is_named(problem):
+    class Beyond(vw.Selection):
+        name = "beyond"
+
+        def start(self, count, rng):
+            return SimpleNamespace(choose=lambda: count)
+
+    with pytest.raises(vw.InputError, match=r"acceptance must be a name or a vw\.Acceptance"):
+        vw.solve(problem, iterations=5, acceptance=lambda current, least, share: current)
+    with pytest.raises(vw.PluginError, match="the selection beyond chose"):
+        vw.solve(problem, iterations=5, selection=Beyond, destroy=["random", "string"])

@@ -8,8 +8,9 @@ from ..steps import STEP
 from ..struct import Struct
 from ..tables import Bools, Floats, Ints, Records, Tables
 
-SPAN = 6
-"""The most places of an order that the split lets one sortie reach over."""
+SPAN, WIDE_SPAN = 6, 10
+"""The most places of an order that the split lets one sortie reach over, on long tours and on short ones."""
+SHORT_TOUR = 30
 NEIGHBOURS = 48
 INFEASIBLE = 1e18
 """The value of a draft that breaks a rule is this, times one plus a measure of how badly."""
@@ -122,7 +123,7 @@ class DraftState(Struct):
             sweep=tables.customers.copy(),
             blink=max(0.015, min(0.3, 12 / max(1, len(tables.customers)) ** 2)),
             road_min=road_min,
-            span=min(SPAN, tables.leg_customers + 2) if tables.flyable.any() else 1,
+            span=_span(tables),
             wait_weight=1,
             scale=1,
             sharpness=0 if tours == 1 or tables.total_time else 3,
@@ -144,6 +145,12 @@ class DraftState(Struct):
             memo=np.zeros(1 << 16, MEMO),
             nodes=np.zeros(shape[1], np.int64),
         )
+
+
+def _span(tables: Tables) -> int:
+    is_short = len(tables.customers) <= SHORT_TOUR * tables.trucks
+    span = WIDE_SPAN if is_short and not tables.loops else SPAN  # the work for loops grows with the span's cube
+    return min(span, tables.leg_customers + 2) if tables.flyable.any() else 1
 
 
 def _road_min(tables: Tables, decoder: Decoder) -> Floats:

@@ -8,34 +8,30 @@ FOLDER holds the public files, as data/ and cases/. Exits 1 unless the times agr
 import argparse
 import csv
 import json
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import networkx as nx
+from timed import command
+
+import voltwing as vw
 
 SEARCH_S, WALL_S = 5, 15
 
 
-def voltwing(*arguments: object) -> str:
-    command = [sys.executable, "-m", "voltwing", *map(str, arguments)]
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
-
-
 def largest_difference(stops: Path, roads: Path) -> float:
-    """In minutes, between the converted times and networkx's. Every stop stands on a junction."""
+    """In minutes, between our times and networkx's. Every stop stands on a junction."""
     graph = nx.MultiDiGraph()
     for link in csv.DictReader(roads.read_text().splitlines()):
         start, end = ((float(link[f"{side}_lat"]), float(link[f"{side}_lon"])) for side in ("from", "to"))
         graph.add_edge(start, end, weight=float(link["time_min"]))
-    problem = json.loads(voltwing("convert", stops, "--roads", roads))
-    points = [(node["lat"], node["lon"]) for node in problem["nodes"]]
+    problem = vw.read(stops, roads=roads)
+    points = [(node.lat, node.lon) for node in problem.nodes]
     fastest = [nx.single_source_dijkstra_path_length(graph, point) for point in points]
     return max(
         abs(reached[point] - minutes)
-        for reached, row in zip(fastest, problem["truck"]["time_min"], strict=True)
+        for reached, row in zip(fastest, problem.truck_min, strict=True)
         for point, minutes in zip(points, row, strict=True)
     )
 
@@ -44,10 +40,9 @@ def timed_solve(stops: Path, roads: Path, variant: str) -> tuple[float, float]:
     """The objective, and the seconds from the command's start to its end."""
     with tempfile.TemporaryDirectory() as folder:
         plan, report = Path(folder, "plan.json"), Path(folder, "plan.html")
-        began = time.monotonic()
         options = "--roads", roads, "--variant", variant, "--time-limit", SEARCH_S, "-o", plan, "--report", report
-        voltwing("solve", stops, *options)
-        return json.loads(plan.read_text())["objective"], time.monotonic() - began
+        seconds = command("solve", stops, *options).seconds
+        return json.loads(plan.read_text())["objective"], seconds
 
 
 def main() -> None:
@@ -60,7 +55,7 @@ def main() -> None:
         print(f"{stops.stem}: driving times differ from networkx's by at most {difference:.1e} min", flush=True)
         held.append(difference < 1e-6)
         for variant in "evtspd-ff", "phevtspd":
-            voltwing("solve", stops, "--roads", roads, "--variant", variant, "--time-limit", 1)  # compiles, if need be
+            command("solve", stops, "--roads", roads, "--variant", variant, "--time-limit", 1)  # compiles, if need be
             objective, seconds = timed_solve(stops, roads, variant)
             print(f"{stops.stem} {variant}: {objective:.2f} min, in {seconds:.1f} s of wall time", flush=True)
             held.append(seconds <= WALL_S)

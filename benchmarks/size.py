@@ -4,31 +4,17 @@ python benchmarks/size.py [iteration] [large] [start]
 """
 
 import json
-import os
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 from statistics import median
 
 import public
+from timed import command
 
 import voltwing as vw
 from voltwing_plugins.studies.generator import generate
 
-COMMAND = str(Path(sys.executable).with_name("voltwing"))
 DEMO = str(Path(__file__).parent.parent / "examples" / "stops.csv")
-
-
-def command(*arguments: str, **environment: str) -> tuple[float, float]:
-    """The wall seconds and the peak megabytes of one call."""
-    began = time.perf_counter()
-    quiet = subprocess.DEVNULL
-    process = subprocess.Popen([COMMAND, *arguments], env=os.environ | environment, stdout=quiet, stderr=quiet)
-    _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0, arguments
-    return time.perf_counter() - began, usage.ru_maxrss / 1024
 
 
 def iteration() -> None:
@@ -47,7 +33,7 @@ def large() -> None:
         for size, seconds in (1000, 5), (2000, 20), (4000, 5):
             problem = generate(size, seed=1, stations=30)
             vw.write_problem(problem, given)
-            wall, megabytes = command("solve", given, "--time-limit", str(seconds), "--workers", "1", "-o", out)
+            wall, megabytes = command("solve", given, "--time-limit", seconds, "--workers", "1", "-o", out)
             first, last = vw.solve(problem, iterations=0).objective, json.loads(Path(out).read_text())["objective"]
             print(
                 f"{size} customers, {seconds} s: {first:.0f} to {last:.0f} min in {wall:.1f} s and {megabytes:.0f} MB"
@@ -57,11 +43,13 @@ def large() -> None:
 def start() -> None:
     solve = ("solve", DEMO, "--time-limit", "1", "--workers", "1")
     with tempfile.TemporaryDirectory() as cache:
-        print(f"first compilation: {command(*solve, VOLTWING_CACHE_DIR=cache)[0] - 1:.1f} s")
+        print(f"first compilation: {command(*solve, VOLTWING_CACHE_DIR=cache).seconds - 1:.1f} s")
         for workers in "1", "2":
-            added = sorted(command(*solve, "--workers", workers, VOLTWING_CACHE_DIR=cache)[0] - 1 for _ in range(5))
+            added = sorted(
+                command(*solve, "--workers", workers, VOLTWING_CACHE_DIR=cache).seconds - 1 for _ in range(5)
+            )
             print(f"solve with {workers} worker(s) adds {added[2]:.2f} s (median of 5)")
-    print(f"--help: {sorted(command('--help')[0] for _ in range(5))[2]:.2f} s (median of 5)")
+    print(f"--help: {sorted(command('--help').seconds for _ in range(5))[2]:.2f} s (median of 5)")
 
 
 if __name__ == "__main__":

@@ -17,7 +17,7 @@ from .graft import graft
 from .merge import crossings
 
 PILOT = 0.02
-"""The share of the budget from which the speed of the search is measured."""
+"""The share of the budget from which the speed of the search is first measured."""
 EXCHANGES = (0.3, 0.55, 0.75, 0.9)
 """The shares of the budget at which cooperating searches compare plans; fresh coolings end at the first."""
 SHORTEST_COOLING = 15
@@ -31,7 +31,7 @@ WARM, MILD = 0.4, 0.7
 """Phases of a cooling: at the first a plan keeps its broad shape, at the second nearly all."""
 
 
-@attrs.frozen
+@attrs.define
 class Stages:
     """The stages of one run, on one draft."""
 
@@ -40,6 +40,7 @@ class Stages:
     search: vw.Search
     acceptance: vw.Acceptance
     construction: vw.Construction
+    _began: float = attrs.field(default=0.0, init=False)
 
     def work(self) -> None:
         run = self.run
@@ -48,17 +49,21 @@ class Stages:
             self.draft.adopt(run.start)
         else:
             self.search.construct(self.construction)
-        phase, began = MILD if run.start else 0.0, run.share
-        self._cool(began + PILOT, phase, phase)
-        budget = run.iterations / max(run.share - began, PILOT)
-        cooling = SHORTEST_COOLING * max(25, len(run.problem.customers)) / max(1.0, budget)
+        phase, self._began = MILD if run.start else 0.0, run.share
+        self._cool(self._began + PILOT, phase, phase)
         if not run.plan:  # starting afresh would throw away the progress towards a feasible plan
             self._cool(EXCHANGES[0] / 2, WARM)
-        plans = int(min(MOST_PLANS, (EXCHANGES[0] - run.share) / cooling))
-        if plans >= 2 and run.plan:
-            self._breed(self._cool_several(plans, phase), BREEDING * EXCHANGES[0] / plans)
+        if run.plan and run.share + 2 * self._cooling <= EXCHANGES[0]:
+            self._breed(self._cool_several(phase))
         else:
             self._cool_once(phase)
+
+    @property
+    def _cooling(self) -> float:
+        """The share of the budget that a fresh cooling needs at the speed so far, which a busy machine makes vary."""
+        budget = self.run.iterations / max(self.run.share - self._began, PILOT)
+        shortest = SHORTEST_COOLING * max(25, len(self.run.problem.customers)) / max(1.0, budget)
+        return max(shortest, (EXCHANGES[0] - PILOT) / MOST_PLANS)
 
     def _cool(self, until: float, since_phase: float, until_phase: float = 1.0) -> vw.Plan | None:
         return self.search.advance(self.acceptance, until=until, phase=(since_phase, until_phase))
@@ -83,11 +88,13 @@ class Stages:
             if shared and not (own and own.tours == shared[0].tours):
                 self.draft.adopt(shared[0])
 
-    def _cool_several(self, count: int, first_phase: float) -> list[vw.Plan]:
+    def _cool_several(self, first_phase: float) -> list[vw.Plan]:
         run, plans = self.run, []
-        for number, until in enumerate(np.linspace(run.share, EXCHANGES[0], count + 1)[1:].tolist()):
-            if run.done:
+        for number in range(MOST_PLANS):
+            left = EXCHANGES[0] - run.share
+            if run.done or (count := round(left / self._cooling)) < 1:
                 break
+            until = run.share + left / count
             phase = 0.0 if number else first_phase
             if number:
                 self.search.construct(self.construction)
@@ -97,11 +104,12 @@ class Stages:
             plans.append(self._cool(until, phase))
         return [plan for plan in plans if plan]
 
-    def _breed(self, pool: list[vw.Plan], stage: float) -> None:
-        run, size = self.run, len(pool)
+    def _breed(self, pool: list[vw.Plan]) -> None:
+        run, size = self.run, max(MIGRANTS, len(pool))
         for since, end in pairwise((*EXCHANGES, 1.0)):
             pool += run.exchange(_distinct([*pool, *filter(None, [run.plan])])[:MIGRANTS])
-            for until in np.linspace(since, end, max(1, round((end - since) / stage)) + 1)[1:].tolist():
+            children = max(1, round((end - since) / (BREEDING * self._cooling)))
+            for until in np.linspace(since, end, children + 1)[1:].tolist():
                 if run.done:
                     break
                 left = (1 - until) / (1 - EXCHANGES[0])

@@ -22,7 +22,7 @@ EXCHANGES = (0.3, 0.55, 0.75, 0.9)
 """The shares of the budget at which cooperating searches compare plans; fresh coolings end at the first."""
 SHORTEST_COOLING = 15
 """In iterations for each customer."""
-BREEDING = 0.7
+BREEDING = 0.45
 """The length of a cooling from warm, beside that of a fresh one."""
 MOST_PLANS = 24
 MIGRANTS = 4
@@ -124,12 +124,12 @@ class Stages:
         if donors:
             graft(draft, donors[rng.integers(len(donors))], rng)
         if draft.state.sharpness:  # the best makespan may have a poor norm, so vary its power
-            draft.state.sharpness = int(rng.integers(3, 7))
+            draft.state.sharpness = int(rng.integers(5, 8))
         return self._cool(until, rng.uniform(WARM - 0.1, MILD - 0.1) if until < 1 else MILD)
 
     def _merged(self, parent: vw.Plan, child: vw.Plan | None) -> vw.Plan:
         """A cooling gains in some places and loses in others, so the better plan tries the parts of the worse."""
-        if child is None:
+        if child is None or math.isclose(_objective(child), _objective(parent)):
             return parent
         better, worse = sorted((parent, child), key=_objective)
         self.draft.adopt(better)

@@ -25,7 +25,8 @@ SHARE_EVERY = 16
 class Search:
     """Ruin and recreate on one draft, within a run's budget. It owns the undoing, so no operator can harm a kept plan.
 
-    An iteration removes 1 to `removals` customers; before that, a share `move_rate` of them applies a move.
+    An iteration removes 1 to `removals` customers, by default a number that suits the problem's size. Before that,
+    a share `move_rate` of the iterations applies a move.
     """
 
     def __init__(
@@ -37,14 +38,17 @@ class Search:
         repair: Sequence[Repair],
         selection: Selection,
         moves: Sequence[Move] = (),
-        removals: int = 14,
+        removals: int | None = None,
         move_rate: float = 0.3,
     ) -> None:
         self._run, self._draft = run, draft
         self._moves = Pool(run, "move", moves, selection)
         self._destroy = Pool(run, "destroy", destroy, selection)
         self._repair = Pool(run, "repair", repair, selection)
-        self._draws = self._draw(min(removals, len(run.problem.customers)), move_rate if moves else 0)
+        customers = len(run.problem.customers)
+        if removals is None:  # rebuilding most of a small problem keeps leading to the same few plans
+            removals = min(max(customers // 3, 8), 14)
+        self._draws = self._draw(min(removals, customers), move_rate if moves else 0)
         self._has_begun = False
         self._suspects: list[int] = []  # where the candidate breaks a constraint's check
         self._culprits: list[int] = []  # and where the current draft does

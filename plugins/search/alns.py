@@ -23,7 +23,7 @@ class Alns(vw.Solver):
     construction: "str | vw.Construction" = "insertion"
     selection: "str | vw.Selection" = "roulette"
     acceptance: "str | vw.Acceptance" = "annealing"
-    removals: int = attrs.field(default=14, validator=vw.number(1, whole=True))
+    removals: int | None = attrs.field(default=None, validator=vw.number(1, whole=True))
     move_rate: float = attrs.field(default=0.3, validator=vw.number(0, 1))
 
     def solve(self, run: vw.Run) -> None:

@@ -21,6 +21,7 @@ from numba.core.runtime import rtsys
 from numba.core.types.misc import unliteral
 
 from ..clock import clock
+from .linking import publish, with_callees
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _log = logging.getLogger("voltwing")
@@ -54,6 +55,11 @@ class _Dispatcher(registry.CPUDispatcher):
         plain = [unliteral(arg) for arg in args]
         widened = [types.int64 if arg in types.signed_domain else arg for arg in plain]
         return super().get_call_template(widened, kws)
+
+    def add_overload(self, compiled: Any) -> None:
+        super().add_overload(compiled)
+        if self.__module__.startswith(__package__) and not self.targetoptions.get("forceinline"):
+            publish(self, compiled)
 
     def compile(self, signature: Any) -> Any:
         # Vectorised, a loop over records turns into gathers and scatters, which are slower and slow to compile.
@@ -116,7 +122,8 @@ def _text(module: ModuleType) -> bytes:
 @cache
 def _fingerprint(module_name: str) -> str:
     module, seen = sys.modules[module_name], set[str]()
-    digest = hashlib.sha256(Path(__file__).read_bytes() + Path(__file__).with_name("struct.py").read_bytes())
+    machinery = (Path(__file__).with_name(name) for name in ("compiler.py", "linking.py", "struct.py"))
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in machinery))
     for source in _sources(module, seen):
         digest.update(source)
     if not module_name.startswith(__package__):  # it may reach core's kernels as `vw.kernels.name`
@@ -172,7 +179,7 @@ class _Cache(caching.NullCache):
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         try:
-            self._open().save_overload(signature, compiled)
+            self._open().save_overload(signature, with_callees(compiled))
         except OSError as error:
             _log.debug("Could not cache %s: %s", self._function.__name__, error)
 

@@ -1,5 +1,6 @@
 import os
 import pickle
+import shutil
 import subprocess
 import sys
 
@@ -50,3 +51,25 @@ def test_the_cache_lives_outside_the_install_and_notices_a_change_in_a_called_fi
 
     assert [run(1), run(1), run(2)] == [(1, True), (1, False), (2, True)]
     assert sorted(path.name for path in source.iterdir()) == ["inner.py", "outer.py"]
+
+
+def test_a_cached_caller_finds_a_large_kernel_even_if_that_was_lost_from_the_cache(tmp_path):
+    program = """
+import numpy, voltwing as vw
+nodes = [{"id": str(x), "kind": "customer" if x else "depot", "x": x, "y": 0} for x in range(3)]
+problem = vw.problem_from_dict({"nodes": nodes, "truck": {"speed_kmh": 60}}, variant="evtsp")
+draft = vw.Draft(problem, numpy.random.default_rng(0))
+draft.set_order(0, [1, 2])
+print(draft.state.slots["ahead"][0, 3])
+"""
+
+    def run():
+        environment = os.environ | {"VOLTWING_CACHE_DIR": str(tmp_path)}
+        done = subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return float(done.stdout), "Compiling" in done.stderr
+
+    assert [run(), run()] == [(4, True), (4, False)]
+    (callee,) = tmp_path.glob("*.drafting.split-*")
+    shutil.rmtree(callee)
+    assert [run(), run()] == [(4, True), (4, False)]

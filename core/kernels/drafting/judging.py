@@ -146,19 +146,26 @@ def _decode(state: DraftState, tour: int, cutoff: float) -> bool:
     memo = state.memo[key % np.uint64(len(state.memo))]
     if memo.key == key and memo.bound > cutoff:
         return False
-    stations = len(tables.stations)
-    if customers <= 20 and (customers + 1) * (stations + 1) ** 2 <= (10_000 if len(tables.customers) <= 10 else 1000):
-        decoder.effort = EXACT if customers <= 7 and stations <= 10 else WIDE
-    else:
-        decoder.effort = QUICK if cutoff < inf else ROUGH
+    finest = _finest_effort(state, customers)
+    decoder.effort = finest if cutoff < inf else ROUGH
     decoder.work, decoder.work_limit = 0, WORK_LIMIT if cutoff < inf else 10 * WORK_LIMIT
     duration = _take_decoded(state, tour, cutoff)
-    if decoder.effort == ROUGH:  # a finer pass is quick once it has a cutoff
-        decoder.effort = QUICK if duration < inf else WIDE
+    while cutoff == inf and decoder.effort < (finest if duration < inf else max(finest, WIDE)):
+        decoder.effort += 1  # a finer pass is quick once it has a cutoff, and can take seconds without
         duration = min(duration, _take_decoded(state, tour, duration))
     state.credit -= decoder.work
     memo.key, memo.bound = key, duration if duration < inf else cutoff + SLACK
     return duration < inf
+
+
+@kernel
+def _finest_effort(state: DraftState, customers: int) -> int:
+    tables, stations = state.tables, len(state.tables.stations)
+    pieces = max(1, tables.curve_min.shape[1] - 1)
+    size = (customers + 1) * (stations + 1) ** 2 * pieces
+    if customers > 20 or size > (10_000 if len(tables.customers) <= 10 else 1000):
+        return QUICK
+    return EXACT if customers <= 7 and stations <= 10 else WIDE
 
 
 @kernel

@@ -69,3 +69,9 @@ def test_the_scale_of_distances_does_not_matter(variant, factor):
 @pytest.mark.parametrize("variant", ["evtspd-ff", "phevtspd"])
 def test_500_customers_get_a_plan_under_a_limit_of_a_second(variant):
     assert vw.solve(generate(500, seed=1, variant=variant, stations=30), time_limit=1).status == "feasible"
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_small_problem_with_a_many_piece_curve_has_a_plan_before_the_first_iteration(seed):
+    problem = generate(18, seed=seed, variant="phevtspd", stations=6)
+    assert vw.replay(problem, vw.solve(problem, iterations=0).plan).feasible

@@ -8,15 +8,33 @@ from operator import attrgetter
 from pathlib import Path
 from types import SimpleNamespace
 
+import attrs
 import numpy as np
 import pytest
+import typer
 
 import voltwing as vw
 from voltwing import hooks
 from voltwing.run import Limits
+from voltwing.solving.cli import build_app
 from voltwing_plugins.exact.milp.solvers import MilpArc
 
 LINES = re.findall(r"^\w.*", Path(__file__).with_name("promised.txt").read_text(), re.MULTILINE)
+
+
+def flags():
+    root = typer.main.get_command(build_app())
+    commands = {"voltwing": root, **root.commands}
+    return {name: {flag for each in command.params for flag in each.opts} for name, command in commands.items()}
+
+
+def names():
+    return {kind: {entry.name for entry in vw.plugins().entries(kind)} for kind in vw.plugins().kinds}
+
+
+def settings(kind):
+    classes = [e for e in vw.plugins().entries(kind) if inspect.isclass(e.value) and attrs.has(e.value)]
+    return SimpleNamespace(**{entry.name: attrs.fields_dict(entry.value) for entry in classes})
 
 
 @pytest.fixture(scope="module")
@@ -42,6 +60,9 @@ def owners():
         registry=vw.plugins(),
         entry=vw.plugins().entries("charger")[0],
         model=MilpArc().model(problem),
+        flags=SimpleNamespace(**flags()),
+        names=SimpleNamespace(**names()),
+        settings=SimpleNamespace(**{kind: settings(kind) for kind in vw.plugins().kinds}),
     )
 
 

@@ -8,13 +8,13 @@ import traceback
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from importlib.metadata import version
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
 
 from ..base.errors import PluginWarning, VoltwingError
+from ..base.version import VERSION
 from ..registry import SWITCH, Entry, plugins
 
 BAD_INPUT = 2
@@ -26,7 +26,7 @@ NO_PLUGINS = "--no-plugins"
 
 def _show_version(asked: bool) -> None:
     if asked:
-        print(f"voltwing {version('voltwing')}")
+        print(f"voltwing {VERSION}")
         raise typer.Exit
 
 

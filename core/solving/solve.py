@@ -13,6 +13,7 @@ import attrs
 
 from ..base.errors import InputError, PluginError, UnsupportedError, VoltwingError
 from ..base.fields import require
+from ..base.version import VERSION
 from ..files.structuring import init_fields, refuse_unknown, typed
 from ..model.plan import Plan
 from ..model.problem import Problem
@@ -243,4 +244,5 @@ def refutes(objective: float, bound: float) -> bool:
 
 @cache
 def _versions() -> dict[str, str]:
-    return {name: version(name) for name in ("voltwing", "numba", "numpy")} | {"python": platform.python_version()}
+    libraries = {name: version(name) for name in ("numba", "numpy")}
+    return {"voltwing": VERSION, **libraries, "python": platform.python_version()}

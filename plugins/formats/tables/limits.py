@@ -10,7 +10,10 @@ MAX_LINES = 2 * MAX_ROWS
 """Some exports put an empty line after each row."""
 MAX_ROW_CHARACTERS = 1_000_000
 MAX_TEXT_MB = 256
+"""Of a text file, and of a workbook's cells together, which may all show one long text that is stored once."""
 MAX_UNPACKED_MB = 64
+MAX_PARTS = 10_000
+"""The files within a workbook. A sheet or a picture takes a few."""
 MAX_ELEMENTS = 6_000_000
 """Of a workbook's XML; a filled cell has two."""
 MAX_STYLE_ELEMENTS = 500_000

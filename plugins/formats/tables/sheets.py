@@ -11,7 +11,10 @@ from typing import Any
 
 import attrs
 
-from .limits import MAX_COLUMNS, MAX_ROW_CHARACTERS, check_lines, row_too_long
+import voltwing as vw
+
+from .days import Times
+from .limits import MAX_COLUMNS, MAX_ROW_CHARACTERS, MAX_TEXT_MB, check_lines, row_too_long
 from .workbooks import Merge, open_workbook, rows_of
 
 WORKBOOKS = (".xlsx", ".xlsm")
@@ -51,6 +54,10 @@ def quoted(text: str) -> str:
 
 
 def as_text(cell: Cell) -> str:
+    if isinstance(cell, datetime.timedelta):  # Python would write 24:30 as "1 day, 0:30:00"
+        minutes, seconds = divmod(round(abs(cell).total_seconds()), 60)
+        sign = "-" if cell.days < 0 else ""
+        return f"{sign}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
 
 
@@ -125,19 +132,22 @@ def _tidy(text: str) -> str:
 
 def workbook_sheets(path: Path, limit: int) -> dict[str, Sheet]:
     """The first `limit` rows of each visible sheet."""
+    sheets = {}
+    characters = 0
     with open_workbook(path) as book:
-        return {
-            sheet.title: Sheet(
-                list(islice(_sheet_rows(book.written[sheet.title], sheet), limit)),
-                book.merges(sheet),
-                book.hidden(sheet),
-            )
-            for sheet in book.computed.worksheets
-            if sheet.sheet_state == "visible"
-        }
+        for sheet in (sheet for sheet in book.computed.worksheets if sheet.sheet_state == "visible"):
+            rows = []
+            for row in islice(_sheet_rows(book.written[sheet.title], sheet), limit):
+                characters += sum(len(cell) for cell in row.cells if isinstance(cell, str))
+                if characters > MAX_TEXT_MB * 2**20:
+                    raise vw.InputError(f"the workbook's cells hold more than the limit of {MAX_TEXT_MB} MB of text")
+                rows.append(row)
+            sheets[sheet.title] = Sheet(rows, book.merges(sheet), book.hidden(sheet))
+    return sheets
 
 
 def _sheet_rows(written: Any, computed: Any) -> Iterator[Row]:
+    times = Times(computed)
     computed.reset_dimensions()
     results = enumerate(computed.iter_rows(), 1)
     for number, cells in rows_of(written):
@@ -148,19 +158,19 @@ def _sheet_rows(written: Any, computed: Any) -> Iterator[Row]:
                 formula if value.value is None and value.data_type == "n" else value
                 for formula, value in zip(cells, values, strict=False)
             )
-        found = tuple(map(_value, cells))
+        if sum(len(cell.value) for cell in cells if isinstance(cell.value, str)) > MAX_ROW_CHARACTERS:
+            raise row_too_long(number)
+        found = tuple(_value(cell, times) for cell in cells)
         if any(cell != "" for cell in found):
             yield Row(number, found)
 
 
-def _value(cell: Any) -> Cell:
+def _value(cell: Any, times: Times) -> Cell:
     value = cell.value
     if cell.data_type == "f" and not re.fullmatch('="[^"]*"', text := str(getattr(value, "text", value))):
         return Formula(text)
-    if isinstance(value, datetime.time):
-        return datetime.timedelta(hours=value.hour, minutes=value.minute, seconds=value.second)
-    if isinstance(value, datetime.timedelta):
-        return value
+    if (time := times.of(cell)) is not None:
+        return time
     if isinstance(value, bool) or not isinstance(value, int | float):
         return "" if value is None else _tidy(str(value))
     if isinstance(value, int) and re.fullmatch("0+", cell.number_format):

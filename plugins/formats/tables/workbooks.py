@@ -8,14 +8,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import attrs
 
 import voltwing as vw
 
-from . import trimming
-from .limits import MAX_COLUMNS, MAX_ELEMENTS, MAX_ROWS, MAX_STYLE_ELEMENTS, MAX_UNPACKED_MB
+from . import trimming, unpacking
+from .limits import MAX_COLUMNS, MAX_ELEMENTS, MAX_ROWS, MAX_STYLE_ELEMENTS
 
 _READ_WHOLE = re.compile(r"(styles|workbook|\[content_types\]|docprops/\w+)\.xml$|\.rels$", re.IGNORECASE)
 
@@ -48,7 +48,11 @@ class Workbook:
     def _load(self, data_only: bool) -> Any:
         import openpyxl
 
-        return openpyxl.load_workbook(self._packed, read_only=True, data_only=data_only, keep_links=False)
+        book = openpyxl.load_workbook(self._packed, read_only=True, data_only=data_only, keep_links=False)
+        # A part counts once towards the limits, so it must be read only once.
+        if len({sheet._worksheet_path for sheet in book.worksheets}) < len(book.worksheets):
+            raise vw.InputError("several of its sheets are stored as one; save it again")
+        return book
 
     def hidden(self, sheet: Any) -> frozenset[int]:
         """The numbers of the rows that a sheet hides or filters out."""
@@ -68,9 +72,7 @@ def open_workbook(path: Path, *, cells: bool = True) -> Iterator[Workbook]:
     with path.open("rb") as file, warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions, which are not read
         try:
-            with zipfile.ZipFile(file) as archive:
-                book = _trimmed(archive, cells)
-            yield book
+            yield _trimmed(file, cells)
         except (vw.InputError, MemoryError):
             raise
         except Exception as error:  # openpyxl passes on whatever its parsers raise
@@ -79,17 +81,13 @@ def open_workbook(path: Path, *, cells: bool = True) -> Iterator[Workbook]:
             ) from None
 
 
-def _trimmed(archive: zipfile.ZipFile, cells: bool) -> Workbook:
-    # zipfile never unpacks more than a member declares.
-    if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_MB * 2**20:
-        raise vw.InputError(f"the workbook unpacks to more than the limit of {MAX_UNPACKED_MB} MB")
+def _trimmed(file: IO[bytes], cells: bool) -> Workbook:
     packed = io.BytesIO()
     merged = {}
     hidden = {}
     elements = 0
     with zipfile.ZipFile(packed, "w") as copy:
-        for name in dict.fromkeys(archive.namelist()):
-            xml = archive.read(name)
+        for name, xml in unpacking.parts(file):
             prefix = trimming.sheet_prefix(xml)
             if not cells and (prefix is not None or name.endswith("sharedStrings.xml")):
                 copy.writestr(name, "<empty/>")

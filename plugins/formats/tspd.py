@@ -11,6 +11,10 @@ from .tables.limits import MAX_LINES, MAX_ROW_CHARACTERS, check_lines, row_too_l
 
 Line = tuple[int, list[str]]
 _MOST_WORDS = 100
+_NODE_WORDS = 3
+"""x, y and a name."""
+_LI_AND_LIM_COLUMNS = 9
+"""An id, x, y, a load, a window's ends, a service time, and the ids of a pickup and a delivery."""
 _COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)", re.DOTALL)
 _HEAD = ("the truck's time per unit of distance", "the drone's time per unit of distance", "the number of nodes")
 
@@ -19,6 +23,7 @@ def read(path: Path) -> dict[str, Any]:
     """A TSP-D instance of Agatz, Bouman and Schmidt."""
     lines = _lines(path)
     body = [(number, words) for number, words in lines if not words[0].startswith("#")]
+    _refuse_other_layouts(body)
     (truck_pace, drone_pace, count), node_lines = _head(body)
     if count != len(node_lines):
         raise vw.InputError(f"the number of nodes is given as {count:g}, but {len(node_lines)} follow")
@@ -58,6 +63,22 @@ def _lines(path: Path) -> list[Line]:
     return lines
 
 
+def _refuse_other_layouts(body: list[Line]) -> None:
+    """Other sets start with a few numbers too. Their rows hold more numbers, where a node here has x, y and a name."""
+    widths = [len(words) for _, words in body if all(re.fullmatch(r"[-+.\d]+", word) for word in words)]
+    if len(widths) < len(body) or sum(width > _NODE_WORDS for width in widths[1:]) <= len(widths[1:]) / 2:
+        return
+    if set(widths[1:]) == {_LI_AND_LIM_COLUMNS}:
+        raise vw.InputError(
+            "this is Li and Lim's layout, with pickups and deliveries; Voltwing cannot plan pickups,"
+            " as it loads every parcel at the depot"
+        )
+    raise vw.InputError(
+        "the format of these rows of numbers is unknown; to read them as a stop list,"
+        " put a header such as 'id x y weight_kg' in place of the lines above the nodes"
+    )
+
+
 def _head(body: list[Line]) -> tuple[list[float], list[Line]]:
     """The three leading numbers, on one line or several, and the lines after them."""
     values: list[float] = []
@@ -75,7 +96,7 @@ def _head(body: list[Line]) -> tuple[list[float], list[Line]]:
 def _node(place: int, line: Line) -> dict[str, Any]:
     number, words = line
     with vw.blaming(f"line {number}"):
-        if len(words) < 3:
+        if len(words) < _NODE_WORDS:
             raise vw.InputError(f"a node needs x, y and a name, not {' '.join(words)!r}")
         x = _number(words[0], "x")
         y = _number(words[1], "y")

@@ -10,6 +10,7 @@ from ...base.matrices import first_of, standing_out
 from ..nodes import Node
 from ..travel import given_matrices
 from ..trucks import Drone, Truck
+from .rounding import coarse_rounding
 from .wording import Doubt, Keys, idle, of_each_kind
 
 if TYPE_CHECKING:
@@ -69,6 +70,7 @@ def _vehicle(problem: "vw.Problem", vehicle: "vw.Vehicle") -> Iterator[Doubt]:
             yield from _too_large((label,), machine)
             yield from _coordinates(machine, problem.nodes)
             yield from _matrices(label, machine)
+    yield from coarse_rounding(vehicle.truck, problem.nodes)
     yield from _battery("truck", vehicle, len(problem.stations))
 
 

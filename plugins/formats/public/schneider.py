@@ -10,7 +10,7 @@ from typing import Any
 import voltwing as vw
 
 from .lines import Node, cannot_honour, check_node_count, lines_of, number_in, numbers_in, positive, start_of
-from .trucks import shift_at
+from .trucks import enough_trucks, shift_at
 
 _KINDS = {"d": "depot", "f": "station", "c": "customer"}
 _COLUMNS = {
@@ -51,13 +51,14 @@ def read(path: Path) -> dict[str, Any]:
         raise vw.InputError(f"{_PARAMETERS[letter]} is missing; give it below the nodes, as in '{letter} /1.0/'")
     customers = sum(node["kind"] == "customer" for node in nodes)
     truck = _shift(nodes) | {
-        "count": min(len(nodes), max(_MOST_TRUCKS, _MOST_TRUCKS * customers // 100)),
         "speed_kmh": 60 * positive(given["v"], "v, the speed,"),
         "metric": "euclidean",
         "capacity_kg": given["C"],
         "battery_kwh": given["Q"],
         "consumption_kwh_per_km": given["r"],
     }
+    usual = min(len(nodes), max(_MOST_TRUCKS, _MOST_TRUCKS * customers // 100))
+    truck["count"] = enough_trucks(usual, nodes, truck)
     charger = {"type": "linear", "power_kw": 60 / given["g"]} if given["g"] else {"type": "full", "time_min": 0}
     return {"variant": "evrptw", "nodes": nodes, "truck": truck, "chargers": {"default": charger}}
 

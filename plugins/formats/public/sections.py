@@ -1,9 +1,10 @@
 """Files in the manner of TSPLIB: `KEY : value` lines, then sections of numbered rows.
 
-The `vrplib` library parses them. It drops the rows' numbers and names no line, so each line is screened first.
+The `vrplib` library is not used for them, as it drops the rows' numbers, names no line and reads few matrices.
 """
 
-import re
+import math
+from array import array
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
@@ -17,77 +18,79 @@ from .lines import Node, cannot_honour, check_node_count, lines_of, number_in, n
 _MOST_ROWS = 100_000
 """Of a section. Fleets without a limit are written with several vehicles for each customer."""
 _REMARKS = "NAME", "COMMENT", "OPTIMAL_VALUE", "DISPLAY_DATA_TYPE", "NODE_COORD_TYPE"
+_DRAWING = "DISPLAY_DATA_SECTION"
+"""Says only where to draw the nodes."""
 _COLUMNS = {
     "NODE_COORD_SECTION": ("x", "y"),
+    _DRAWING: ("x", "y"),
     "TIME_WINDOW_SECTION": ("the earliest time", "the latest time"),
     "STATIONS_COORD_SECTION": (),
     "DEPOT_SECTION": (),
 }
 _WEIGHTS = "EDGE_WEIGHT_SECTION"
+_TRIANGLES = {
+    "LOWER_ROW": (np.tril_indices, -1),
+    "LOWER_DIAG_ROW": (np.tril_indices, 0),
+    "UPPER_ROW": (np.triu_indices, 1),
+    "UPPER_DIAG_ROW": (np.triu_indices, 0),
+    # One triangle by columns is the other by rows.
+    "UPPER_COL": (np.tril_indices, -1),
+    "UPPER_DIAG_COL": (np.tril_indices, 0),
+    "LOWER_COL": (np.triu_indices, 1),
+    "LOWER_DIAG_COL": (np.triu_indices, 0),
+}
+"""What gives the cells of a symmetric matrix in the file's order, and how far from the diagonal they start."""
 
 
 class Sections:
     """A parsed file, which holds nothing but the `known` keys and sections, and remarks."""
 
     def __init__(self, path: Path, known: Collection[str]) -> None:
-        from vrplib.parse import parse_vrplib
-
-        self._known = known
+        self._known = {*known, _DRAWING}
         self._keys: dict[str, str] = {}
-        self._rows: dict[str, list[float]] = {}
-        self._weights = 0
-        screened = []
+        self._rows: dict[str, list[list[float]]] = {}
+        self._weights = array("d")
         for number, line in lines_of(path):
             if line.upper() == "EOF":
                 break
             with vw.blaming(f"line {number}"):
-                screened.append(self._screen(line))
-        try:
-            self._parsed: dict[str, Any] = parse_vrplib("\n".join(screened), compute_edge_weights=False)
-        except (ValueError, TypeError):  # all else has been screened
-            raise vw.InputError(
-                f"{_WEIGHTS} needs EDGE_WEIGHT_TYPE : EXPLICIT, and an EDGE_WEIGHT_FORMAT of FULL_MATRIX"
-                " (in lines of equal length) or LOWER_ROW that its numbers fill"
-            ) from None
+                self._add(line)
 
-    def _screen(self, line: str) -> str:
-        """The line as the library is to see it."""
+    def _add(self, line: str) -> None:
         head, colon, value = (part.strip() for part in line.partition(":"))
         name = head.upper()
         if colon or name.endswith("_SECTION"):
-            return "" if name in _REMARKS else self._heading(name, value)
-        if not self._rows:
-            raise vw.InputError(f"{line!r} is neither 'KEY : value' nor the name of a section")
-        section = next(reversed(self._rows))
-        words = line.split()
-        if section == _WEIGHTS:
-            self._weights += len([number_in(word, "a length") for word in words])
-            check_node_count(self._weights**0.5)
-        elif words != ["-1"]:
-            columns = _COLUMNS.get(section, (f"the value in {section}",))
-            self._rows[section].append(numbers_in(words, ("its number", *columns))[0])
-            if len(self._rows[section]) > _MOST_ROWS:
-                raise vw.InputError(f"{section} is longer than the limit of {_MOST_ROWS:,} rows")
+            if name not in _REMARKS:
+                self._add_heading(name, value)
+        elif self._rows:
+            self._add_row(next(reversed(self._rows)), line.split())
         else:
-            return ""
-        return " ".join(words)
+            raise vw.InputError(
+                f"{line!r} is neither 'KEY : value' nor the name of a section;"
+                " if the file is in another format, end its name as that format's"
+            )
 
-    def _heading(self, name: str, value: str) -> str:
+    def _add_heading(self, name: str, value: str) -> None:
         if name not in self._known:
             raise cannot_honour(name)
         if twins := [given for given in (*self._keys, *self._rows) if _stem(given) == _stem(name)]:
             raise vw.InputError(f"{name} repeats {twins[0]}; keep one of the two")
-        if name.endswith("_SECTION"):
-            if value:
-                raise vw.InputError(f"the rows of {name} must start on the next line")
+        if not name.endswith("_SECTION"):
+            self._keys[name] = value
+        elif value:
+            raise vw.InputError(f"the rows of {name} must start on the next line")
+        else:
             self._rows[name] = []
-            return name
-        self._keys[name] = value
-        if not name.startswith("EDGE_WEIGHT"):
-            return ""
-        if self._rows or not re.fullmatch(r"\w+", value):
-            raise vw.InputError(f"{name} must be one word, and stand before the sections")
-        return f"{name} : {value.upper()}"
+
+    def _add_row(self, section: str, words: list[str]) -> None:
+        if section == _WEIGHTS:  # one stream of numbers, however it is wrapped
+            self._weights.extend(number_in(word, "a length") for word in words)
+            check_node_count(math.sqrt(len(self._weights)))
+        elif words != ["-1"]:
+            columns = _COLUMNS.get(section, (f"the value in {section}",))
+            self._rows[section].append(numbers_in(words, ("its number", *columns)))
+            if len(self._rows[section]) > _MOST_ROWS:
+                raise vw.InputError(f"{section} is longer than the limit of {_MOST_ROWS:,} rows")
 
     def __contains__(self, name: str) -> bool:
         return name in self._keys or name in self._rows
@@ -120,23 +123,36 @@ class Sections:
         """The values of a section in the order of its rows' numbers, which must be `count` from `first` on."""
         if self.length(section) != count:
             raise vw.InputError(f"{section} needs {count:,} rows, but has {self.length(section):,}")
-        numbers = self._rows[section]
-        if missing := set(range(first, first + count)).difference(numbers):
+        rows = sorted(self._rows[section])
+        if missing := set(range(first, first + count)).difference(row[0] for row in rows):
             span = f"from {first} to {first + count - 1}"
             raise vw.InputError(f"{section} has no row {min(missing)}; number its rows {span}")
-        return np.asarray(self._parsed[_stem(section).lower()], dtype=float)[np.argsort(numbers)].tolist()
+        return [values[0] if len(values) == 1 else values for _, *values in rows]
 
     def matrix(self, count: int) -> np.ndarray:
+        """The lengths that the file lists between its `count` nodes."""
         self._require(_WEIGHTS)
-        weights = np.asarray(self._parsed["edge_weight"], dtype=float)
-        if weights.size != count**2:
-            raise vw.InputError(f"{_WEIGHTS} does not hold the lengths between {count:,} nodes")
-        return weights.reshape(count, count)
+        self._require("EDGE_WEIGHT_FORMAT")
+        form = self.word("EDGE_WEIGHT_FORMAT", ("FULL_MATRIX", *_TRIANGLES))
+        if form == "FULL_MATRIX":
+            return self._lengths(count**2, form).reshape(count, count)
+        indices, offset = _TRIANGLES[form]
+        rows, columns = indices(count, offset)
+        matrix = np.zeros((count, count))
+        matrix[rows, columns] = matrix[columns, rows] = self._lengths(len(rows), form)
+        return matrix
+
+    def _lengths(self, needed: int, form: str) -> np.ndarray:
+        if len(self._weights) != needed:
+            raise vw.InputError(
+                f"{_WEIGHTS} has {len(self._weights):,} lengths, but a {form} of this DIMENSION needs {needed:,}"
+            )
+        return np.array(self._weights)
 
     def nodes(self, count: int) -> list[Node]:
         """The depot and customers, named by their numbers, with any coordinates."""
         check_node_count(count)
-        depots = self._rows.get("DEPOT_SECTION", [1])
+        depots = [row[0] for row in self._rows.get("DEPOT_SECTION", [[1]])]
         if len(depots) > 1:
             raise vw.InputError("Voltwing cannot honour several depots in DEPOT_SECTION; a problem file can have them")
         if not depots or depots[0] not in range(1, count + 1):

@@ -1,8 +1,11 @@
 """VRPLIB's solution files."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 import voltwing as vw
+
+from .trucks import VEHICLE_ORDER
 
 _NO_DRONES = "a VRPLIB solution cannot hold a drone's flights; save the plan as .json, or add --set drone=null"
 
@@ -24,14 +27,18 @@ def render(problem: vw.Problem, plan: vw.Plan) -> str:
 
 
 def _numbered(problem: vw.Problem, plan: vw.Plan) -> Iterator[tuple[int, vw.Tour]]:
-    """With a mixed fleet, only a route's number tells its kind: it is that of a vehicle, counted kind by kind."""
+    """With a mixed fleet, only a route's number tells its kind: it is that of a vehicle."""
     if not problem.fleet:
         yield from enumerate(plan.tours, 1)
         return
-    first = 1
+    order = problem.nodes[problem.depot].details.get(VEHICLE_ORDER, "").split()
+    first = len(order) + 1
     for vehicle in problem.vehicles:
-        yield from enumerate((tour for tour in plan.tours if tour.truck == vehicle.name), first)
-        first += vehicle.truck.count
+        listed = [number for number, name in enumerate(order, 1) if name == vehicle.name]
+        others = range(first, first + max(0, vehicle.truck.count - len(listed)))
+        tours = (tour for tour in plan.tours if tour.truck == vehicle.name)
+        yield from zip(chain(listed, others), tours, strict=False)
+        first = others.stop
 
 
 def objections(problem: vw.Problem) -> list[str]:

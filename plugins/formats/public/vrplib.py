@@ -12,7 +12,7 @@ import voltwing as vw
 from .distances import cut_to_tenths, lengths
 from .lines import Node, positive
 from .sections import Sections
-from .trucks import KM_A_MINUTE, ample_count, shift_at
+from .trucks import KM_A_MINUTE, VEHICLE_ORDER, ample_count, enough_trucks, shift_at
 
 _TYPES = "CVRP", "ACVRP", "VRPTW", "CVRPTW", "PCVRPTW", "HFVRP"
 _METRICS = "EUC_2D", "FLOOR_2D", "CEIL_2D", "EXPLICIT"
@@ -33,17 +33,28 @@ def read(path: Path) -> dict[str, Any]:
     is_hfvrp = file.word("TYPE", _TYPES) == "HFVRP"
     nodes = _nodes(file)
     truck: dict[str, Any] = KM_A_MINUTE | {"cost_per_km": 1, "distance_km": _distances(file, nodes, is_hfvrp)}
-    truck |= shift_at(next(node for node in nodes if node["kind"] == "depot"))
+    depot = next(node for node in nodes if node["kind"] == "depot")
+    truck |= shift_at(depot)
     if "CAPACITY_SECTION" not in file:
         truck["capacity_kg"] = positive(file.number("CAPACITY"), "CAPACITY")
     problem = {"variant": "vrptw", "objective": "cost", "nodes": nodes, "truck": truck}
     if any(section in file for section in _OF_VEHICLES):
         truck["count"] = 1
-        return problem | {"fleet": _fleet(file, _HFVRP_COST_SCALE if is_hfvrp else 1)}
-    least = math.ceil(sum(node.get("weight_kg", 0) for node in nodes) / truck["capacity_kg"])
-    ample = max(1, len(nodes) - 1) if "TIME_WINDOW_SECTION" in file else ample_count(least)
-    truck["count"] = file.count("VEHICLES") if "VEHICLES" in file else ample
+        fleet, order = _fleet(file, _HFVRP_COST_SCALE if is_hfvrp else 1)
+        if order != [kind["name"] for kind in fleet for _ in range(kind["count"])]:
+            depot["details"] = {VEHICLE_ORDER: " ".join(order)}
+        return problem | {"fleet": fleet}
+    truck["count"] = _count(file, nodes, truck)
     return problem
+
+
+def _count(file: Sections, nodes: list[Node], truck: dict[str, Any]) -> int:
+    if "VEHICLES" in file:
+        return file.count("VEHICLES")
+    if "TIME_WINDOW_SECTION" in file:
+        return max(1, len(nodes) - 1)
+    least = math.ceil(sum(node.get("weight_kg", 0) for node in nodes) / truck["capacity_kg"])
+    return enough_trucks(ample_count(least), nodes, truck)
 
 
 def _nodes(file: Sections) -> list[Node]:
@@ -68,6 +79,8 @@ def _distances(file: Sections, nodes: list[Node], is_hfvrp: bool) -> np.ndarray 
         return file.matrix(len(nodes))
     if "NODE_COORD_SECTION" not in file:
         raise vw.InputError("NODE_COORD_SECTION is missing")
+    if "EDGE_WEIGHT_SECTION" in file:
+        vw.warn(f"EDGE_WEIGHT_SECTION is not used, as EDGE_WEIGHT_TYPE is {metric}; make that EXPLICIT to use it")
     if metric != "EUC_2D":
         return (np.floor if metric == "FLOOR_2D" else np.ceil)(lengths(nodes))
     if is_hfvrp:
@@ -75,20 +88,20 @@ def _distances(file: Sections, nodes: list[Node], is_hfvrp: bool) -> np.ndarray 
     return cut_to_tenths(lengths(nodes)) if "TIME_WINDOW_SECTION" in file else np.floor(lengths(nodes) + 0.5)
 
 
-def _fleet(file: Sections, cost_scale: int) -> list[dict[str, Any]]:
-    """The file has a row for each vehicle; alike ones make a kind."""
+def _fleet(file: Sections, cost_scale: int) -> tuple[list[dict[str, Any]], list[str]]:
+    """The kinds, and the name of each vehicle's. The file has a row for each vehicle; alike ones make a kind."""
     given = [section for section in _OF_VEHICLES if section in file]
     count = file.count("VEHICLES") if "VEHICLES" in file else file.length(given[0])
-    vehicles = Counter(zip(*(file.rows(section, count) for section in given), strict=True))
-    fleet = []
-    for number, (values, alike) in enumerate(vehicles.items(), 1):
+    vehicles = list(zip(*(file.rows(section, count) for section in given), strict=True))
+    kinds = {}
+    for number, (values, alike) in enumerate(Counter(vehicles).items(), 1):
         kind: dict[str, Any] = {"name": f"type-{number}", "count": alike}
         for section, value in zip(given, values, strict=True):
             kind[_OF_VEHICLES[section]] = value / cost_scale if "COST" in section else value
-        fleet.append(kind)
-    if not fleet:
+        kinds[values] = kind
+    if not kinds:
         raise vw.InputError(f"{given[0]} lists no vehicle")
-    return fleet
+    return list(kinds.values()), [kinds[values]["name"] for values in vehicles]
 
 
 READER = vw.Reader("vrplib", (".vrp",), read)

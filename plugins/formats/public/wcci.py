@@ -6,7 +6,7 @@ from typing import Any
 import voltwing as vw
 
 from .sections import Sections
-from .trucks import KM_A_MINUTE, ample_count, shift_at
+from .trucks import KM_A_MINUTE, ample_count, enough_trucks, shift_at
 
 _TRUCK = {"CAPACITY": "capacity_kg", "ENERGY_CAPACITY": "battery_kwh", "ENERGY_CONSUMPTION": "consumption_kwh_per_km"}
 _METRIC_KEYS = "EDGE_WEIGHT_FORMAT", "EDGE_WEIGHT_TYPE"
@@ -34,12 +34,13 @@ def read(path: Path) -> dict[str, Any]:
     depot = next((node for node in nodes if node["kind"] == "depot"), None)
     if depot is None:
         raise vw.InputError("DEPOT_SECTION names a station")
-    truck = KM_A_MINUTE | shift_at(depot) | {"count": ample_count(file.count("VEHICLES"))}
+    truck = KM_A_MINUTE | shift_at(depot) | {field: file.number(key) for key, field in _TRUCK.items()}
+    truck["count"] = enough_trucks(ample_count(file.count("VEHICLES")), nodes, truck)
     return {
         "variant": "evrp",
         "objective": "total_time",
         "nodes": nodes,
-        "truck": truck | {field: file.number(key) for key, field in _TRUCK.items()},
+        "truck": truck,
         "chargers": {"default": {"type": "full", "time_min": 0}},
     }
 

@@ -1,6 +1,7 @@
 """The field's formats, on small files whose values are worked out in the tests."""
 
 import math
+import warnings
 
 import pytest
 import vrplib
@@ -142,6 +143,107 @@ def test_given_lengths_need_no_coordinates(read):
     assert value(read(EXPLICIT), *"1231") == 3210
 
 
+@pytest.mark.parametrize(
+    ("form", "stream"),
+    [
+        ("FULL_MATRIX", "0 1 2 3 1 0 4\n5 2 4 0 6 3 5\n6 0"),
+        ("LOWER_ROW", "1 2 4 3\n5 6"),
+        ("UPPER_COL", "1\n2 4\n3 5 6"),
+        ("UPPER_ROW", "1 2 3 4 5\n6"),
+        ("LOWER_COL", "1 2 3\n4 5\n6"),
+        ("LOWER_DIAG_ROW", "0 1 0 2 4 0\n3 5 6 0"),
+        ("UPPER_DIAG_COL", "0 1 0 2 4 0 3 5 6 0"),
+        ("UPPER_DIAG_ROW", "0 1 2 3 0 4\n5 0 6 0"),
+        ("LOWER_DIAG_COL", "0\n1 2 3 0 4 5 0 6 0"),
+    ],
+)
+def test_a_matrix_is_one_stream_in_any_of_its_forms(read, form, stream):
+    problem = read(
+        f"DIMENSION : 4\nCAPACITY : 9\nEDGE_WEIGHT_TYPE : EXPLICIT\nEDGE_WEIGHT_FORMAT : {form}\n"
+        f"EDGE_WEIGHT_SECTION\n{stream}\nDISPLAY_DATA_SECTION\n1 0 0\n2 0 9\n3 9 9\n4 9 0\n"
+        "DEMAND_SECTION\n1 0\n2 1\n3 1\n4 1"
+    )
+    assert problem.truck.distance_km.tolist() == [[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]]
+
+
+def test_a_full_matrix_keeps_its_directions(read):
+    problem = read(EXPLICIT.replace("LOWER_ROW", "FULL_MATRIX"), "10 200\n3000", "0 1 2 3\n0 4 5 6\n0")
+    assert (value(problem, *"1231"), value(problem, *"1321")) == (1 + 4 + 5, 2 + 6 + 3)
+
+
+def test_lengths_that_the_metric_overrules_are_pointed_out(read):
+    with pytest.warns(UserWarning, match="EDGE_WEIGHT_SECTION is not used"):
+        read(CVRP, "DEPOT_", "EDGE_WEIGHT_SECTION\n7 8 9\nDEPOT_")
+
+
+def loads(head, demands):
+    places = "".join(f"{n} {n} 0\n" for n in range(1, len(demands) + 2))
+    weights = "".join(f"{n} {demand}\n" for n, demand in enumerate([0, *demands], 1))
+    return (
+        f"{head}\nDIMENSION : {len(demands) + 1}\nCAPACITY : 30\nNODE_COORD_SECTION\n{places}DEMAND_SECTION\n{weights}"
+    )
+
+
+@pytest.mark.parametrize(("demands", "needed"), [([16] * 20, 20), ([11] * 90, 45), ([16, 17, 2] * 15, 30)])
+@pytest.mark.parametrize(
+    "head",
+    ["TYPE : CVRP", "TYPE : EVRP\nVEHICLES : 2\nSTATIONS : 0\nENERGY_CAPACITY : 900\nENERGY_CONSUMPTION : 1"],
+    ids=["vrplib", "wcci"],
+)
+def test_an_unlimited_fleet_holds_loads_that_pack_badly(tmp_path, head, demands, needed):
+    (path := tmp_path / "loads.txt").write_text(loads(head, demands))
+    assert vw.read(path).truck.count > needed
+
+
+def test_a_count_that_suffices_or_is_given_stays(read):
+    assert read(loads("TYPE : CVRP", [10] * 30)).truck.count == 15
+    assert read(loads("VEHICLES : 4", [16] * 20)).truck.count == 4
+
+
+def test_an_unlimited_fleet_keeps_windows_that_all_fall_together(read):
+    crowd = "".join(f"C{n} c 6.0 8.0 0.1 20.0 20.0 1.0\n" for n in range(1, 41))
+    assert read(SCHNEIDER, "C1 c 6.0 8.0 2.0 9.0 20.0 1.0\n", crowd).truck.count > 40
+
+
+@pytest.mark.parametrize(
+    ("text", "places"),
+    [
+        (CVRP, "2 0.3 0.4\n3 0.2 0.2"),
+        (CVRP, "2 0.6 0\n3 0 0.6"),
+        (WINDOWS.replace("1 5 90", "1 0 90"), "2 0.03 0.04\n3 0.02 0.02"),
+    ],
+    ids=["to nothing", "upwards", "tenths"],
+)
+def test_rounding_that_wipes_out_lengths_is_pointed_out_until_it_is_cured(read, tmp_path, text, places):
+    with pytest.warns(UserWarning, match="rounding has wiped out .* truck.distance_km=null"):
+        read(text, "2 3 4\n3 2 2", places)
+    with warnings.catch_warnings(action="error"):
+        cured = vw.read(tmp_path / "three.vrp", overrides={"truck.distance_km": None})
+        read(text, "2 3 4\n3 2 2", "2 1 1\n3 2 2")
+    assert 0 < cured.truck_min[0, 1] < 1
+
+
+@pytest.mark.parametrize("text", [CVRP, EXPLICIT, WCCI], ids=["vrplib", "matrix", "wcci"])
+def test_a_text_file_is_told_by_its_content(read, tmp_path, text):
+    (path := tmp_path / "three.txt").write_text(text)
+    assert vw.problem_to_dict(vw.read(path)) == vw.problem_to_dict(read(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("2 9 1\n0 0 0 0 0 99 0 0 0\n1 3 4 2 0 50 1 0 2\n2 6 8 -2 0 70 1 1 0", "cannot plan pickups"),
+        ("2 9 3\n0 0 0 0 0 99 0 0 0\n1 3 4 2 0 50 1 0 2\n2 6 8 -2 0 70 1 1 0", "cannot plan pickups"),
+        ("2 1 2 1\n0 80\n1 3 4 0 7 1 1 1\n2 6 8 0 9 1 1 1\n3 0 0 0 0 0 0", "format .* is unknown"),
+    ],
+    ids=["pickups", "pickups whose speed is the count of rows", "depots"],
+)
+def test_another_sets_numbers_are_not_taken_for_truck_and_drone(tmp_path, text, cause):
+    (path := tmp_path / "other.txt").write_text(text)
+    with pytest.raises(vw.InputError, match=cause):
+        vw.read(path)
+
+
 @pytest.mark.parametrize(("text", "ids"), [(WINDOWS, "1231"), (SOLOMON, "0120")], ids=["vrplib", "solomon"])
 def test_windows_cut_lengths_to_tenths_and_the_depot_gives_the_shift(read, text, ids):
     problem = read(text)
@@ -215,7 +317,9 @@ REFUSALS = [
     (CVRP, "DIMENSION : 3", "DIMENSION : 3000000000", "limit of 6,000"),
     (CVRP, "CAPACITY : 10", "CAPACITY : 10\nCAPACITY : 20", "repeats CAPACITY"),
     (CVRP, "CAPACITY : 10", "CAPACITY : 0", "CAPACITY must be above 0"),
-    (EXPLICIT, "LOWER_ROW", "UPPER_COL", "EDGE_WEIGHT_FORMAT"),
+    (EXPLICIT, "LOWER_ROW", "FUNCTION", "EDGE_WEIGHT_FORMAT : FUNCTION"),
+    (EXPLICIT, "EDGE_WEIGHT_FORMAT : LOWER_ROW", "", "EDGE_WEIGHT_FORMAT is missing"),
+    (EXPLICIT, "3000", "3000 4", "has 4 lengths, but a LOWER_ROW of this DIMENSION needs 3"),
     (SOLOMON, "3.0", "3.5", "line 11: XCOORD. is 3.5"),
     (SOLOMON, "DUE DATE", "PICKUP", "the headings must be"),
     (SCHNEIDER, "4.0 0.0 0.0 99.0", "4.0 0.0 0.0 50.0", "window of station S1"),
@@ -254,6 +358,24 @@ def test_the_library_reads_a_solution_whose_route_numbers_tell_the_kind(read, tm
     solution = vrplib.read_solution(tmp_path / "three.sol")
     assert solution["routes"] == [[2], [], [1]]
     assert solution["cost"] == pytest.approx(7 + 15 + 1 + 2 * math.sqrt(8))
+
+
+@pytest.mark.parametrize(
+    ("capacities", "overrides", "routes"),
+    [
+        ([5, 1, 5], {}, [[1], [], [2]]),
+        ([5, 1, 2, 1, 5], {}, [[1], [], [], [], [2]]),
+        ([5, 1, 2, 1], {"fleet.type-1.count": 2}, [[1], [], [], [], [2]]),
+    ],
+)
+def test_routes_are_numbered_as_the_file_lists_its_vehicles(read, tmp_path, capacities, overrides, routes):
+    rows = "".join(f"{number} {capacity}\n" for number, capacity in enumerate(capacities, 1))
+    listed = read(CVRP.replace("CAPACITY : 10\n", ""), "DEPOT_", f"CAPACITY_SECTION\n{rows}DEPOT_")
+    vw.write_problem(listed, tmp_path / "three.json")
+    problem = vw.read(tmp_path / "three.json", overrides=overrides)
+    plan = vw.Plan([vw.Tour(list(stops), truck="type-1") for stops in ("121", "131")])
+    vw.write_plan(problem, plan, tmp_path / "three.sol")
+    assert vrplib.read_solution(tmp_path / "three.sol")["routes"] == routes
 
 
 def test_an_infeasible_plan_is_not_passed_off_as_a_solution(read, tmp_path):

@@ -89,9 +89,21 @@ def read_toml(path: PathLike) -> Document:
     except RecursionError:
         raise InputError(_TOO_DEEP) from None
     except ValueError as error:
-        raise InputError(f"this is not TOML: {error}") from None
+        raise InputError(f"this is not TOML: {error}{_unseen_at(text, str(error))}") from None
     _check_nesting(document)
     return _with_nulls(document)
+
+
+def _unseen_at(text: str, complaint: str) -> str:
+    """Text from a web page may hold a no-break space, on a line that looks right."""
+    place = re.search(r"at line (\d+), column (\d+)", complaint)
+    if place is None:
+        return ""
+    line, column = (int(number) - 1 for number in place.groups())
+    char = text.split("\n")[line][column : column + 1]
+    if char.isprintable() or char.isascii():
+        return ""
+    return f"; there is an unseen character, {unicodedata.name(char, ascii(char))}, so type that place again"
 
 
 def _with_nulls(value: Any) -> Any:

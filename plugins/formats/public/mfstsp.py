@@ -12,6 +12,7 @@ from .lines import Node, cannot_honour, check_node_count, lines_of, numbers_in
 
 _LOCATIONS = "tbl_locations.csv"
 _ROADS = "tbl_truck_travel_data_PG.csv"
+_SEPARATORS = ",;\t"
 _KG_PER_POUND = 0.453592
 _SERVICE = {"service_min": 0.5, "drone_service_min": 1}
 
@@ -33,9 +34,17 @@ def read(path: Path) -> dict[str, Any]:
 
 def _rows(path: Path, columns: Sequence[str]) -> Iterator[tuple[int, list[float]]]:
     for number, line in lines_of(path, comment="%"):
-        with vw.blaming(f"line {number}"):
-            values = numbers_in(line.rstrip(", ").split(","), columns)
-        yield number, values
+        cells = _cells(line, len(columns))
+        if any(cells) and not cells[0].startswith("%"):
+            with vw.blaming(f"line {number}"):
+                values = numbers_in(cells, columns)
+            yield number, values
+
+
+def _cells(line: str, count: int) -> list[str]:
+    """Split by the separator that comes closest to giving `count`, as a spreadsheet may have saved the file."""
+    bare = line.replace('"', "").rstrip(f"{_SEPARATORS} ")
+    return min((bare.split(separator) for separator in _SEPARATORS), key=lambda cells: abs(len(cells) - count))
 
 
 def _nodes(path: Path) -> list[Node]:

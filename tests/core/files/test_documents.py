@@ -54,3 +54,10 @@ def test_json_escapes_what_would_steer_a_terminal_and_nothing_else():
     assert json.loads(text) == document
     assert "Köln" in text
     assert text.replace("\n", "").isprintable()
+
+
+@pytest.mark.parametrize(("line", "name"), [("b =\xa01", "NO-BREAK SPACE"), ("\u200bb = 1", "ZERO WIDTH SPACE")])
+def test_an_unseen_character_in_toml_is_named(tmp_path, line, name):
+    (path := tmp_path / "vans.toml").write_text(f"a = 1\n{line}\n", "utf-8")
+    with pytest.raises(vw.InputError, match=f"line 2.* unseen character, {name}"):
+        vw.read_toml(path)

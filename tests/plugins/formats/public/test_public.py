@@ -342,6 +342,16 @@ def test_what_cannot_be_honoured_is_refused_by_name(read, text, old, new, messag
         read(text, old, new)
 
 
+@pytest.mark.parametrize(("separator", "quote"), [(";", ""), ("\t", ""), (",", '"'), (",\t", "")])
+def test_a_folder_that_a_spreadsheet_saved_is_the_same_problem(tmp_path, separator, quote):
+    def saved(text):
+        rows = [line.split(", ") for line in text.splitlines()] + [["", "", ""]]
+        return "\n".join(separator.join(f"{quote}{cell}{quote}" for cell in row) for row in rows)
+
+    plain = vw.problem_to_dict(vw.read(folder(tmp_path)))
+    assert vw.problem_to_dict(vw.read(folder(tmp_path, saved(LOCATIONS), saved(ROADS)))) == plain
+
+
 def test_a_folder_is_refused_with_its_file_and_fault(tmp_path):
     with pytest.raises(vw.InputError, match="this is a folder"):
         vw.read(tmp_path)

@@ -59,7 +59,7 @@ def read(
     if not stops.nodes:
         raise vw.InputError("there are no stops below the header")
     nodes = sorted(stops.nodes, key=lambda node: node["id"] != depot_id)
-    if depot is not None and depot_id is None:
+    if depot is not None and nodes[0]["id"] != depot_id:
         with vw.blaming(f"--depot {depot}"):
             nodes.insert(0, _new_depot(depot, table, nodes))
     _check_depot(nodes)
@@ -93,7 +93,7 @@ def _id_among(table: Table, depot: str | None) -> str | None:
         return None
     ids = {table.text(row, "id") for row in table.rows} - {""}
     alike = [name for name in ids if name.casefold() == depot.strip().casefold()]
-    return depot if depot in ids else alike[0] if len(alike) == 1 else None
+    return alike[0] if len(alike) == 1 else depot
 
 
 def _new_depot(text: str, table: Table, nodes: Sequence[Mapping[str, Any]]) -> dict[str, Any]:

@@ -10,14 +10,20 @@ import voltwing as vw
 from ..tables.headings import Column, Field, choose_columns, recognise, squeezed
 from ..tables.sheets import Row, as_text, filled_texts
 from ..tables.table import Layout
-from . import clock
-from .columns import ADDRESS, FIELDS, KINDS, NEEDS, ORDER_ID, PICKUPS, TIMES, own_fields
+from .columns import (
+    ADDRESS,
+    FIELDS,
+    KINDS,
+    NEEDS,
+    ORDER_ID,
+    own_fields,
+)
+from .fitting import borne_out
 from .places import is_pair
 from .remarks import is_total
 
 TEXT = "text"
 """What `--column` calls a column that is only to be shown."""
-_ALWAYS_A_WINDOW = r"window|slot|fenster|creneau|franja|ventana|tijdva|venster|earliest|latest"
 _OF_CHARGERS = {"id", "power_kw", "trucks", *(name for need in NEEDS for name in need)}
 _LENGTHS = "lange", "laenge", "lengte", "breite", "breedte"
 
@@ -56,25 +62,25 @@ def is_in_our_terms(columns: Mapping[str, Column], rows: Sequence[Row]) -> bool:
 
 
 def _choose(found: Sequence[Column], header: Row, rows: Sequence[Row]) -> dict[str, Column]:
-    cells = {column.place: filled_texts(rows, column.place) for column in found}
     kinds = [column for column in found if column.field.name == "kind"]
     is_ours = any(is_in_our_terms({"kind": column}, rows) for column in kinds)
-    fitting = [column for column in found if _fits(column, cells[column.place], is_ours=is_ours)]
+    fitting = borne_out(found, rows, is_ours=is_ours)
     ids = [column for column in fitting if column.field.name == "id"]
     others = [column for column in fitting if column.field.name != "id"]
     if sum(column.field.name == "lat" for column in others) > 1 or sum(c.field.name == "lon" for c in others) > 1:
         others = [column for column in others if column.rank < 0 or column.name not in _LENGTHS]  # of a parcel
-    chosen = choose_columns(others)
+    names = {column.field.name for column in others}
+    place = next((need for need in NEEDS if names >= set(need)), ())
+    idle = {name for need in NEEDS for name in need} - set(place) if place else set()
+    idle |= {"item_weight_kg"} if "weight_kg" in names else set()
+    idle |= set() if names & {"weight_kg", "item_weight_kg"} else {"weight_unit"}
+    idle |= set() if "item_weight_kg" in names - idle else {"quantity"}
+    chosen = choose_columns([column for column in others if column.field.name not in idle])
     if is_ours and any(not column.is_loose for column in ids):
         chosen |= choose_columns(ids)
     elif ids:
-        chosen["id"] = min(ids, key=lambda column: _demerits_as_id(column, cells[column.place], _stops_among(rows)))
-    place = next((need for need in NEEDS if chosen.keys() >= set(need)), ())
-    idle = {name for need in NEEDS for name in need} - set(place) if place else set()
-    idle |= {"item_weight_kg"} if "weight_kg" in chosen else set()
-    idle |= set() if chosen.keys() & {"weight_kg", "item_weight_kg"} else {"weight_unit"}
-    idle |= set() if "item_weight_kg" in chosen.keys() - idle else {"quantity"}
-    chosen = {name: column for name, column in chosen.items() if name not in idle}
+        stops = _stops_among(rows)
+        chosen["id"] = min(ids, key=lambda column: _demerits_as_id(column, filled_texts(rows, column.place), stops))
     return chosen if place else _with_pairs(chosen, header, rows)
 
 
@@ -88,29 +94,6 @@ def _demerits_as_id(column: Column, cells: Sequence[str], rows: int) -> tuple[in
     gaps = max(0, rows - len(cells))
     is_address = bool(re.search(ADDRESS, column.name))
     return column.rank >= 0, gaps, not names_the_order, not is_order_id(column), is_address, column.rank
-
-
-def _fits(column: Column, cells: Sequence[str], *, is_ours: bool) -> bool:
-    """Whether the cells bear out a heading that could also mean something else."""
-    name = column.field.name
-    if column.rank < 0 or (is_ours and not column.is_loose):
-        return True
-    if not cells:
-        return column.rank == 0 and name != "id"
-    if name == "id":
-        return column.rank == 0 or not all(map(is_pair, cells))
-    if name == "kind":
-        return column.rank == 0 or any(squeezed(cell) in KINDS.keys() | PICKUPS for cell in cells)
-    if name in TIMES:
-        is_time = clock.is_window if name == "window" else clock.is_time
-        return column.rank == 0 or bool(re.search(_ALWAYS_A_WINDOW, column.name)) or any(map(is_time, cells))
-    if name == "date":
-        return not (is_ours and column.name == "date") and any(clock.without_dates(cell)[1] for cell in cells)
-    if name in ("coordinates", "lon_lat"):
-        return any(map(is_pair, cells))
-    if name in ("service_min", "quantity", "item_weight_kg") or column.name in ("load", "carga", "ladung", "lading"):
-        return any(re.match(r"(PT)?[\d.,=-]", cell) for cell in cells)
-    return True
 
 
 def _with_pairs(chosen: dict[str, Column], header: Row, rows: Sequence[Row]) -> dict[str, Column]:

@@ -48,7 +48,16 @@ _DATES = [
         rf"{_MONTH} (?P<day>\d\d?)(?:st|nd|rd|th)?\b(?!:){_YEAR}",
     )
 ]
-_ZONE = re.compile(r"(?:(?<=\d:\d\d:\d\d)(?:\.\d+)? ?(z|utc|[+-]\d\d:?\d\d(?![:\d]))|(?<=\d) ?(z|utc|gmt))\b")
+_ZONE = re.compile(
+    r"(?:(?<=\d:\d\d:\d\d)(?:\.\d+)? ?(z|utc|[+-]\d\d(?::?\d\d)?(?![:\d]))|(?<=\d) ?(z|utc|gmt)"
+    r"|(?<=\d:\d\d) ?(\+\d\d(?::?\d\d)?))\b"
+)
+_SHORT_STAMP = re.compile(r"(?:^t|(?<=-\d\d)t|(?<=-\d\d) (?=(?:09|[12]\d):\d\d-0[1-8]))\d\d:\d\d(?=-\d\d(?!:\d\d:))")
+"""An ISO time without seconds before an offset west of Greenwich, as in `T11:00-05:00`."""
+_MARKED = re.compile(r"\d(:\d\d|h\b|h\d\d| ?[ap]\.?m\b| ?uhr| ?uur)")
+_PART_OF_DAY = (
+    r"[ap]m|morning|afternoon|evening|(vor|nach)mittags?|abends?|matin|apres-midi|manana|tarde|ochtend|middag"
+)
 _TIME = re.compile(
     r"(?<![\d.:])(?:(?P<packed>[0-2]\d[0-5]\d)|(?P<hours>\d\d?)(?:(?:[:.u]| ?h ?)(?P<minutes>[0-5]\d)"
     r"(?::(?P<seconds>[0-5]\d)(?:\.\d+)?)?)?)(?![\d:]|[.,]\d)"
@@ -119,14 +128,23 @@ def weekdays(text: str) -> set[int]:
     return {day for day, names in enumerate(_WEEKDAYS) if re.search(rf"\b({names})\b", plain)}
 
 
-def zone(text: str) -> str | None:
+def _with_seconds(text: str, *, is_window: bool) -> str:
+    """Seconds tell an offset from the end of a window. A window with only one such stamp has no offset."""
+    plain = _plain(text)
+    padded, count = _SHORT_STAMP.subn(r"\g<0>:00", plain)
+    return re.sub(r"^t(?=\d)", "", plain if is_window and count < 2 else padded)
+
+
+def zone(text: str, *, is_window: bool) -> str | None:
     """The time zone that a text names; `utc` for any spelling of that."""
-    found = _ZONE.search(_plain(text))
-    return found and re.sub(r"z|gmt|\+0000", "utc", (found[1] or found[2]).replace(":", ""))
+    if not (found := _ZONE.search(_with_seconds(text, is_window=is_window))):
+        return None
+    name = "".join(found.groups("")).replace(":", "")
+    return "utc" if re.fullmatch(r"z|utc|gmt|[+-]0+", name) else name.ljust(len("+0100"), "0")
 
 
-def _bare(text: str) -> str:
-    plain = _ZONE.sub("", without_dates(text)[0])
+def _bare(text: str, *, is_window: bool) -> str:
+    plain = _ZONE.sub("", without_dates(_with_seconds(text, is_window=is_window))[0])
     return _NOON.sub("12:00 pm", plain) if plain in ("noon", "midday") or " " in plain or "-" in plain else plain
 
 
@@ -145,14 +163,14 @@ def _minutes(time: re.Match[str], half: str | None = None) -> float:
     return 60 * hours + minutes + int(time["seconds"] or 0) / 60
 
 
-def _is_any_time(plain: str) -> bool:
-    return bool(re.fullmatch(_ANY_TIME, re.sub(r"\W", "", plain)))
+def is_any_time(text: str) -> bool:
+    return text == "24/7" or bool(re.fullmatch(_ANY_TIME, re.sub(r"\W", "", _plain(text))))
 
 
 def time_of_day(text: str) -> float | None:
     """Minutes after midnight from `09:30`, `25:30`, `2 pm`, `9h30` or `2026-05-12T09:30`; None for any time."""
-    plain = _bare(text)
-    if _is_any_time(plain):
+    plain = _bare(text, is_window=False)
+    if is_any_time(plain):
         return None
     lead = r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+)?(?:(?:at|um|ab|bis|by|from|until) )?"
     if time := _TIME.fullmatch(re.sub(lead, "", plain)):
@@ -162,10 +180,10 @@ def time_of_day(text: str) -> float | None:
 
 def window(text: str) -> Window:
     """The ends of a window such as `9:00 AM - 11:30 AM`, `before 12` or `ab 14 Uhr`; None for an open one."""
-    plain = _bare(text)
+    plain = _bare(text, is_window=True)
     times = list(_TIME.finditer(plain))
     rest = _TIME.sub(" ", plain)
-    if not times and _is_any_time(plain):
+    if is_any_time(plain):
         return None, None
     if len(times) > 3:
         raise vw.InputError(f"{quoted(text)} holds several windows, and a stop can have only one; keep one")
@@ -208,15 +226,29 @@ def _reads(parse: Callable[[str], object], text: str) -> bool:
 
 
 def is_time(text: str) -> bool:
-    return _reads(time_of_day, text) or bool(re.fullmatch(r"[\d.,]+", text))
+    """Whether a text is meant as a time of day. A bare number may be anything, and a workbook's date has no time."""
+    if re.fullmatch(r"(?!0\d{3}$)[\d.,]+|[\d-]{10} 00:00:00", text):
+        return False
+    return bool(re.fullmatch(r"(\d+ days?, )?\d\d?:\d\d(:\d\d)?", text)) or _reads(time_of_day, text)
 
 
-def is_window(text: str) -> bool:
-    return _reads(window, text)
+def is_period(text: str) -> bool:
+    """Whether a text is meant as one window or several, even if it cannot be read."""
+    plain = _bare(text, is_window=True)
+    if re.fullmatch(rf"{_PART_OF_DAY}|(([6-9]|[012]\d)(\.\d\d)? ?- ?\d\d?(\.\d\d)?[,;&/ ]*)+", plain):
+        return True
+    return _reads(window, text) or (bool(_MARKED.search(plain)) and len(_TIME.findall(plain)) > 1)
+
+
+def mentions_a_time(text: str) -> bool:
+    """Whether a text holds a time of day, written as no other number is."""
+    return bool(_MARKED.search(text.lower().removesuffix(" 00:00:00")))
 
 
 def is_on_the_clock(text: str) -> bool:
-    """Whether a text is a time without a date, or a window, in a way that no other number is written."""
-    plain, dates = without_dates(text)
-    is_marked = re.search(r"\d(:\d\d|h\b|h\d\d| ?[ap]\.?m\b| ?uhr| ?uur)", plain)
-    return bool(is_marked) and (is_window(text) or (not dates and is_time(text)))
+    return mentions_a_time(text) and is_time(text)
+
+
+def is_only_periods(text: str) -> bool:
+    """Whether a text can be nothing but windows: it has their times, and no word of four letters or more."""
+    return mentions_a_time(text) and not re.search("[a-z]{4}", without_dates(text)[0]) and is_period(text)

@@ -4,6 +4,7 @@ Patterns match a heading in lower case, without accents, spaces or punctuation. 
 dispatch software in English, German, French, Spanish and Dutch.
 """
 
+import re
 from collections.abc import Sequence
 from itertools import product
 
@@ -34,7 +35,7 @@ ORDER_ID = f"{_ORDER}{_NUMBER}|{_NUMBER}{_OF}{_ORDER}|" + _any(
     " ref reference referenz referencia referentie"
 )
 _PERSON = _any(
-    "customer client recipient contact shipping shipto consignee company business full location stop visit station"
+    "customer cust client recipient contact shipping shipto consignee company business full location stop visit station"
     " charger site kunden? empfa?e?nger firma firmen destinataire societe cliente destinatario empresa klant ontvanger"
     " bedrijfs? standort"
 )
@@ -52,6 +53,7 @@ _LON = _any("lon lng long longitude longitud la?e?ngengrad lengtegraad")
 _PAIR = _any("coordinates? coords? gps geolocation geopoint koordinaten coordonnees coordenadas coordinaten wkt")
 
 WEIGHT = _any("weight wt gewicht poids peso masse")
+WEIGHED = r"(?i)[\d.,]+ ?(kg|g|lbs?|oz)"
 WHOLE_ORDER = _any("total totaal order cart shipment shipping gesamt auftrags? sendungs? commande pedido bestel")
 ONE_LINE = _any("line lineitem parcel package pkg paket positions? colis ligne paquete bulto linea pakket regel")
 _WHOLE = f"(?:{WHOLE_ORDER}|{ONE_LINE}|gross|net|brutt?o?|nett?o|delivery|load|liefer|de|du|del|la|en)"
@@ -67,17 +69,27 @@ _WINDOW = _any(
     " ventana tramo horario tijdvak tijdvenster venster tijdslot tijdsvenster tijdsvak"
 )
 _TIME = _any("time times hours? datetime date zeit(?:en)? uhrzeit heure horaires? hora horaria tijd(?:en)? de la 1")
-_FILL = f"(?:{_DELIVERY}|{_WINDOW}|{_TIME})*"
-_OPENS = _any(
+_FILL = f"(?:{_DELIVERY}|{_WINDOW}|{_TIME}|available|availability)*"
+OPENS = _any(
     "earliest start starts from after begin opens? opening ready notbefore von ab beginn fru?e?heste(?:ns|r)? debut"
     " apartirde auplustot ouverture desde inicio apertura van vanaf vroegste?"
 )
 _CLOSES = _any(
     "latest ends? to until till before by closes? closing due deadline notafter bis ende spa?e?teste(?:ns|r)? fin"
-    " avant jusqua auplustard limite fermeture hasta cierre tot einde? uiterlijk laatste"
+    " avant jusqua auplustard limite fermeture hasta cierre tot einde? uiterlijk laatste finish cutoff shuts"
 )
 _HOURS = "(?:opening|business|receiving)(?:hours|times)|o?e?ffnungszeit(?:en)?|openingstijden"
-_DATE = _any("date day datum tag termin fecha dia jour dag")
+_OPEN = _any("open opening geoe?ffnet ouvert abierto") + "?"
+_EARLIEST = f"{_FILL}{_OPEN}{OPENS}+{_FILL}"
+_LATEST = f"{_FILL}{_OPEN}{_CLOSES}+{_FILL}"
+END_HEADING = f"{_EARLIEST}|{_LATEST}"
+WINDOW_HEADING = f"{_FILL}(?:{_WINDOW}|time|hours|zeit(?:en)?|heure|horaires?|hora|tijd|availability){_FILL}|{_HOURS}"
+PAST = (
+    "creat|order(ed)?(at|time)|placed|paid|updat|modif|export|stamp|bestell|erstellt|commande|pedido|besteld|^eta"
+    "|actual|(?<!clos)ed(at|on)$|^last(visit|order|deliver|call|contact|seen)|^latest(order|call|contact|scan)$"
+)
+"""Headings over what has happened, which is no wish for the plan."""
+DATE = _any("date day datum tag termin fecha dia jour dag")
 _SERVICE = (
     "(?:(?:stop|service|visit|task|job|delivery|unload(?:ing)?|handling|estimated|dropoff)+(?:duration|length)"
     "|(?:estimated)?(?:service|svc|unload(?:ing)?|handling|dwell|onsite|stop)time"
@@ -149,25 +161,24 @@ FIELDS = (
         "earliest_min",
         _joined("earliest", "- time start") + " windowstart windowfrom readytime",
         TIMES_OF_DAY,
-        pattern=f"{_FILL}{_OPENS}+{_FILL}",
+        pattern=_EARLIEST,
     ),
     Field(
         "latest_min",
         _joined("latest", "- time start") + " windowend windowto duetime",
         TIMES_OF_DAY,
-        pattern=f"{_FILL}{_CLOSES}+{_FILL}",
+        pattern=_LATEST,
     ),
-    Field("date", "", pattern=f"(?:{_DELIVERY}(?<!order)|planned|route)*{_DATE}(?:{_OF}{_DELIVERY})*"),
-    Field(
-        "window",
-        "window",
-        pattern=f"{_FILL}(?:{_WINDOW}|time|hours|zeit(?:en)?|heure|horaires?|hora|tijd){_FILL}|{_HOURS}",
-    ),
+    Field("date", "", pattern=f"(?:{_DELIVERY}(?<!order)(?<!customer)|planned|route)*{DATE}(?:{_OF}{_DELIVERY})*"),
+    Field("window", "window", pattern=WINDOW_HEADING),
     Field("skip_cost", "skipcost skippenalty", is_number=True),
     Field("trucks", "trucks truckkinds allowedtrucks allowedvehicles"),
 )
 NEEDS = ("lat", "lon"), ("x", "y"), ("coordinates",), ("lon_lat",)
-TIMES = "earliest_min", "latest_min", "window"
+SAMPLE = 200
+"""So many different cells show what most of a column holds."""
+ENDS = "earliest_min", "latest_min"
+TIMES = *ENDS, "window"
 
 
 def own_fields(node_fields: Sequence[vw.NodeField]) -> list[Field]:
@@ -189,8 +200,18 @@ KINDS = {
     }.items()
     for word in spellings.split()
 }
-PICKUPS = {"pickup", "collection", "abholung", "enlevement", "collecte", "recogida", "ophalen"}
+_PICKUPS = "pickups?|collect(ion)?|returns?|abholung|retoure?|enlevement|collecte|ramassage|recogida|(op|af)halen"
+NO_PICKUPS = "cannot be planned, as every parcel starts at the depot"
 
 # Spreadsheets save true and false in their own language.
 YES = {"yes", "y", "true", "t", "1", "ok", "ja", "wahr", "waar", "oui", "vrai", "si", "verdadero", "vero", "sim"}
 NO = {"no", "n", "false", "f", "0", "nein", "nee", "falsch", "onwaar", "non", "faux", "falso", "nao"}
+
+
+def is_flag(text: str) -> bool:
+    """Whether a cell says yes or no, or is ticked."""
+    return squeezed(text) in YES | NO | {"x", ""}
+
+
+def is_pickup(text: str) -> bool:
+    return bool(re.fullmatch(_PICKUPS, squeezed(text)))

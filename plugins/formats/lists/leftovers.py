@@ -1,34 +1,15 @@
-"""The columns that no field takes. They travel as text, unless they look as if they should bear on the plan."""
+"""The columns that no field takes. They travel as text, and are pointed out if they look as if they should do more."""
 
-import difflib
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import voltwing as vw
 
-from ..tables.headings import KILOGRAMS, recognise, squeezed, words
+from ..tables.headings import squeezed
 from ..tables.sheets import Row, as_text, filled_texts, quoted
 from ..tables.table import Table
-from . import clock
-from .columns import FIELDS, NO, TIMES
-
-_WINDOW = (
-    r"window|timeslot|fenster|creneau|franja|ventana|tijdva|venster|earliest|latest|deadline|^tw\d?(from|to|start|end)"
-)
-_WEIGHT = r"weight|gewicht|poids|^peso|payload"
-_LIMIT = (
-    r"^max(?!ime|well)|maxim(um|al|o)|max$|(?<!credit)(?<!kredit)limit|capacit|kapazit|capacidad|restrict|beschrank"
-    r"|skills?$|vehiclefeatures|require[sd]?(vehicle|truck|van)|(vehicle|truck|van)require"
-)
-_PAST = (
-    r"creat|order(ed)?(at|time)|placed|paid|updat|modif|export|stamp|bestell|erstellt|commande"
-    r"|pedido|besteld|^eta|actual"
-)
-_UNHEEDED = (
-    r"volum|cube|pallet|palette|priorit|prioridad|^pickup|^date$|^(delivery)?day$"
-    r"|drone|duration|servicetime|time(min|sec)"
-)
-_CANCELLED = r"cancell?ed|refunded|voided|storniert|annulee?|cancelado|anulado|geannuleerd"
+from .columns import DATE, ENDS, NO, OPENS
+from .signs import GRAVE, SLIGHT, Sign
 
 
 def text_columns(table: Table) -> dict[int, str]:
@@ -48,67 +29,57 @@ def details(rows: Sequence[Row], columns: dict[int, str]) -> dict[str, str]:
     return {name: "; ".join(text.removesuffix(" 00:00:00") for text in each) for name, each in texts.items() if each}
 
 
-def vet(table: Table, rows: Sequence[Row], settled: Sequence[str], *, is_strict: bool) -> list[str]:
-    """Refuse a column that looks like a window, a weight or a limit, and return doubts about lesser ones.
+def vet(table: Table, rows: Sequence[Row], stations: Sequence[Row], settled: Collection[str]) -> list[str]:
+    """Refuse the columns that show a grave sign at customers or depots, and return doubts about the other signs.
 
-    `settled` are the squeezed headings of which the user has spoken. Unless `is_strict`, nothing is refused.
+    `stations` are among the `rows`, and `settled` are the squeezed headings of which the user has spoken.
     """
     doubts = []
     refusals = []
-    for place, heading in text_columns(table).items():
-        cells = [cell for cell in filled_texts(rows, place) if squeezed(cell) not in NO]
-        if not cells or squeezed(as_text(table.header.cell(place))) in settled:
+    at_stations = {row.number for row in stations}
+    for place in sorted(text_columns(table).keys() - {column.place for column in table.columns.values()}):
+        heading = as_text(table.header.cell(place))
+        if squeezed(heading) in settled:
             continue
-        if cancelled := [row for row in rows if re.fullmatch(_CANCELLED, squeezed(as_text(row.cell(place))))]:
-            doubts.append(
-                f"{listed(cancelled)}: {heading!r} says {as_text(cancelled[0].cell(place))}, yet it is planned"
-            )
-        likeness, ours = _likeness(table, heading, cells)
-        if likeness and is_strict:
-            take = f'take it with --column "{ours}={heading}", or ' if ours else ""
-            refusals.append(
-                f"the column {quoted(heading)} looks like {likeness}, as in {quoted(cells[0])}, but was not understood;"
-                f' {take}only show it with --column "text={heading}"'
-            )
-        elif likeness or _is_unheeded(table, heading, cells):
-            doubts.append(f"the column {quoted(heading)} is only shown, and does not bear on the plan")
+        texts = _telling(rows, place)
+        if len(texts) > 1 and re.fullmatch(f"(delivery|due)?{DATE}", squeezed(heading)):
+            doubts.append(f"the column {quoted(heading)} is only shown; all of its days are planned as one")
+        for sign in (sign for sign in (*GRAVE, *SLIGHT) if sign.suits(heading)):
+            is_grave = sign in GRAVE
+            if is_grave and not sign.is_usual(texts):
+                continue
+            among = stations if sign.at_stations else rows
+            if not (shown := set(filter(sign.test, _telling(among, place)))):
+                continue
+            where = [row for row in among if as_text(row.cell(place)) in shown]
+            likeness = f"looks like {sign.what}, as in {quoted(as_text(where[0].cell(place)))} ({listed(where)})"
+            is_needed = table.columns.keys().isdisjoint(sign.unless)
+            if is_grave and is_needed and any(row.number not in at_stations for row in where):
+                cure = f'{_advice(table, sign, heading)}; to only show it, say --column "text={heading}"'
+                refusals.append(f"the column {quoted(heading)} {likeness}; {cure}")
+            else:
+                advice = sign.effect if len(stations) == len(rows) else _advice(table, sign, heading)
+                doubts.append(f"the column {quoted(heading)} is only shown, but {likeness}; {advice}")
+            break
     if refusals:
         raise vw.InputError(". And ".join(refusals[:3]))
     return doubts
 
 
-def _is_unheeded(table: Table, heading: str, cells: Sequence[str]) -> bool:
-    name = squeezed(heading)
-    if re.search("date$|day$", name) and len(set(cells)) == 1:
-        return False
-    column = recognise(heading, 0, FIELDS)
-    is_spare_weight = column is not None and column.field.name == "weight_kg"
-    return is_spare_weight or bool(re.search(_UNHEEDED, name))
+def _telling(rows: Sequence[Row], place: int) -> list[str]:
+    """The different cells of a column, but for those that are blank or say no."""
+    return [text for text in dict.fromkeys(filled_texts(rows, place)) if squeezed(text) not in NO]
 
 
-def _likeness(table: Table, heading: str, cells: Sequence[str]) -> tuple[str, str]:
-    """What a column looks like, if anything, and the field that could take it."""
-    name = squeezed(heading)
-    has_window = any(field in table.columns for field in TIMES)
-    if re.search(_LIMIT, name):
-        return "a limit", ""
-    most = len(cells) / 2
-    timed = [cell for cell in cells[:200] if clock.is_on_the_clock(cell)]
-    is_timed = len(timed) > min(most, 100) and not re.search(_PAST, name)
-    is_range = any(map(clock.is_window, timed))
-    is_note = re.search("note|comment|instruction|remark|hinweis|bemerk|opmerk", name)
-    if re.search(_WINDOW, name) or (is_timed and (is_range or not has_window) and not (is_note and has_window)):
-        return ("a further window" if has_window else "a window"), "window" if is_range or not timed else "latest"
-    column = recognise(heading, 0, FIELDS)
-    if column and column.field.name in ("weight_kg", "item_weight_kg") and "weight_kg" in table.columns:
-        return "", ""
-    has_unit = any(word in KILOGRAMS and len(word) > 1 for word in words(heading)) or "(g)" in heading
-    is_weighed = sum(bool(re.fullmatch(r"[\d.,]+ ?(kg|g|lbs?|oz)", cell.lower())) for cell in cells) > most
-    is_named = re.search(_WEIGHT, name) or (difflib.get_close_matches(name, ["weight"], cutoff=0.8) and name[0] == "w")
-    has_weight = table.columns.keys() & {"weight_kg", "item_weight_kg"}
-    if (is_named or has_unit or (is_weighed and not has_weight)) and any(re.search(r"\d", cell) for cell in cells):
-        return "a weight", "weight"
-    return "", ""
+def _advice(table: Table, sign: Sign, heading: str) -> str:
+    """How to take the column, if a field is free for it."""
+    ours = sign.field
+    if ours == "latest" and re.search(rf"{OPENS}(time)?\d?$", squeezed(heading)):
+        ours = "earliest"
+    rivals = {"window": ENDS, "earliest": ENDS[:1], "latest": ENDS[1:]}
+    if ours in rivals and not table.columns.keys().isdisjoint(("window", *rivals[ours])):
+        return "that would be a further window, and a stop can have only one"
+    return f'to take it, say --column "{ours}={heading}"' if ours else sign.effect
 
 
 def listed(rows: Sequence[Row]) -> str:

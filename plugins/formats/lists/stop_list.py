@@ -13,7 +13,7 @@ from ..tables.table import Table
 from . import leftovers, places
 from .amounts import DURATIONS, Weights, amount, with_units_of_time
 from .choosing import is_in_our_terms
-from .columns import KINDS, NO, PICKUPS, YES
+from .columns import KINDS, NO, NO_PICKUPS, YES, is_pickup
 from .leftovers import listed
 from .orders import Order, orders
 from .remarks import opening, remarks
@@ -53,14 +53,16 @@ class StopList:
         is_ours = is_in_our_terms(table.columns, rows)
         self.texts = leftovers.text_columns(table)
         self.note_columns()
-        self.doubts += leftovers.vet(table, rows, settled, is_strict=usual_kind == "customer")
+        by_kind = self.rows_by_kind(rows)
+        self.doubts += leftovers.vet(table, rows, by_kind["station"], settled)
         self.table = with_units_of_time(table, rows, self.notes, self.doubts, is_ours=is_ours)
-        self.windows = Windows(self.table, rows, self.doubts)
+        self.windows = Windows(self.table, rows, by_kind["depot"], self.doubts)
         stops = orders(self.table, rows, self.notes, is_ours=is_ours)
         self.weights = Weights(self.table, [stop.rows for stop in stops], self.notes, self.doubts)
         joined = [stop.as_one_row(self.table) for stop in stops]
         self.nodes = [self.node(stop, row) for stop, row in zip(stops, joined, strict=True)]
         self.voice_doubts(joined)
+        self.doubts = list(dict.fromkeys(self.doubts))  # a depot's hours are read twice
 
     def stop_rows(self, skip_hidden: bool) -> list[Row]:
         table = self.table
@@ -89,6 +91,12 @@ class StopList:
         if self.texts:
             self.notes.append(f"Columns only shown, as text: {', '.join(map(quoted, self.texts.values()))}.")
 
+    def rows_by_kind(self, rows: Sequence[Row]) -> dict[str, list[Row]]:
+        found: dict[str, list[Row]] = {kind: [] for kind in KINDS.values()}
+        for number, row in enumerate(rows, 1):
+            found[self.kind(self.table.text(row, "id") or str(number), row)].append(row)
+        return found
+
     def kind(self, name: str, row: Row) -> str:
         table = self.table
         if name == self.depot:
@@ -97,8 +105,8 @@ class StopList:
             return self.usual_kind
         given = table.wording(row, "kind")
         with table.at(row, "kind"):
-            if squeezed(given) in PICKUPS:
-                raise vw.InputError(f"{quoted(given)} cannot be planned, as every parcel starts at the depot")
+            if is_pickup(given):
+                raise vw.InputError(f"{quoted(given)} {NO_PICKUPS}")
             if not (kind := KINDS.get(squeezed(given))):
                 cure = "if the column means something else, say --column text=HEADING"
                 raise vw.InputError(f"{quoted(given)} must be depot, customer or station; {cure}")

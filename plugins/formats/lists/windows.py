@@ -9,25 +9,35 @@ import voltwing as vw
 from ..tables.sheets import Row, quoted
 from ..tables.table import Table
 from . import clock
-from .columns import TIMES
+from .columns import ENDS, TIMES
 
-ENDS = "earliest_min", "latest_min"
 _NUMBER = r"-?\d+([.,]\d+)?( ?(min|mins|minutes|s))?"
-_LAST_MIN = 2 * clock.DAY_MIN
+LAST_MIN = 2 * clock.DAY_MIN
 _NIGHT_MIN = 6 * 60
-_QUARTERS = 0, 15, 30, 45
+_ROUND_MINUTES = 0, 14, 15, 29, 30, 44, 45, 59
+"""Windows open on a quarter of an hour, and close on one or a minute before."""
+UNIX_TIMES = range(10**9, 2 * 10**9)
+"""Seconds since 1970, for the years 2001 to 2033."""
 
 
 class Windows:
-    """Reads the windows of some `rows` of a `table`. What it had to settle is added to the `doubts`."""
+    """Reads the windows of some `rows` of a `table`. What it had to settle is added to the `doubts`.
 
-    def __init__(self, table: Table, rows: Sequence[Row], doubts: list[str]) -> None:
+    `depots` are those of the rows that give the shifts.
+    """
+
+    def __init__(self, table: Table, rows: Sequence[Row], depots: Sequence[Row], doubts: list[str]) -> None:
         self.table = table
         self.doubts = doubts
         self._check_dates(rows)
         self._check_weekdays(rows)
         self._check_zones(rows)
         self.unit = self._unit_of_bare_numbers(rows)
+        self.night: tuple[float, float] | None = None
+        shifts = [self.of(row, is_shift=True) for row in depots]
+        if any(shift.get("latest_min", 0) > clock.DAY_MIN for shift in shifts):
+            start = min(shift.get("earliest_min", 0) for shift in shifts)
+            self.night = start, max(shift.get("latest_min", 0) for shift in shifts)
 
     def of(self, row: Row, *, is_shift: bool) -> dict[str, float]:
         """The ends that a row gives, in minutes after midnight."""
@@ -44,6 +54,13 @@ class Windows:
             window |= whole
         if window.get("latest_min") == 0 and not re.fullmatch(_NUMBER, table.text(row, last)):
             window["latest_min"] = clock.DAY_MIN
+        if not is_shift and (moved := self._past_midnight(window)):
+            times = " and ".join(map(vw.clock_time, moved.values()))
+            self.doubts.append(
+                f"row {row.number}: the window fits the shift only after midnight, and was read as {times};"
+                " past midnight, count on like that"
+            )
+            window |= moved
         opens = window.get("earliest_min", 0)
         if (closes := window.get("latest_min")) is not None and (closes <= opens if is_shift else closes < opens):
             with table.at(row, last):
@@ -55,6 +72,20 @@ class Windows:
             self.doubts.append(f"row {row.number}: the window ends at {vw.clock_time(closes)} at night; is pm meant?")
         return window
 
+    def _past_midnight(self, window: dict[str, float]) -> dict[str, float]:
+        """The ends that fit a night shift only on the next day, counted on."""
+        if self.night is None or not any(window.values()):
+            return {}
+        start, end = self.night
+        opens = window.get("earliest_min", 0)
+        closes = window.get("latest_min", opens)
+        if closes >= start:
+            return {}
+        if closes < opens:
+            return {"latest_min": closes + clock.DAY_MIN}
+        is_met = opens + clock.DAY_MIN <= end
+        return {name: time + clock.DAY_MIN for name, time in window.items() if is_met}
+
     def _time(self, row: Row, name: str) -> float | None:
         table = self.table
         if table.is_blank(row, name):
@@ -63,8 +94,7 @@ class Windows:
         if isinstance(cell := row.cell(column.place), datetime.timedelta):
             return cell.total_seconds() / 60
         text = table.wording(row, name)
-        is_stated = _has_scale(table, name) or (column.rank < 0 and column.unit in ("hhmm", "hmm"))
-        unit = column.unit if is_stated else self.unit
+        unit = column.unit if _is_stated(table, name) else self.unit
         if not re.fullmatch(_NUMBER, text) or (_is_dotted_clock(text) and not _has_scale(table, name)):
             with table.at(row, name):
                 return clock.time_of_day(text)
@@ -72,13 +102,18 @@ class Windows:
         with table.at(row, name):
             if number < 0:
                 raise vw.InputError(f"{text!r} cannot be negative")
+            if float(re.split(r"\D", text)[0] or 0) >= UNIX_TIMES.start:
+                raise vw.InputError(
+                    f"{quoted(text)} looks like a Unix time, which does not give the local time of day;"
+                    " write it as 09:30 or 2026-05-12 09:30"
+                )
             if unit == "day":
                 return round(number * clock.DAY_MIN, 1)
-            if unit in ("hhmm", "hmm") and number % 100 < 60 and number >= 100:
+            if unit in ("hhmm", "hmm") and number % 100 < 60 and not 0 < number < 100:
                 return 60 * (number // 100) + number % 100
             if unit == "hours" and number.is_integer():
                 return 60 * number
-            if unit in ("hhmm", "hmm", "hours", "doubtful") or (not unit and number > _LAST_MIN):
+            if unit in ("hhmm", "hmm", "hours", "doubtful") or (not unit and number > LAST_MIN):
                 ours = name.removesuffix("_min")
                 raise vw.InputError(
                     f"{quoted(text)} can be read as several times of day; write it as 09:30, or give the unit with"
@@ -88,21 +123,31 @@ class Windows:
 
     def _unit_of_bare_numbers(self, rows: Sequence[Row]) -> str:
         """Minutes after midnight, which is no unit here, unless the numbers together speak for another."""
-        names = [name for name in ENDS if not _has_scale(self.table, name)]
+        names = [name for name in ENDS if name in self.table.columns and not _is_stated(self.table, name)]
         texts = [self.table.text(row, name) for row in rows for name in names]
         texts = [text for text in texts if re.fullmatch(r"\d+([.,]\d+)?", text) and not _is_dotted_clock(text)]
         numbers = {float(text.replace(",", ".")) for text in texts} - {0}
         if not numbers:
             return ""
-        are_quarters = all(number % 100 in _QUARTERS and _NIGHT_MIN < number <= 2400 for number in numbers)
-        if any(re.fullmatch(r"0\d{3}", text) for text in texts) or (are_quarters and max(numbers) > clock.DAY_MIN):
+        are_packed = all(number % 100 < 60 and _NIGHT_MIN < number <= 2400 for number in numbers)
+        are_round = are_packed and all(number % 100 in _ROUND_MINUTES for number in numbers)
+        is_past_midnight = max(numbers) > clock.DAY_MIN
+        if any(re.fullmatch(r"0\d{3}", text) for text in texts) or (are_round and is_past_midnight):
             return "hhmm"
         if max(numbers) <= 24:
             unit = "day" if max(numbers) <= 1 else "hours"
             meaning = "fractions of a day, as a spreadsheet keeps them" if unit == "day" else "hours of the day"
             self.doubts.append(f"times such as {texts[0]} were taken as {meaning}; else say --column earliest_min=...")
             return unit
-        return "doubtful" if are_quarters and len(numbers) > 1 else ""
+        are_odd_as_minutes = are_packed and any(number % 15 for number in numbers)
+        if (are_round and len(numbers) > 1) or (are_odd_as_minutes and is_past_midnight):
+            return "doubtful"
+        if are_odd_as_minutes:
+            self.doubts.append(
+                f"times such as {max(numbers):g} were taken as minutes after midnight, {vw.clock_time(max(numbers))};"
+                " for hours and minutes say --column earliest_hhmm=HEADING and --column latest_hhmm=HEADING"
+            )
+        return ""
 
     def _check_dates(self, rows: Sequence[Row]) -> None:
         seen: dict[clock.Date, Row] = {}
@@ -126,7 +171,8 @@ class Windows:
             raise vw.InputError(f"the list spans several days, as in {first} and {second}; give each a list of its own")
 
     def _check_zones(self, rows: Sequence[Row]) -> None:
-        zones = {zone for row in rows for name in TIMES if (zone := clock.zone(self.table.text(row, name)))}
+        texts = {(self.table.text(row, name), name) for row in rows for name in TIMES}
+        zones = {zone for text, name in texts if (zone := clock.zone(text, is_window=name == "window"))}
         if len(zones) > 1:
             raise vw.InputError(f"the windows are in several time zones, {' and '.join(sorted(zones))}; use one")
         if zones == {"utc"}:
@@ -136,6 +182,12 @@ class Windows:
 def _has_scale(table: Table, name: str) -> bool:
     """Whether the heading says minutes, hours or seconds."""
     return name in table.columns and bool(re.fullmatch(r"min.*|s|se[ck].*|h|hrs?|hours?", table.columns[name].unit))
+
+
+def _is_stated(table: Table, name: str) -> bool:
+    """Whether the heading or the user says how a column's bare numbers are meant."""
+    column = table.columns[name]
+    return _has_scale(table, name) or (column.rank < 0 and column.unit in ("hhmm", "hmm"))
 
 
 def _is_dotted_clock(text: str) -> bool:

@@ -111,7 +111,7 @@ def test_a_window_in_two_cells(read, headings, cells):
         ("Window", ["Morning"], "is not a window"),
         ("From;To", ["900;1200"], "several times of day"),
         ("When", ["09:00-11:00"], '--column "window=When"'),
-        ("TW from;TW to;TW2 from", ["9:00;10:00;14:00"], "looks like a further window"),
+        ("TW from;TW to;TW2 from", ["9:00;10:00;14:00"], "a further window, and a stop can have only one"),
         ("Billable weight", ["3"], '--column "weight=Billable weight"'),
         ("Max vehicle height", ["2.1"], "looks like a limit"),
         ("Gross weight;Net weight", ["3;2"], "both give weight_kg"),

@@ -1,0 +1,130 @@
+"""A heading only proposes a field. This says whether the cells below bear it out."""
+
+import re
+from collections.abc import Sequence
+from itertools import product
+
+import attrs
+
+from ..tables.headings import Column, squeezed
+from ..tables.sheets import Row, as_text, filled_texts
+from . import clock
+from .columns import DATE, ENDS, FIELDS, KINDS, PAST, SAMPLE, TIMES, WEIGHED, is_flag, is_pickup
+from .places import is_pair
+from .windows import LAST_MIN, UNIX_TIMES
+
+_NAMES_A_TIME = (
+    "time|hour|window|^tw|slot|zeit|fenster|heure|hora|creneau|franja|ventana|tijd|venster|earliest|latest|deadline"
+    "|arriv|.(by|before|after|until)$|opens|closes|fru?e?hest|spa?e?test|vroegst|uiterlijk"
+)
+"""Unlike Due, Ready or Start, which may as well stand over money, a flag or a year."""
+_YEARS = range(1950, 2100)
+_WINDOW = next(field for field in FIELDS if field.name == "window")
+
+
+def borne_out(found: Sequence[Column], rows: Sequence[Row], *, is_ours: bool) -> list[Column]:
+    """Those of the columns `found` that hold what their heading proposes. A list `is_ours` if it marks its depot."""
+    cells = {column.place: list(dict.fromkeys(filled_texts(rows, column.place))) for column in found}
+    found = [_as_window(column, cells[column.place][:SAMPLE]) for column in found]
+    paired = _paired_ends(found, rows)
+    return [column for column in found if column in paired or _fits(column, cells[column.place], is_ours=is_ours)]
+
+
+def _fits(column: Column, cells: Sequence[str], *, is_ours: bool) -> bool:
+    """Whether the user chose the column, or its heading leaves no doubt, or a cell bears the heading out."""
+    name = column.field.name
+    if column.rank < 0:
+        return True
+    if cells and column.name == "trucks":
+        return not all(cell.isdigit() or is_flag(cell) for cell in cells)
+    if cells and name in TIMES:
+        telling = [cell for cell in cells[:SAMPLE] if not clock.is_any_time(cell)]
+        needed = 1 if _names_a_time(column) else max(1, len(telling) / 2)
+        return sum(_is_time(column, cell) for cell in telling) >= needed and not re.search(PAST, column.name)
+    if is_ours and not column.is_loose:
+        return True
+    if name == "id":
+        is_something_else = all(map(is_pair, cells)) or (column.is_loose and any(map(is_pickup, cells)))
+        return bool(cells) and (column.rank == 0 or not is_something_else)
+    if name == "date" and is_ours and re.fullmatch(DATE, column.name):
+        return False
+    is_sure = column.rank == 0 and not (cells and name == "service_min")  # a Service may be Express
+    return is_sure or any(_bears_out(column, cell) for cell in cells)
+
+
+def _bears_out(column: Column, text: str) -> bool:
+    """Whether a cell holds what the column's field does."""
+    match column.field.name:
+        case "kind":
+            return squeezed(text) in KINDS or is_pickup(text)
+        case "date":
+            return bool(clock.without_dates(text)[1])
+        case "coordinates" | "lon_lat":
+            return is_pair(text)
+        case "drone":
+            return is_flag(text)
+        case "item_weight_kg" if not column.unit and column.name in ("lineitem", "variant"):
+            return bool(re.fullmatch(WEIGHED, text))
+        case "service_min" if not column.unit and re.match("at|on|per", column.name):
+            return not (is_flag(text) or re.fullmatch(r"\d+[.,]\d\d", text)) and text[0].isdigit()
+        case "service_min" | "quantity" | "weight_kg" | "item_weight_kg":
+            return bool(re.match(r"(PT)?[\d.,=-]", text))
+        case "power_kw" if column.is_loose:
+            return text[0].isdigit()
+    return True
+
+
+def _is_time(column: Column, text: str) -> bool:
+    """A bare number is a time only if the heading says so, by a word or a unit, and it is no flag."""
+    if text.startswith("="):  # a formula without a value, which is refused once the column is taken
+        return not column.is_loose
+    if column.field.name == "window":
+        has_hours = "window" in column.name and re.search(
+            r"\d-\d\d?$|(before|after|by) \d", clock.without_dates(text)[0]
+        )
+        return clock.is_period(text) or bool(has_hours) or (column.rank == 0 and clock.is_time(text))
+    is_number = re.fullmatch(r"-?\d+([.,]\d+)? ?(min|mins|minutes|s)?", text) and not is_flag(text)
+    if is_number and (_names_a_time(column) or text[-1].isalpha()):
+        return True
+    return clock.is_time(text) or (column.rank == 0 and clock.is_period(text))
+
+
+def _names_a_time(column: Column) -> bool:
+    if column.unit:
+        return column.rank == 0 or column.unit in column.field.units
+    return bool(re.search(_NAMES_A_TIME, column.name))
+
+
+def _as_window(column: Column, cells: Sequence[str]) -> Column:
+    """A heading such as Open or Opening hours stands over whole windows if its cells are such."""
+    is_end = column.is_loose and column.field.name in ENDS
+    if not is_end or any(map(clock.is_time, cells)):
+        return column
+    if re.fullmatch(_WINDOW.pattern, squeezed(column.heading)) or any(map(clock.is_period, cells)):
+        return attrs.evolve(column, field=_WINDOW, unit="")
+    return column
+
+
+def _paired_ends(found: Sequence[Column], rows: Sequence[Row]) -> list[Column]:
+    """Two columns of bare numbers, such as From and To, bear each other out if they make a window in most rows."""
+    starts, ends = ([c for c in found if c.field.name == end and not re.search(PAST, c.name)] for end in ENDS)
+    paired = []
+    for start, end in product(starts, ends):
+        opens, closes = _numbers(start, rows), _numbers(end, rows)
+        in_order = [opens[row] <= closes[row] for row in opens.keys() & closes.keys()]
+        numbers = {*opens.values(), *closes.values()}
+        are_years = all(number in _YEARS for number in numbers) and any(number % 100 % 15 for number in numbers)
+        are_times = all(number <= LAST_MIN or int(number) in UNIX_TIMES for number in numbers)
+        has_cents = any(number > 1 and round(100 * number) % 5 for number in numbers)
+        is_money = has_cents and not (_names_a_time(start) or _names_a_time(end))
+        if 2 * sum(in_order) > len(in_order) and are_times and not (are_years or is_money):
+            paired += [start, end]
+    return paired
+
+
+def _numbers(column: Column, rows: Sequence[Row]) -> dict[int, float]:
+    """A column's bare numbers by row; none if they are flags or have a unit of something else."""
+    texts = {row.number: as_text(row.cell(column.place)).replace(",", ".") for row in rows}
+    numbers = {row: float(text) for row, text in texts.items() if re.fullmatch(r"\d{1,15}(\.\d+)?", text)}
+    are_flags = set(numbers.values()) <= {0, 1} and not _names_a_time(column)
+    return {} if are_flags or (column.unit and column.unit not in column.field.units) else numbers

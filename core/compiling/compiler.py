@@ -6,22 +6,23 @@ import os
 import pickle
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
-from types import ModuleType
 from typing import Any, TypeVar, overload
 
 from ..base.clock import clock, off_the_clock
+from ..base.errors import PluginError
 from . import internals, store
 from .cancelling import cancel_if_asked, cancellable
 from .compatibility import is_tested, needing_numba
+from .fingerprints import fingerprint
 from .linking import loaders, publish
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _CORE = __name__.partition(".")[0] + "."
-_MACHINERY = "compiler.py", "internals.py", "linking.py", "struct.py"
+_KEY_DIGITS = 20
 
 
 @overload
@@ -58,8 +59,15 @@ class _Dispatcher(internals.Dispatcher):
 
     def add_overload(self, compiled: Any) -> None:
         super().add_overload(compiled)
-        if self.__module__.startswith(_CORE) and not self.targetoptions.get("forceinline"):
+        if self._may_be_called_by_address:
             publish(self, compiled)
+
+    @property
+    def _may_be_called_by_address(self) -> bool:
+        """A cached caller has to find the kernel again by its name, and no array may pass out of it."""
+        options = self.targetoptions
+        is_named = self.__module__ != "__main__" and self.py_func.__globals__.get(self.__qualname__) is self
+        return is_named and not options.get("forceinline") and not options.get("_nrt", True)
 
     def compile(self, signature: Any) -> Any:
         with cancellable(internals.MAY_RAISE):
@@ -79,16 +87,30 @@ class _Dispatcher(internals.Dispatcher):
 def generic(function: Function) -> Function:
     """Declare a kernel whose code depends on the class of its first argument, a Struct; `implements` supplies it.
 
-    The choice is made when a caller is compiled, so it costs nothing, and only the chosen code is compiled.
+    The choice is made when a caller is compiled, so it costs nothing, and only the chosen code is compiled. A class
+    without code of its own gets that of its base.
     """
     return _Generic(function)
 
 
 def implements(declared: Callable[..., Any], owner: type) -> Callable[[Function], Function]:
-    """A decorator that makes a kernel the code of a `generic` one for Structs of the class `owner`."""
+    """Make a kernel the code of a generic one, such as `insertion_cost`, for one class of state.
+
+    Parameters
+    ----------
+    declared
+        The generic kernel.
+    owner
+        A subclass of `Struct`. The code serves its own subclasses too.
+
+    Returns
+    -------
+    Callable
+        A decorator, to be put above `kernel`.
+    """
 
     def register(implementation: Function) -> Function:
-        declared.implementations[owner.__name__] = implementation  # type: ignore[attr-defined]
+        declared.implementations[internals.full_name(owner)] = implementation  # type: ignore[attr-defined]
         return implementation
 
     return register
@@ -100,7 +122,10 @@ class _Generic(_Dispatcher):
         self.implementations: dict[str, Any] = {}
 
     def compile(self, signature: Any) -> Any:
-        return self.borrow(self.implementations[signature[0].label], signature)
+        for owner in signature[0].lineage:
+            if owner in self.implementations:
+                return self.borrow(self.implementations[owner], signature)
+        raise PluginError(f"nothing implements {self.__name__} for {signature[0].lineage[0]}; use kernels.implements")
 
 
 def _compile_uncached(function: Callable[..., Any], options: dict[str, Any]) -> _Dispatcher:
@@ -112,7 +137,7 @@ def _vouch_for_numba() -> None:
     """Probe a release that the tests have not seen; the cache remembers that it passed."""
     if is_tested(internals.VERSIONS):
         return
-    name = f"probes/{'-'.join(internals.VERSIONS)}-{_fingerprint(__name__)}"
+    name = f"probes/{'-'.join(internals.VERSIONS)}-{_machinery()}"
     if store.read(name) is None:
         from . import probe
 
@@ -121,48 +146,15 @@ def _vouch_for_numba() -> None:
         store.write(name, b"")
 
 
-def _sources(module: ModuleType, seen: set[str]) -> Iterator[bytes]:
-    """All that a module's kernels can depend on: its text, its constants, and the same for kernels that it imports."""
-    if module.__name__ in seen:
-        return
-    seen.add(module.__name__)
-    yield _text(module)
-    for name, value in list(vars(module).items()):
-        if isinstance(value, int | float):
-            yield f"{name}={value!r}".encode()
-        elif isinstance(value, internals.Compiled | internals.Intrinsic) and value.__module__ in sys.modules:
-            for source in value, *(code for _, code in sorted(getattr(value, "implementations", {}).items())):
-                yield from _sources(sys.modules[source.__module__], seen)
-        elif isinstance(value, ModuleType) and _leads_to_kernels(value):
-            yield from _sources(value, seen)
-
-
-def _leads_to_kernels(module: ModuleType) -> bool:
-    return any(isinstance(value, internals.Compiled) for value in list(vars(module).values()))
-
-
 @cache
-def _text(module: ModuleType) -> bytes:
-    path = getattr(module, "__file__", None)
-    return Path(path).read_bytes() if path and os.path.isfile(path) else b""
-
-
-@cache
-def _fingerprint(module_name: str) -> str:
-    module = sys.modules[module_name]
-    seen = set[str]()
-    machinery = (Path(__file__).with_name(name) for name in _MACHINERY)
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in machinery))
-    for source in _sources(module, seen):
-        digest.update(source)
-    if not module_name.startswith(_CORE):  # it may reach core's kernels as `vw.kernels.name`
-        for path in sorted((Path(__file__).parents[1] / "kernels").rglob("*.py")):
-            digest.update(path.read_bytes())
-    return digest.hexdigest()[:20]
+def _machinery() -> str:
+    """A hash of this package, which shapes the code of every kernel."""
+    files = sorted(Path(__file__).parent.glob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:_KEY_DIGITS]
 
 
 class _Cache(internals.NoCache):
-    """A file for each set of types, in a folder named after the sources; numba's cache sees only the kernel's file."""
+    """A file for each set of types, named after all that went into it; numba's cache sees only the kernel's file."""
 
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
         self._function = function
@@ -174,14 +166,11 @@ class _Cache(internals.NoCache):
     def _name(self, signature: Any, context: Any) -> str:
         # Not at decoration: the module, whose imports and constants count, is still loading then.
         function = self._function
-        module = function.__module__
-        code = function.__qualname__, function.__code__.co_firstlineno, function.__code__.co_code
         types = re.sub(r" at 0x\w+", "", repr(signature))  # an address differs from run to run
-        passed = [_fingerprint(other.__module__) for other in internals.kernels_among(signature)]
-        about = code, types, passed, self._options, internals.target_of(context), sys.implementation.cache_tag
-        enclosed = internals.dumps([cell.cell_contents for cell in function.__closure__ or ()])
-        key = hashlib.sha256(repr(about).encode() + enclosed).hexdigest()[:20]
-        return f"{module}-{_fingerprint(module)}/{function.__name__.strip('<>')}-{key}.nbc"
+        code = fingerprint([function, *internals.kernels_among(signature)], internals.structs_among(signature))
+        about = code, types, self._options, internals.target_of(context), sys.implementation.cache_tag
+        key = hashlib.sha256(repr(about).encode()).hexdigest()[:_KEY_DIGITS]
+        return f"{function.__module__}-{_machinery()}/{function.__name__.strip('<>')}-{key}.nbc"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         name = self._names[signature] = self._name(signature, context)

@@ -104,6 +104,23 @@ def kernels_among(signature: Any) -> list[Any]:
     return [argument.dispatcher for argument in arguments if isinstance(argument, types.Dispatcher)]
 
 
+def structs_among(signature: Any) -> list[str]:
+    """The classes of the structs that are passed as arguments, and of those within them."""
+    owners = []
+    waiting = list(signature) if isinstance(signature, tuple) else []
+    while waiting:
+        if isinstance(argument := waiting.pop(), StructType):
+            owners += argument.lineage
+            waiting += [kind for _, kind in argument.fields.values()]
+    return owners
+
+
+@needing_numba()
+def source_of(kernel: Any) -> Any:
+    """The Python function of a kernel or an intrinsic; a plain function is its own."""
+    return kernel._defn if isinstance(kernel, Intrinsic) else getattr(kernel, "py_func", kernel)
+
+
 @needing_numba()
 def to_saved(compiled: Any, first: list[Callable[[], None]]) -> Any:
     """What `from_saved` needs, which will call `first` first. None if the code holds addresses of this process."""
@@ -149,13 +166,17 @@ def alias(symbol: str, compiled: Any) -> None:
 # Structs
 
 
+def full_name(owner: type) -> str:
+    return f"{owner.__module__}.{owner.__qualname__}"
+
+
 class StructType(_Type):
     """A pointer to words of 64 bits. `layout` has each field's name, first word and type."""
 
-    def __init__(self, label: str, layout: tuple[tuple[str, int, Any], ...]) -> None:
-        self.label = label
+    def __init__(self, owner: type, layout: tuple[tuple[str, int, Any], ...]) -> None:
+        self.lineage = tuple(map(full_name, owner.__mro__))
         self.fields = {name: (word, kind) for name, word, kind in layout}
-        super().__init__(f"{label}_{hashlib.sha256(str(layout).encode()).hexdigest()[:12]}")
+        super().__init__(f"{owner.__name__}_{hashlib.sha256(str((self.lineage, layout)).encode()).hexdigest()[:12]}")
 
 
 class _StructModel(_Model):

@@ -1,4 +1,4 @@
-"""Calls to core's large kernels, by address.
+"""Calls to large kernels, by address.
 
 numba copies a kernel into each of its callers, and optimises and assembles it there again. That lets small kernels be
 inlined; for large ones it only slows compiling and loading. A caller without a copy needs the kernel loaded first.

@@ -49,7 +49,7 @@ class Struct:
                 (name, word, SCALARS[kind] if kind else typeof(own[name]))
                 for name, (word, kind) in self._fields.items()
             )
-            _known_types[key] = StructType(type(self).__name__, layout)
+            _known_types[key] = StructType(type(self), layout)
         own["_numba_type_"] = _known_types[key]
 
     def _write(self, values: dict[str, Any]) -> None:

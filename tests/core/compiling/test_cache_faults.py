@@ -64,6 +64,25 @@ def test_a_kernel_that_is_passed_another_notices_a_change_in_that_one(run, tmp_p
     assert run(program=program).stdout == "1.75\n"
 
 
+@pytest.mark.parametrize(
+    ("imports", "use"),
+    [
+        ("from prices import TABLE", "TABLE[1]"),
+        ("from prices import PAIR", "PAIR[1][0]"),
+        ("import prices", "prices.TOLL"),
+        ("import prices as p", "p.TABLE[1]"),
+        ("import prices", "prices.doubled() / 2"),
+    ],
+)
+def test_an_edited_constant_compiles_a_kernel_again(run, tmp_path, imports, use):
+    header = "from voltwing.kernels import kernel\n"
+    (tmp_path / "user.py").write_text(f"{header}{imports}\n@kernel\ndef price(): return {use}")
+    for toll in 3.0, 8.0:
+        constants = f"import numpy\nTOLL = {toll}\nTABLE = numpy.array([0, TOLL])\nPAIR = 1, (TOLL, 0.0)\n"
+        (tmp_path / "prices.py").write_text(f"{header}{constants}@kernel\ndef doubled(): return 2 * TOLL")
+        assert run(program="import user; print(user.price())").stdout == f"{toll}\n"
+
+
 REFUSE_WRITES = """
 import os, sys
 def refuse(event, arguments):  # permissions would not bind root

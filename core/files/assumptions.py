@@ -23,6 +23,8 @@ class Assumptions:
     fields: Mapping[Keys, Any] = attrs.field(factory=dict)
     overridden: frozenset[Keys] = frozenset()
     """The fields that overrides set."""
+    removed: frozenset[Keys] = frozenset()
+    """The fields that overrides take away."""
 
     @classmethod
     def of(

@@ -32,10 +32,11 @@ def merge_layers(
     """The fields that result, and which of them the user did not give, and the variant that did."""
     layers = _layers(overrides)
     overridden = frozenset(keys for keys, _ in leaves(merge(*layers)))
+    removed = frozenset(keys for layer in layers for keys, value in leaves(layer) if value is None)
     recast_as = recast_as or _named_in(merge(*layers))
     named = recast_as or _named_in(merge(document, *layers))
     if named is None:
-        return _overridden(merge(document), layers), Assumptions(overridden=overridden), None
+        return _overridden(merge(document), layers), Assumptions(overridden=overridden, removed=removed), None
     variant = flatten(find_variant(named))
     if recast_as:
         document = _without_old_settings(document, variant)
@@ -53,7 +54,7 @@ def merge_layers(
     for setting in variant.charger_settings:
         fields.pop(setting, None)
     assumed = Assumptions.of(variant.name, defaults, merge(own, *layers), fields)
-    return fields, attrs.evolve(assumed, overridden=overridden), variant
+    return fields, attrs.evolve(assumed, overridden=overridden, removed=removed), variant
 
 
 def node_fields_given(recast_as: Variant | None, overrides: Overrides) -> list[NodeField]:

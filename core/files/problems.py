@@ -113,7 +113,7 @@ def problem_from_dict(
     problem = Problem(nodes, truck, notes=(*assumed.notes(nodes, truck, parts["fleet"]), *notes), **parts)
     # Whoever takes the file's drone away means its rules to lapse.
     lapsed = [("constraints", name) for name in _section(fields, "constraints") if _lost_drone(document, problem)]
-    warn_of_doubts(problem, [*assumed.fields, *lapsed], assumed.overridden)
+    warn_of_doubts(problem, [*assumed.fields, *lapsed], assumed.overridden, assumed.removed)
     return problem
 
 

@@ -5,7 +5,8 @@ from collections.abc import Collection
 from typing import TYPE_CHECKING
 
 from ...base.errors import warn
-from .day import day_doubts
+from .clock import clock_doubts
+from .day import day_doubts, shadowed
 from .values import spare_fields, value_doubts
 from .wording import Keys
 
@@ -13,11 +14,27 @@ if TYPE_CHECKING:
     import voltwing as vw
 
 
-def warn_of_doubts(problem: "vw.Problem", assumed: Collection[Keys] = (), overridden: Collection[Keys] = ()) -> None:
-    """Warn of each doubt about a field that the user gave. A merely spare field is named only if `overridden`."""
-    found = [*value_doubts(problem), *day_doubts(problem)]
+def warn_of_doubts(
+    problem: "vw.Problem",
+    assumed: Collection[Keys] = (),
+    overridden: Collection[Keys] = (),
+    removed: Collection[Keys] = (),
+) -> None:
+    """Warn of each doubt about a field that the user gave.
+
+    Parameters
+    ----------
+    problem
+        The problem.
+    assumed
+        The fields that the user did not give.
+    overridden, removed
+        The fields that overrides set, and take away. A merely spare field is named only if it is among them.
+    """
+    found = [*value_doubts(problem), *clock_doubts(problem), *day_doubts(problem)]
     doubts = [doubt for doubt in found if not _among(doubt[0], assumed) or _among(doubt[0], overridden)]
     doubts += [doubt for doubt in spare_fields(problem) if _among(doubt[0], overridden)]
+    doubts += shadowed(problem, {*overridden, *removed})
     for message in dict.fromkeys(message for _, message in doubts):
         warn(message)
 

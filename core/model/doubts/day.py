@@ -1,22 +1,18 @@
-"""Doubts about times of day, prices, depots, kinds of truck and the fields of plugins."""
+"""Doubts about prices, depots, kinds of truck and the fields of plugins."""
 
-import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import TYPE_CHECKING
 
 import attrs
 
-from ...base.fields import clock_time
 from ...registry import plugins
 from ..node_fields import brought_by
-from .wording import Doubt, idle, of_each_kind
+from .wording import Doubt, Keys, idle, of_each_kind
 
 if TYPE_CHECKING:
     import voltwing as vw
 
-_DAY_HOURS = 24
-_DAWN_HOURS = 4
 _WEIGHT_OF_PRICE = {
     ("truck", "fixed_cost"): "tour",
     ("truck", "cost_per_km"): "truck_km",
@@ -29,8 +25,7 @@ _BEATEN_BY = {"speed_kmh": "time_min", "consumption_kwh_per_km": "energy_kwh", "
 
 def day_doubts(problem: "vw.Problem") -> Iterator[Doubt]:
     """Every doubt of this module."""
-    yield from _windows(problem)
-    yield from of_each_kind(problem, _shift)
+    yield from of_each_kind(problem, _open_end)
     yield from _depots(problem)
     yield from _beaten_by_matrices(problem)
     yield from _unread_node_fields(problem)
@@ -39,28 +34,8 @@ def day_doubts(problem: "vw.Problem") -> Iterator[Doubt]:
         yield from _no_prices(problem)
 
 
-def _windows(problem: "vw.Problem") -> Iterator[Doubt]:
-    customers = [problem.nodes[customer] for customer in problem.customers]
-    times = [time for node in customers for time in (node.earliest_min, node.latest_min) if 0 < time < math.inf]
-    cure = "times of day are minutes after midnight, so write them as 09:30"
-    if times and max(times) <= _DAY_HOURS:
-        yield ("nodes",), f"every window's times lie before {clock_time(_DAY_HOURS + 1)}; {cure}"
-    elif times and 60 * _DAY_HOURS < max(times) <= 2400 and all(time % 100 in (0, 15, 30, 45) for time in times):
-        yield ("nodes",), f"a window's time of {max(times):g} is read as {clock_time(max(times))}; {cure}"
-    opens = min((node.earliest_min for node in customers if node.earliest_min), default=0)
-    if opens >= 60 * _DAWN_HOURS and any(v.weights.duration_min and not v.truck.start_min for v in problem.vehicles):
-        message = f"trucks leave at midnight, and their wait until {clock_time(opens)} counts; give truck.start_min"
-        yield ("truck", "start_min"), message
-
-
-def _shift(vehicle: "vw.Vehicle") -> Iterator[Doubt]:
-    truck = vehicle.truck
-    cure = "give minutes after midnight, or a time such as 08:00"
-    if truck.end_min <= _DAY_HOURS:
-        yield ("truck", "end_min"), f"truck.end_min is read as {clock_time(truck.end_min)}; {cure}"
-    elif _DAWN_HOURS <= truck.start_min <= _DAY_HOURS / 2:
-        yield ("truck", "start_min"), f"truck.start_min is read as {clock_time(truck.start_min)}; {cure}"
-    if truck.end is not None and not truck.returns:
+def _open_end(vehicle: "vw.Vehicle") -> Iterator[Doubt]:
+    if vehicle.truck.end is not None and not vehicle.truck.returns:
         yield idle(("truck", "end"), "as returns is false")
 
 
@@ -78,6 +53,22 @@ def _beaten_by_matrices(problem: "vw.Problem") -> Iterator[Doubt]:
                 if own.get(field) is not None and matrix not in own and getattr(base, matrix, None) is not None:
                     reason = f"as the kind inherits the matrix {matrix}; set its {matrix} to null"
                     yield idle(("fleet", kind.name, *keys, field), reason)
+
+
+def shadowed(problem: "vw.Problem", overridden: Iterable[Keys]) -> Iterator[Doubt]:
+    """Doubts about the `overridden` fields of `truck` and `drone` that no kind of truck inherits."""
+    for keys in sorted(keys for keys in overridden if len(keys) == 2 and keys[0] in ("truck", "drone")):
+        part, field = keys
+        machines = {kind.name: getattr(problem.vehicle(kind.name), part) for kind in problem.fleet}
+        carriers = [kind for kind in problem.fleet if machines[kind.name] is not None]
+        owners = [kind.name for kind in carriers if field in getattr(kind, part)]
+        matrix = _BEATEN_BY.get(field, "")
+        others = [machines[kind.name] for kind in carriers if kind.name not in owners]
+        if problem.fleet and not carriers:
+            yield idle(keys, "as no kind of truck carries a drone")
+        elif owners and all(getattr(machine, matrix, None) is not None for machine in others):
+            own = ".".join(["fleet", owners[0], *keys[part == "truck" :]])
+            yield idle(keys, f"as every kind of truck has its own; set each kind's, as in {own}")
 
 
 def _unread_node_fields(problem: "vw.Problem") -> Iterator[Doubt]:

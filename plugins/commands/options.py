@@ -12,6 +12,8 @@ import typer
 
 import voltwing as vw
 
+from .culprits import laid_at_its_source
+
 ProblemPath = Annotated[
     Path, typer.Argument(metavar="PROBLEM", help="A problem file, a stop list (CSV, TSV, XLSX) or a benchmark file.")
 ]
@@ -117,26 +119,41 @@ class ProblemOptions:
     @property
     def overrides(self) -> list[Mapping[str, Any]]:
         """What `--config`, `--set`, `--allow-unserved` and `--with` say, in the order in which they apply."""
-        overrides: list[Mapping[str, Any]] = []
+        return [fields for _, fields in self._sources()]
+
+    def _sources(self) -> list[tuple[str, Mapping[str, Any]]]:
+        """Each override, after what a message calls it."""
+        sources: list[tuple[str, Mapping[str, Any]]] = []
         for config in self.config or ():
             with vw.blaming(config):
-                overrides.append(vw.read_toml(config))
-        overrides += [parse_assignment(text, "--set") for text in self.assignments or ()]
-        overrides += [{"allow_unserved": True}] * self.allow_unserved
-        return [*overrides, *({"constraints": {name: {}}} for name in split_names(self.constraints))]
+                sources.append((str(config), vw.read_toml(config)))
+        sources += [("--set", parse_assignment(text, "--set")) for text in self.assignments or ()]
+        sources += [("--allow-unserved", {"allow_unserved": True})] * self.allow_unserved
+        return [*sources, *(("--with", {"constraints": {name: {}}}) for name in split_names(self.constraints))]
 
-    def read(self, path: Path, *last: Mapping[str, Any]) -> "vw.Problem":
-        """The problem in a file, with these options and then the `last` overrides applied."""
-        return vw.read(
-            path,
-            self.variant,
-            overrides=[*self.overrides, *last],
-            roads=self.roads,
-            depot=self.depot,
-            chargers=self.chargers,
-            columns=_headings(self.columns or ()),
-            skip_hidden=self.skip_hidden,
-        )
+    def read(self, path: Path, *varied: Mapping[str, Any]) -> "vw.Problem":
+        """The problem in a file, with these options and then the `varied` fields of a sweep applied."""
+        sources = [*self._sources(), *(("--vary", fields) for fields in varied)]
+        is_variant_file = str(self.variant).lower().endswith(".toml")
+        if is_variant_file:
+            sources.insert(0, (str(self.variant), {}))
+
+        def read_first(count: int, roads: str | None = None) -> "vw.Problem":
+            return vw.read(
+                path,
+                None if is_variant_file and not count else self.variant,
+                overrides=[fields for _, fields in sources[:count]],
+                roads=roads,
+                depot=self.depot,
+                chargers=self.chargers,
+                columns=_headings(self.columns or ()),
+                skip_hidden=self.skip_hidden,
+            )
+
+        try:
+            return read_first(len(sources), self.roads)
+        except vw.InputError as error:
+            raise laid_at_its_source(error, path, [name for name, _ in sources], read_first) from None
 
 
 @attrs.frozen

@@ -90,7 +90,7 @@ def forbidden(problem: Problem, tour: Tour) -> Violations:
         if not vehicle.admitted[node]:
             yield Violation(f"a truck of the kind {vehicle.name} may not serve {nodes[node].id}", stop=at)
     yield from _forbidden_sorties(problem, vehicle, tour, route)
-    load = sum(nodes[node].weight_kg for node in route + flown)
+    load = sum(problem.weights[route + flown].tolist())
     if (excess := load - vehicle.truck.capacity_kg) > TOLERANCE:
         message = f"the parcels weigh {load:g} kg, but the truck carries {vehicle.truck.capacity_kg:g} kg"
         yield Violation(message, amount=excess)

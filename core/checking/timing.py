@@ -289,8 +289,22 @@ class _Journey:
         return wait
 
     def check_level(self, when: str, has_fallen: bool = True) -> None:
-        if has_fallen and (short := self.vehicle.truck.reserve_kwh - self.level) > TOLERANCE:
+        reserve = self.vehicle.truck.reserve_kwh
+        short = reserve - self.level
+        if not (has_fallen and short > TOLERANCE):
+            return
+        below = f"{_rounded(short):g} kWh below its reserve of {reserve:g} kWh"
+        if self.level >= -TOLERANCE:
+            self.fault(f"the battery is {below} {when}", short)
+        elif reserve:
+            self.fault(f"the battery runs empty: it is {_rounded(-self.level):g} kWh short {when}, and {below}", short)
+        else:
             self.fault(f"the battery is {short:.6g} kWh short {when}", short)
 
     def fault(self, message: str, amount: float = 1.0) -> None:
         self.violations.append(Violation(message, stop=self.at, amount=float(amount) if amount < math.inf else 1.0))
+
+
+def _rounded(kwh: float) -> float:
+    """To a tenth, but a small amount keeps two digits so that it never reads as 0."""
+    return round(kwh, 1) if kwh >= 1 else float(f"{kwh:.2g}")

@@ -194,8 +194,8 @@ class Problem:
 
     @cached_property
     def weights(self) -> NDArray[np.float64]:
-        """Each node's `weight_kg`."""
-        return locked(np.array([node.weight_kg for node in self.nodes], dtype=float))
+        """Each customer's `weight_kg`, by node. A depot or a station has no parcel, whatever it gives."""
+        return locked(np.array([node.weight_kg * (node.kind == "customer") for node in self.nodes], dtype=float))
 
     @cached_property
     def node_values(self) -> Mapping[str, NDArray[Any]]:

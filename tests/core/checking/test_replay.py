@@ -67,7 +67,7 @@ def test_charging_time(charger, charge, minutes):
     ("settings", "route", "stop", "words"),
     [
         ({"truck": {"battery_kwh": 2.5}}, {}, 2, "0.4 kWh short"),
-        ({"truck": {"reserve_kwh": 4.5}}, {}, 4, "0.5 kWh short"),
+        ({"truck": {"reserve_kwh": 4.5}}, {}, 4, "0.5 kWh below its reserve of 4.5 kWh"),
         ({"truck": {"capacity_kg": 4}}, {}, None, "weigh 5 kg"),
         ({"drone": {"endurance_min": 44}}, {}, 1, "range by 1 min"),
         ({"drone": {"payload_kg": 2}}, {}, 1, "may not be served by drone"),
@@ -122,3 +122,16 @@ def test_objectives(objective, value):
 def test_a_bad_curve_is_refused_with_its_charger_and_point(curve, words):
     with pytest.raises(vw.InputError, match=f"charger 'default': .*{words}"):
         problem(charger={"type": "piecewise", "curve": curve})
+
+
+@pytest.mark.parametrize(
+    ("battery_kwh", "message"),
+    [
+        (13.26, "the battery is 1.7 kWh below its reserve of 5 kWh on reaching hub"),
+        (8, "the battery runs empty: it is 2 kWh short on reaching hub, and 7 kWh below its reserve of 5 kWh"),
+    ],
+)
+def test_a_van_below_its_reserve_is_told_from_a_stranded_one(battery_kwh, message):
+    truck = vw.Truck(speed_kmh=60, battery_kwh=battery_kwh, reserve_kwh=5, consumption_kwh_per_km=1)
+    problem = vw.Problem([vw.Node("hub", "depot", 0, 0), vw.Node("inn", x=3, y=4)], truck)
+    assert vw.replay(problem, vw.Plan([vw.Tour(["hub", "inn", "hub"])])).violations[-1].message == message

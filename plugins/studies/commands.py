@@ -149,7 +149,8 @@ def _conclude(rows: "Sequence[Row]", tables: Sequence[Sequence[str]], files: Seq
     for by in tables:
         console.print(summary_table(summarise(rows, by), by), "")
     missed = [row for row in rows if row["objective"] is None]
-    console.say(*list(dict.fromkeys(map(_reason, missed)))[:MOST_MESSAGES], style="yellow")
+    troubled = [row for row in rows if row["objective"] is not None and row["message"]]
+    console.say(*list(dict.fromkeys(map(_reason, [*missed, *troubled])))[:MOST_MESSAGES], style="yellow")
     console.say(f"{len(rows) - len(missed)} of {len(rows)} runs found a plan.", *(f"Wrote {file}" for file in files))
     if all(row["status"] == "error" for row in rows):
         raise vw.InputError(f"every run failed: {rows[0]['message']}")
@@ -158,6 +159,6 @@ def _conclude(rows: "Sequence[Row]", tables: Sequence[Sequence[str]], files: Seq
 
 
 def _reason(row: "Row") -> str:
-    """Why a run has no plan, after the columns that tell it from those with another problem, setting or solver."""
+    """What went wrong in a run, after the columns that tell it from those with another problem, setting or solver."""
     which = ", ".join(f"{column} {row[column]}" for column in takewhile(lambda column: column != "seed", row))
     return f"{which}: {row['status']}: {row['message']}"

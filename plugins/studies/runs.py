@@ -3,7 +3,9 @@
 import hashlib
 import json
 import re
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from functools import cached_property
 from importlib.metadata import entry_points
 from typing import Any
@@ -97,10 +99,13 @@ class Job:
         assert isinstance(problem, vw.Problem)
         if found := proofs(problem):
             return _outcome("infeasible") | {"message": found[0]}, None
-        result, troubles = self._solve(problem)
+        with _plugin_warnings() as warned:
+            result, troubles = self._solve(problem)
+        troubles = [*dict.fromkeys(warned), *troubles]
         row = _outcome(result.status, result)
         if result.plan is None:
-            return row | {"message": _NO_PLAN[result.status]}, None
+            reasons = dict.fromkeys([_NO_PLAN[result.status], *troubles, *result.notes])
+            return row | {"message": "; ".join(reasons)}, None
         row["unserved"] = len(result.plan.unserved)
         try:
             sums = totals(problem, result.plan)
@@ -120,6 +125,23 @@ class Job:
             if not isinstance(result, vw.Result):
                 raise
             return result, [f"the search ended early: {Failure.of(error).message}"]
+
+
+@contextmanager
+def _plugin_warnings() -> Iterator[list[str]]:
+    """The messages of the plugins that fail inside. They are shown too, but a worker's terminal is not kept."""
+    messages: list[str] = []
+    show = warnings.showwarning
+
+    def keep(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if issubclass(category, vw.PluginWarning):
+            messages.append(str(message))
+        show(message, category, *place, **more)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", vw.PluginWarning)  # or only a worker's first run would tell
+        warnings.showwarning = keep
+        yield messages
 
 
 def _outcome(status: str, result: vw.Result | None = None) -> Row:

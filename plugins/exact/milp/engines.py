@@ -3,6 +3,7 @@
 import logging
 import math
 import os
+import re
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -33,6 +34,8 @@ HIGHS_OPTIONS = {
     "mip_heuristic_run_feasibility_jump": False,
 }
 PROBE_S = 5
+_SCALE = re.compile(r"user_\w+_scale")
+"""HiGHS reports the bound of the model as these options have scaled it."""
 
 
 class EngineError(Exception):
@@ -198,4 +201,7 @@ Engine = Highs | Named
 
 
 def engine(name: str, options: Mapping[str, Any]) -> Engine:
+    for option, value in options.items():
+        if _SCALE.fullmatch(str(option)) and value:
+            raise vw.InputError(f"options: {option} rescales the model, so its bounds would be false; leave it out")
     return Highs(options) if name == "highs" else Named(name, options)

@@ -238,3 +238,12 @@ def test_cp_sat_gives_values_only_with_a_solution(status, monkeypatch, recwarn):
     )
     assert cpsat.solve(model, np.random.default_rng(0), 1, 60) == ([3] if status in ("OPTIMAL", "FEASIBLE") else None)
     assert any(each.category is vw.PluginWarning for each in recwarn) == (status == "MODEL_INVALID")
+
+
+@pytest.mark.parametrize(
+    "options", [{"user_objective_scale": 2}, {"user_objective_scale": -1}, {"user_bound_scale": 1}]
+)
+def test_an_option_that_rescales_the_bound_is_refused(options):
+    problem = vw.Problem([vw.Node("hub", "depot", 0, 0), vw.Node("inn", x=3, y=4)], vw.Truck(speed_kmh=60))
+    with pytest.raises(vw.InputError, match="rescales the model"):
+        vw.solve(problem, "milp-three-index", options=options)

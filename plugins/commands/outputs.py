@@ -26,6 +26,9 @@ class OutputOptions:
     tiles: Annotated[
         str | None, typer.Option(metavar="URL", help="Lay this tile server's streets under the report's map.")
     ] = None
+    tiles_credit: Annotated[
+        str, typer.Option(metavar="TEXT", help="The credit for those streets, which is shown under the map.")
+    ] = ""
 
     @property
     def _targets(self) -> list[tuple[Path, str | None]]:
@@ -47,6 +50,8 @@ class OutputOptions:
 
     def check_formats(self, problem: "vw.Problem") -> None:
         """Refuse now a format that could not hold any plan of this `problem`."""
+        if self.tiles_credit and self.tiles is None:
+            raise vw.InputError("--tiles-credit is for the streets under the map; add --tiles URL")
         if self.tiles is not None:
             from ..report.page.tiles import Tiles
 
@@ -62,7 +67,7 @@ class OutputOptions:
         if self.tiles is not None and vw.writer_for(path, format=format).name == "html":
             from ..report.page.document import html_report
 
-            vw.write_file(path, html_report(problem, plan, tiles=self.tiles))
+            vw.write_file(path, html_report(problem, plan, tiles=self.tiles, tiles_credit=self.tiles_credit))
         else:
             vw.write_plan(problem, plan, path, format=format)
 

@@ -33,7 +33,7 @@ _FOR_THE_DRIVER = (
 )
 
 
-def html_report(problem: vw.Problem, plan: vw.Plan, *, tiles: str | None = None) -> str:
+def html_report(problem: vw.Problem, plan: vw.Plan, *, tiles: str | None = None, tiles_credit: str = "") -> str:
     """One page with the map, timeline, battery, itinerary and totals.
 
     Parameters
@@ -42,6 +42,8 @@ def html_report(problem: vw.Problem, plan: vw.Plan, *, tiles: str | None = None)
         A problem, and a plan for it.
     tiles
         The address of a tile server, whose streets then lie under the map. Without it the page loads nothing.
+    tiles_credit
+        Whom the streets' data are owed to, in the words that their licence asks for.
 
     Returns
     -------
@@ -49,7 +51,7 @@ def html_report(problem: vw.Problem, plan: vw.Plan, *, tiles: str | None = None)
         The page.
     """
     server = None if tiles is None else Tiles.at(tiles, problem)
-    credit = f" Streets from {server.origin.partition('//')[2]}." if server else ""
+    credit = f" Streets from {server.origin.partition('//')[2]}. {tiles_credit}".rstrip() if server else ""
     tours = schedules(problem, plan)
     geography = Geography.of(problem)
     sums = add_up(problem, tours)

@@ -79,7 +79,8 @@ def as_whole(value: Any) -> Any:
     return int(value) if is_number and abs(value) < math.inf and value % 1 == 0 else value
 
 
-def _minutes_of_day(value: Any, field: "attrs.Attribute[Any]") -> Any:
+def minutes_of_day(value: Any, field: Any) -> Any:
+    """A converter that makes minutes of a `value` such as `"09:30"`, or refuses it by the `name` of its `field`."""
     if not isinstance(value, str | datetime.time):
         return value
     if (found := re.fullmatch(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", str(value).strip())) is None:
@@ -91,7 +92,7 @@ def _minutes_of_day(value: Any, field: "attrs.Attribute[Any]") -> Any:
 
 def time_of_day(default: float) -> Any:
     """A keyword field for minutes after midnight, which also takes `"09:30"`. It may be infinite if `default` is."""
-    converter: Any = attrs.Converter(_minutes_of_day, takes_field=True)
+    converter: Any = attrs.Converter(minutes_of_day, takes_field=True)
     return attrs.field(default=default, kw_only=True, converter=converter, validator=number(infinite=default > 0))
 
 

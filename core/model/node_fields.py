@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..base.errors import InputError
-from ..base.fields import as_whole, instance_of, number, require, tuple_of
+from ..base.fields import as_whole, instance_of, minutes_of_day, number, require, tuple_of
 from ..base.matrices import locked
 from ..base.readonly import ReadOnlyDict
 from ..registry import plugins
@@ -27,7 +27,8 @@ class NodeField:
     Parameters
     ----------
     name, summary
-        What it is called, such as `volume_m3`, and a line about it.
+        What it is called, such as `volume_m3`, and a line about it. A number whose name ends in `_min` may also be
+        given as a time, such as `09:30`.
     default
         The value of a node that gives none. Its type is the field's: a number, true or false, or text.
     minimum, maximum, whole
@@ -68,6 +69,8 @@ class NodeField:
         if isinstance(self.default, str):
             require(value, str, self.name, "text in quotes")
             return str(value)
+        if self.name.endswith("_min"):
+            value = minutes_of_day(value, self)
         infinite = not self.whole and self.default == math.inf
         validate = number(self.minimum, self.maximum, whole=self.whole, infinite=infinite)
         validate(None, SimpleNamespace(name=self.name, default=0, type=float), as_whole(value) if self.whole else value)

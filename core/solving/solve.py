@@ -206,6 +206,8 @@ def conclude(run: Run, method: Solver, workers: int = 1) -> Result:
         bound = None
     if plan is None:
         status, bound = ("infeasible", None) if bound == math.inf else ("unknown", bound)
+        if not run.notes:
+            run.notes.extend(_resource_notes(run.problem))
     else:
         objective = plan.objective or 0.0
         status = "feasible"
@@ -235,6 +237,12 @@ def conclude(run: Run, method: Solver, workers: int = 1) -> Result:
         interrupted=run.interrupted,
         notes=tuple(run.notes),
     )
+
+
+def _resource_notes(problem: Problem) -> list[str]:
+    """For a run that ends without a plan or a reason, as a plugin's limit is easily overlooked."""
+    limits = {(each.name, each.limit) for vehicle in problem.vehicles for each in vehicle.rules.resources}
+    return [f"No plan was found with {name} at most {limit:g} in each tour." for name, limit in sorted(limits)]
 
 
 def refutes(objective: float, bound: float) -> bool:

@@ -67,7 +67,8 @@ def print_no_plan(console: Console, problem: vw.Problem, result: vw.Result, *, k
     if not problem.allow_unserved:
         say(console, _CURE)
     for note in result.notes:
-        say(console, note)
+        if all(note != finding.message for finding in findings):
+            say(console, note)
 
 
 def print_impossible(console: Console, proofs: Sequence[str]) -> None:

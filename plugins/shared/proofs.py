@@ -22,6 +22,8 @@ COVERED_FEATURES = vw.BASIC_FEATURES | {
 """The proofs hold with these. With a feature that is added later they may be false."""
 MOST_PERIODS = 50
 """So many beginnings of a busy period are tried."""
+MOST_NOTES = 3
+"""A result gives so many proofs; every customer may have one."""
 BLOCK_ROWS = 128
 """So many rows of a matrix are looked at together."""
 
@@ -50,14 +52,16 @@ def proofs(problem: vw.Problem) -> list[str]:
     if len(others := np.setdiff1d(customers, list(obstacles))):
         found += [*_overloads(problem, others), *_too_little_time(problem, others)]
         found += _too_little_energy(problem, others)
+        found += _too_little_of_resources(problem, others)
     return [*found, *_circular_precedence(problem, customers)]
 
 
 def rules_out(run: vw.Run) -> bool:
-    """Whether the problem of a `run` plainly has no plan. If so, the run is given that proof."""
-    if is_impossible := bool(proofs(run.problem)):
+    """Whether the problem of a `run` plainly has no plan. If so, the run is given that proof, and notes why."""
+    if found := proofs(run.problem):
         run.prove(math.inf)
-    return is_impossible
+        run.notes.extend(proof for proof in found[:MOST_NOTES] if proof not in run.notes)
+    return bool(found)
 
 
 def _about(node: vw.Node, reason: str) -> str:
@@ -189,3 +193,36 @@ def _least_kwh(vehicle: vw.Vehicle) -> NDArray[np.float64]:
         flight = _cheapest_way_in(minutes, rules.airway) + _cheapest_way_in(minutes.T, rules.airway.T)
         flown = np.minimum(flight, 1e100) * vehicle.drone.consumption_kwh_per_min
     return np.minimum(driven, np.where(rules.flyable, flown, math.inf))
+
+
+def _too_little_of_resources(problem: vw.Problem, customers: Nodes) -> Iterator[str]:
+    """Of each resource that every kind of truck has and nothing resets: for one customer, and for all together."""
+    vehicles = problem.vehicles
+    by_name = [{resource.name: resource for resource in vehicle.rules.resources} for vehicle in vehicles]
+    for name in by_name[0]:
+        own = [named[name] for named in by_name if name in named]
+        if len(own) < len(vehicles) or any(each.resets.any() or math.isinf(each.limit) for each in own):
+            continue
+        pairs = list(zip(vehicles, own, strict=True))
+        shares, alone = np.min([_least_use(*pair) for pair in pairs], axis=0)[:, customers]
+        limit = max(each.limit for each in own)
+        vans = sum(vehicle.truck.count for vehicle in vehicles)
+        room = sum(vehicle.truck.count * each.limit for vehicle, each in pairs)
+        if alone.max() > limit + SLACK:
+            node = problem.nodes[customers[alone.argmax()]]
+            yield _about(node, f"any tour to it takes at least {alone.max():g} of {name}, whose limit is {limit:g}")
+        elif shares.sum() > room + vans * SLACK:
+            yield (
+                f"the fleet is too small: serving every customer takes at least {shares.sum():g} of {name},"
+                f" but {counted(vans, 'van')} may take only {room:g}"
+            )
+
+
+def _least_use(vehicle: vw.Vehicle, resource: vw.Resource) -> NDArray[np.float64]:
+    """By node, in two rows: the least that serving it takes without the drive onward, and with it."""
+    size = len(resource.per_stop)
+    anywhere = np.broadcast_to(True, (size, size))
+    driven = resource.per_stop + _cheapest_way_in(resource.per_leg, anywhere)
+    onward = _cheapest_way_in(resource.per_leg.T, anywhere) if vehicle.truck.returns else 0.0
+    flown = np.where(vehicle.rules.flyable, resource.per_sortie, math.inf)
+    return np.minimum([driven, driven + onward], flown)

@@ -3,6 +3,7 @@
 import json
 import math
 import pickle
+import random
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import cached_property
@@ -50,6 +51,9 @@ class Case(ABC):
     @cached_property
     def outcome(self) -> Any:
         return self.run()
+
+    def try_other_seeds(self) -> None:  # noqa: B027
+        """Use the plugin some more, where that is cheap, to reach the branches that it seldom takes."""
 
     def essence(self, outcome: Any) -> Any:
         """What must be equal in two runs."""
@@ -146,9 +150,18 @@ def changes(before: Document, after: Document) -> Faults:
 def repeats(case: Case) -> Faults:
     """The same input and seed give the same result: no other source of chance, and no memory between runs."""
     first = case.essence(case.outcome)
+    before = _global_generators()
     second = case.essence(case.run())
     if first != second:
         yield f"one run gave {first}, and another {second}"
+    case.try_other_seeds()
+    for name, state in _global_generators().items():
+        if state != before[name]:
+            yield f"it used the global generator of {name}, which no seed governs; draw from the rng that it is given"
+
+
+def _global_generators() -> dict[str, bytes]:
+    return {"numpy.random": pickle.dumps(np.random.get_state()), "the module random": pickle.dumps(random.getstate())}
 
 
 def pickles(case: Case) -> Faults:

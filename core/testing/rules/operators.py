@@ -35,6 +35,10 @@ _EDITABLE = {
     *("touched", "piece", "tried", "attempt", "nodes", "dice", "decoder", "tables", "parked_count"),
 }
 """The fields of a draft's state that its methods and the kernels change for an operator; all else is the search's."""
+OTHER_SEEDS = 100
+"""Over a check's cases, so many further calls in each reach a branch that one call in some hundreds takes."""
+OTHER_SEEDS_S = 0.05
+"""A slow operator gets fewer of them."""
 _THE_SEARCH_KEEPS = "kept_", "best_", "left", "skip_cost", "absence", "only_tour"
 
 
@@ -61,6 +65,15 @@ class OperatorCase(Case):
         self.plugin(draft, *([] if self.count is None else [self.count]), rng)
         self.seconds = time.process_time() - began
         return draft
+
+    def try_other_seeds(self) -> None:
+        draft, rng = self.prepare()
+        twin = copy.copy(self)  # so that `seconds` stays that of this case
+        until = time.process_time() + OTHER_SEEDS_S
+        for _ in range(OTHER_SEEDS if self.seconds < OTHER_SEEDS_S else 0):
+            twin.apply(copy.deepcopy(draft), rng)
+            if time.process_time() > until:
+                break
 
     def orders_on(self, problem: Problem) -> list[list[str]]:
         """The result of the same use on another problem with the same nodes."""

@@ -114,3 +114,16 @@ def test_a_constraints_own_fields_are_still_judged_by_their_types():
     with pytest.raises(vw.InputError, match="launch_at_depot must be true or false"):
         document = vw.problem_to_dict(vw.Problem(nodes(), TRUCK))
         vw.problem_from_dict(document, overrides={"constraints.launch_retrieve.launch_at_depot": "no"})
+
+
+def test_a_field_of_minutes_takes_a_time_and_no_other_does():
+    fields = [vw.NodeField("baked_min", maximum=1800), vw.NodeField("crates")]
+    nodes = [{"id": "hub", "kind": "depot", "x": 0, "y": 0}, {"id": "inn", "x": 3, "y": 4, "baked_min": "09:30"}]
+    document = {"nodes": nodes, "truck": {"speed_kmh": 40}, "node_fields": fields}
+    assert vw.problem_from_dict(document).node_values["baked_min"].tolist() == [0, 570]
+    assert (
+        vw.problem_from_dict(document, overrides={"nodes.inn.baked_min": "25:15"}).node_values["baked_min"][1] == 1515
+    )
+    for name, value in ("baked_min", "31:00"), ("baked_min", "soon"), ("crates", "09:30"):
+        with pytest.raises(vw.InputError, match=f"node 'inn': {name} must be"):
+            vw.problem_from_dict(document, overrides={f"nodes.inn.{name}": value})

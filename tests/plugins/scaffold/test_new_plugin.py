@@ -43,7 +43,7 @@ def test_the_tests_and_the_readme_of_each_kind_work(kind, tmp_path, monkeypatch,
     fixtures = {"tmp_path": tmp_path, "capsys": capsys}
     if contract := tests.pop("test_contract", None):
         plugin, check = contract.pytestmark[0].args[1][0].values
-        vw.testing.check_plugin(plugin, check.kind, examples=8, customers=(1, 4), **check.options)
+        vw.testing.check_plugin(plugin, check.kind, examples=8, **check.options)
     for test in (value for name, value in tests.items() if name.startswith("test_")):
         test(*(fixtures[name] for name in inspect.signature(test).parameters))
     generate, use = re.findall(r"^voltwing (.*)", (tmp_path / "voltwing-far-flung/README.md").read_text(), re.M)

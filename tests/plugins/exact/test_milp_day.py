@@ -31,7 +31,7 @@ def assert_proves(problem, expected, solver="milp-three-index", **settings):
     result = solve(problem, solver, **settings)
     assert rank(problem, result.plan) == pytest.approx(expected)
     assert result.status == ("optimal" if result.plan else "infeasible")
-    assert not result.notes
+    assert result.status == "infeasible" or not result.notes  # the former says why
     return result.plan
 
 

@@ -65,7 +65,7 @@ def decode(
         raise InputError("an order must list indices of customers, each at most once")
     tables = problem.tables
     nodes = np.array(listed, np.int64)
-    if sum(problem.nodes[node].weight_kg for node in (tables.start, *listed, tables.end)) > tables.capacity_kg + SLACK:
+    if problem.weights[nodes].sum() > tables.capacity_kg + SLACK:
         return Decoded(None, math.inf, proved=True)
     best = Decoded(None, math.inf, proved=False)
     for decoder, effort, limit in _attempts(tables):

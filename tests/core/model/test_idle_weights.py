@@ -9,8 +9,7 @@ NODES = [
     vw.Node("inn", x=3, y=0, weight_kg=5),
     vw.Node("mill", x=3, y=4, weight_kg=5),
 ]
-SOLVERS = [entry.name for entry in vw.plugins().entries("solver") if entry.name != "keep-order"]
-KEEP_ORDER = pytest.param("keep-order", marks=pytest.mark.xfail(reason="decode does not read problem.weights"))
+SOLVERS = [entry.name for entry in vw.plugins().entries("solver")]
 LIMITS = {"iterations": 30, "time_limit": 120}
 
 
@@ -22,7 +21,7 @@ def test_the_replay_counts_no_weight_at_a_depot():
     assert vw.replay(full_van(), vw.Plan([vw.Tour(["hub", "inn", "mill", "hub"])])).feasible
 
 
-@pytest.mark.parametrize("solver", [*SOLVERS, KEEP_ORDER])
+@pytest.mark.parametrize("solver", SOLVERS)
 def test_no_solver_counts_it(solver):
     assert vw.solve(full_van(), solver, **LIMITS).objective == pytest.approx(12)
 

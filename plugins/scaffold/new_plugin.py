@@ -24,7 +24,13 @@ RESERVED = {
 _FUNCTIONS = "destroy", "repair", "move", "construction", "command"
 _KEYS_OF_FILES = "constraint", "objective", "node-field"
 """Their names have underscores, like the other words of a problem file."""
-_INSTALLED_TEST = '\n\ndef test_is_installed():\n    assert vw.plugins().get("$kind", "$name") is $symbol\n'
+_TEST_IMPORTS = "from importlib.metadata import distributions\n\nimport pytest\n\n"
+_INSTALLED_TEST = """
+
+@pytest.mark.skipif(not list(distributions(name="$project")), reason="$project is not installed")
+def test_is_installed():
+    assert vw.plugins().get("$kind", "$name") is $symbol
+"""
 
 
 def new_plugin(
@@ -92,6 +98,6 @@ def _contents(words: dict[str, str]) -> Iterator[tuple[str, str]]:
         "README.md": _template("README.md"),
         "src/$package/__init__.py": _template("hooks.py"),
         "src/$package/$function.py": plugin,
-        "tests/test_$function.py": tests + _INSTALLED_TEST,
+        "tests/test_$function.py": _TEST_IMPORTS + tests + _INSTALLED_TEST,
     }.items():
         yield Template(path).substitute(words), Template(text).substitute(words)

@@ -52,6 +52,18 @@ def test_the_tests_and_the_readme_of_each_kind_work(kind, tmp_path, monkeypatch,
     assert code == 0, err
 
 
+def test_only_an_installed_package_is_asked_for_its_entry_point(tmp_path, monkeypatch, install):
+    def is_skipped():
+        tests = runpy.run_path(tmp_path / "voltwing-far-off/tests/test_far_off.py")
+        return tests["test_is_installed"].pytestmark[0].args[0]
+
+    assert voltwing("new-plugin", "far-off").code == 0
+    monkeypatch.syspath_prepend(tmp_path / "voltwing-far-off/src")
+    assert is_skipped()
+    install("voltwing-far-off")
+    assert not is_skipped()
+
+
 def test_nothing_is_overwritten(tmp_path):
     (notes := tmp_path / "README.md").write_text("mine")
     for folder in tmp_path, notes, notes / "below":

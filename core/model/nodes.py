@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from ..base.errors import InputError
-from ..base.fields import TOLERANCE, instance_of, number, one_of, require, time_of_day, tuple_of
+from ..base.fields import TOLERANCE, clock_time, instance_of, number, one_of, require, time_of_day, tuple_of
 from ..base.readonly import ReadOnlyDict
 from .trucks import Drone
 
@@ -91,7 +91,7 @@ class Node:
         if self.latest_min < self.earliest_min:
             raise InputError(
                 f"latest_min is {self.latest_min:g}, before earliest_min {self.earliest_min:g};"
-                " a window that passes midnight ends after 1440, as in 25:30"
+                f" if it ends on the next day, count on past 24:00, as in {clock_time(self.latest_min + 24 * 60)}"
             )
         if self.trucks is not None and self.kind == "depot":
             raise InputError("trucks is for customers and stations; give the kinds of truck a start instead")

@@ -7,7 +7,7 @@ from typing import Any
 
 import voltwing as vw
 
-from .tables.limits import MAX_LINES, MAX_ROW_CHARACTERS, check_lines, row_too_long
+from .tables.limits import MAX_LINES, MAX_ROW_CHARACTERS, MAX_TEXT_MB, check_lines, row_too_long
 
 Line = tuple[int, list[str]]
 _MOST_WORDS = 100
@@ -39,11 +39,11 @@ def read(path: Path) -> dict[str, Any]:
 
 def recognises(path: Path) -> bool:
     """A stop list may end in .txt too, but it has a header where this has a lone number or a directive."""
-    return bool(re.match(r"\s*(#\s*(MAXFLY|NOVISIT)\b|([\d.,]+\s+){3})", _uncommented(path), re.IGNORECASE))
+    text = _uncommented(vw.read_text(path, MAX_TEXT_MB))  # it may be a table, which may be larger than an instance
+    return bool(re.match(r"\s*(#\s*(MAXFLY|NOVISIT)\b|([\d.,]+\s+){3})", text, re.IGNORECASE))
 
 
-def _uncommented(path: Path) -> str:
-    text = vw.read_text(path)
+def _uncommented(text: str) -> str:
     check_lines(text)
     if text.count("/*") > MAX_LINES:
         raise vw.InputError(f"the file has more than the limit of {MAX_LINES:,} comments")
@@ -53,7 +53,7 @@ def _uncommented(path: Path) -> str:
 def _lines(path: Path) -> list[Line]:
     """The lines that hold anything, if they are no more than the head, the nodes and a directive for each."""
     lines: list[Line] = []
-    for number, line in enumerate(_uncommented(path).split("\n"), 1):
+    for number, line in enumerate(_uncommented(vw.read_text(path)).split("\n"), 1):
         if len(line) > MAX_ROW_CHARACTERS:
             raise row_too_long(number)
         if words := line.split(maxsplit=_MOST_WORDS):

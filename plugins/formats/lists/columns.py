@@ -200,7 +200,10 @@ KINDS = {
     }.items()
     for word in spellings.split()
 }
-_PICKUPS = "pickups?|collect(ion)?|returns?|abholung|retoure?|enlevement|collecte|ramassage|recogida|(op|af)halen"
+_PICKUPS = (
+    "(delivery(and)?)?(pickups?|collect(ion)?)((and)?(delivery|dropoff))?|returns?|abholung|retoure?|enlevement"
+    "|collecte|ramassage|recogida|(op|af)halen"
+)
 NO_PICKUPS = "cannot be planned, as every parcel starts at the depot"
 
 # Spreadsheets save true and false in their own language.

@@ -11,7 +11,7 @@ from ..tables.sheets import Row, as_text, filled_texts
 from . import clock
 from .columns import DATE, ENDS, FIELDS, KINDS, PAST, SAMPLE, TIMES, WEIGHED, is_flag, is_pickup
 from .places import is_pair
-from .windows import LAST_MIN, UNIX_TIMES
+from .windows import LAST_MIN, UNIX_TIMES, are_packed_quarters
 
 _NAMES_A_TIME = (
     "time|hour|window|^tw|slot|zeit|fenster|heure|hora|creneau|franja|ventana|tijd|venster|earliest|latest|deadline"
@@ -19,6 +19,11 @@ _NAMES_A_TIME = (
 )
 """Unlike Due, Ready or Start, which may as well stand over money, a flag or a year."""
 _YEARS = range(1950, 2100)
+_DOTTED_QUARTER = r"(0?[6-9]|1\d|2[0-3])\.(00|15|30|45)"
+_DAWN_MIN = 5 * 60
+_NEXT_DAWN_MIN = _DAWN_MIN + clock.DAY_MIN
+_TOO_MANY_FOR_CHANCE = 8
+"""So many different prices or counts would hardly all lie between one dawn and the next."""
 _WINDOW = next(field for field in FIELDS if field.name == "window")
 
 
@@ -40,7 +45,8 @@ def _fits(column: Column, cells: Sequence[str], *, is_ours: bool) -> bool:
     if cells and name in TIMES:
         telling = [cell for cell in cells[:SAMPLE] if not clock.is_any_time(cell)]
         needed = 1 if _names_a_time(column) else max(1, len(telling) / 2)
-        return sum(_is_time(column, cell) for cell in telling) >= needed and not re.search(PAST, column.name)
+        are_times = sum(_is_time(column, cell) for cell in telling) >= needed or rests_on_numbers(column, telling)
+        return are_times and not re.search(PAST, column.name)
     if is_ours and not column.is_loose:
         return True
     if name == "id":
@@ -89,6 +95,26 @@ def _is_time(column: Column, text: str) -> bool:
     return clock.is_time(text) or (column.rank == 0 and clock.is_period(text))
 
 
+def rests_on_numbers(column: Column, cells: Sequence[str]) -> bool:
+    """Whether only its numbers make a column such as Due an end of windows: all are times of a working day."""
+    if column.rank < 0 or column.unit or column.field.name not in ENDS or _names_a_time(column):
+        return False
+    texts = [cell for cell in cells if cell != "0" and not clock.is_any_time(cell)]
+    if all(re.fullmatch(_DOTTED_QUARTER, text) for text in texts):
+        return not all(text.endswith(".00") for text in texts)  # as prices do
+    if not all(re.fullmatch(r"\d{3,4}(\.0+)?", text) for text in texts):
+        return False
+    numbers = [int(float(text)) for text in texts]
+    are_round = all(number % 5 == 0 for number in numbers) or len(numbers) >= _TOO_MANY_FOR_CHANCE
+    are_in_a_day = all(_DAWN_MIN <= number <= _NEXT_DAWN_MIN for number in numbers)
+    are_minutes = are_in_a_day and (are_round or not _may_be_money(column))
+    return (are_minutes or are_packed_quarters(numbers)) and not all(number in _YEARS for number in numbers)
+
+
+def _may_be_money(column: Column) -> bool:
+    return bool(re.search("due$|^to$", column.name))
+
+
 def _names_a_time(column: Column) -> bool:
     if column.unit:
         return column.rank == 0 or column.unit in column.field.units
@@ -116,7 +142,7 @@ def _paired_ends(found: Sequence[Column], rows: Sequence[Row]) -> list[Column]:
         are_years = all(number in _YEARS for number in numbers) and any(number % 100 % 15 for number in numbers)
         are_times = all(number <= LAST_MIN or int(number) in UNIX_TIMES for number in numbers)
         has_cents = any(number > 1 and round(100 * number) % 5 for number in numbers)
-        is_money = has_cents and not (_names_a_time(start) or _names_a_time(end))
+        is_money = has_cents and _may_be_money(end) and not (_names_a_time(start) or _names_a_time(end))
         if 2 * sum(in_order) > len(in_order) and are_times and not (are_years or is_money):
             paired += [start, end]
     return paired
@@ -126,5 +152,5 @@ def _numbers(column: Column, rows: Sequence[Row]) -> dict[int, float]:
     """A column's bare numbers by row; none if they are flags or have a unit of something else."""
     texts = {row.number: as_text(row.cell(column.place)).replace(",", ".") for row in rows}
     numbers = {row: float(text) for row, text in texts.items() if re.fullmatch(r"\d{1,15}(\.\d+)?", text)}
-    are_flags = set(numbers.values()) <= {0, 1} and not _names_a_time(column)
+    are_flags = set(numbers.values()) in ({1}, {0, 1}) and not _names_a_time(column)
     return {} if are_flags or (column.unit and column.unit not in column.field.units) else numbers

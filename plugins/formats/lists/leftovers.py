@@ -44,7 +44,8 @@ def vet(table: Table, rows: Sequence[Row], stations: Sequence[Row], settled: Col
         texts = _telling(rows, place)
         if len(texts) > 1 and re.fullmatch(f"(delivery|due)?{DATE}", squeezed(heading)):
             doubts.append(f"the column {quoted(heading)} is only shown; all of its days are planned as one")
-        for sign in (sign for sign in (*GRAVE, *SLIGHT) if sign.suits(heading)):
+        before = next((name for name, column in table.columns.items() if column.place == place - 1), "")
+        for sign in (sign for sign in (*GRAVE, *SLIGHT) if sign.suits(heading) and sign.follows in ("", before)):
             is_grave = sign in GRAVE
             if is_grave and not sign.is_usual(texts):
                 continue

@@ -22,7 +22,7 @@ _SKILL = "skills?$|vehiclefeatures|require[sd]?(vehicle|truck|van)|(vehicle|truc
 _TASK = "^(job|task|service|stop|order|visit|delivery|activity|action|operation|auftrags)?(type?|kind|art)?$"
 _ENDED = (
     "cancell?ed|refunded|voided|storniert|annulee?|cancelado|anulado|geannuleerd"
-    "|delivered|completed|done|zugestellt|geliefert|livree?|entregado|bezorgd|afgeleverd"
+    "|delivered|fulfilled|completed|done|zugestellt|geliefert|livree?|entregado|bezorgd|afgeleverd"
 )
 _PLUGS = "plug|connector|socket|stall|ports|bays|points|outlet|evse|capacity|stecker|ladepunkte|prises"
 _UNHEEDED = "volum|cube|pallet|palette|priorit|prioridad|^pickup|drone|duration|servicetime|time(min|sec)|^trucks$"
@@ -43,6 +43,8 @@ class Sign:
     effect: str = "it does not bear on the plan"
     at_stations: bool = False
     """Whether only the cells of stations count."""
+    follows: str = ""
+    """The field, if any, whose column must stand just before this one."""
 
     def suits(self, heading: str) -> bool:
         name = squeezed(heading)
@@ -79,10 +81,11 @@ GRAVE = (
     Sign("a window", f"^(?=.*({_WINDOW}))({_SECOND})", _is_amount, _NO_WISH, "latest"),
     Sign("a window", _HOURS, clock.is_on_the_clock, _NO_WISH, "latest", unless=("window", "latest_min")),
     Sign("a window", f"^({WINDOW_HEADING})$|{_AN_END}", clock.is_on_the_clock, _NO_WISH, "latest", unless=TIMES),
+    Sign("a window", "", clock.is_on_the_clock, _NO_WISH, "latest", ("window", "latest_min"), follows="earliest_min"),
     Sign("a limit", f"^(?=.*({_LIMIT})).*({_VEHICLE})|{_SKILL}", _says_more, effect="no plan would keep it"),
     Sign("a pickup", f"^(pickup|collect|return).*({_WEIGHT})", _is_amount, effect=_NO_PICKUPS),
     Sign("a weight", _WEIGHT, _is_amount, f"{_PRICE}|class|check|verif", "weight", unless=_WEIGHTS),
-    Sign("a pickup", _TASK, is_pickup, unless=("kind",), effect=_NO_PICKUPS),
+    Sign("a pickup", _TASK, is_pickup, effect=_NO_PICKUPS),
 )
 """A list is refused for these, if they are usual in their column."""
 
@@ -92,7 +95,7 @@ SLIGHT = (
     Sign("an order that is over", f"^(is)?({_ENDED})(at|on)?$", effect=_STAYS),
     Sign(
         "a charger's price",
-        _PRICE,
+        f"{_PRICE}|^(eur|gbp|usd|ct|p)?kwh$",
         re.compile("[1-9]").search,
         effect="a station with a power of its own charges for free; price it with --set chargers.50kW.cost_per_kwh=0.4",
         at_stations=True,

@@ -8,12 +8,13 @@ from typing import Any
 import voltwing as vw
 
 from ..tables.headings import squeezed, words
-from ..tables.sheets import Row, quoted
+from ..tables.sheets import Row, filled_texts, quoted
 from ..tables.table import Table
-from . import leftovers, places
+from . import clock, leftovers, places
 from .amounts import DURATIONS, Weights, amount, with_units_of_time
 from .choosing import is_in_our_terms
-from .columns import KINDS, NO, NO_PICKUPS, YES, is_pickup
+from .columns import ENDS, KINDS, NO, NO_PICKUPS, YES, is_pickup
+from .fitting import rests_on_numbers
 from .leftovers import listed
 from .orders import Order, orders
 from .remarks import opening, remarks
@@ -153,6 +154,9 @@ class StopList:
             value: Any = self.table.wording(row, field.name)
             if isinstance(field.default, bool):
                 value = self.flag(row, field.name, field.default)
+            elif not isinstance(field.default, str) and field.name.endswith("_min") and clock.is_on_the_clock(value):
+                with self.table.at(row, field.name):
+                    value = clock.time_of_day(value)
             elif not isinstance(field.default, str):
                 value = self.table.number(row, field.name)
             with self.table.at(row, field.name):
@@ -194,5 +198,11 @@ class StopList:
             self.doubts.append(f"no weight is given in {listed(weightless)}; it counts as 0 kg")
         if 0 < len(blank.get("drone", ())) < len(customers) and all(node.get("drone", True) for node in nodes):
             self.doubts.append(f"the drone's cell is empty in {listed(blank['drone'])}; that counts as yes")
+        ends = [table.columns[end] for end in ENDS if end in table.columns]
+        if len(ends) == 1 and rests_on_numbers(ends[0], list(dict.fromkeys(filled_texts(rows, ends[0].place)))):
+            self.doubts.append(
+                f"the numbers under {quoted(ends[0].heading)} were taken as times of day;"
+                f' if they are something else, say --column "text={ends[0].heading}"'
+            )
         if far := list(compress(rows, places.far_from_the_rest(nodes))):
             self.doubts.append(f"{listed(far)}: {places.TOO_FAR}")

@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import voltwing as vw
 
@@ -14,6 +14,7 @@ from .columns import ENDS, TIMES
 _NUMBER = r"-?\d+([.,]\d+)?( ?(min|mins|minutes|s))?"
 LAST_MIN = 2 * clock.DAY_MIN
 _NIGHT_MIN = 6 * 60
+_EVENING_MIN = 18 * 60
 _ROUND_MINUTES = 0, 14, 15, 29, 30, 44, 45, 59
 """Windows open on a quarter of an hour, and close on one or a minute before."""
 UNIX_TIMES = range(10**9, 2 * 10**9)
@@ -32,7 +33,7 @@ class Windows:
         self._check_dates(rows)
         self._check_weekdays(rows)
         self._check_zones(rows)
-        self.unit = self._unit_of_bare_numbers(rows)
+        self.unit = self._unit_of_bare_numbers(rows, depots)
         self.night: tuple[float, float] | None = None
         shifts = [self.of(row, is_shift=True) for row in depots]
         if any(shift.get("latest_min", 0) > clock.DAY_MIN for shift in shifts):
@@ -66,7 +67,8 @@ class Windows:
             with table.at(row, last):
                 raise vw.InputError(
                     f"the {'shift' if is_shift else 'window'} ends at {vw.clock_time(closes)}, but starts at"
-                    f" {vw.clock_time(opens)}; use the 24-hour clock, and past midnight count on, as in 25:30"
+                    f" {vw.clock_time(opens)}; use the 24-hour clock, and past midnight count on,"
+                    f" as in {vw.clock_time(closes + clock.DAY_MIN)}"
                 )
         if closes and closes < _NIGHT_MIN and re.search(r"(?<![\d:])[1-5]:\d\d$", table.text(row, last)):
             self.doubts.append(f"row {row.number}: the window ends at {vw.clock_time(closes)} at night; is pm meant?")
@@ -79,7 +81,7 @@ class Windows:
         start, end = self.night
         opens = window.get("earliest_min", 0)
         closes = window.get("latest_min", opens)
-        if closes >= start:
+        if closes >= start or end - start >= clock.DAY_MIN:  # a shift of a whole day has every time twice
             return {}
         if closes < opens:
             return {"latest_min": closes + clock.DAY_MIN}
@@ -121,16 +123,18 @@ class Windows:
                 )
         return number
 
-    def _unit_of_bare_numbers(self, rows: Sequence[Row]) -> str:
-        """Minutes after midnight, which is no unit here, unless the numbers together speak for another."""
+    def _bare_numbers(self, rows: Sequence[Row]) -> list[str]:
         names = [name for name in ENDS if name in self.table.columns and not _is_stated(self.table, name)]
         texts = [self.table.text(row, name) for row in rows for name in names]
-        texts = [text for text in texts if re.fullmatch(r"\d+([.,]\d+)?", text) and not _is_dotted_clock(text)]
-        numbers = {float(text.replace(",", ".")) for text in texts} - {0}
+        return [text for text in texts if re.fullmatch(r"\d+([.,]\d+)?", text) and not _is_dotted_clock(text)]
+
+    def _unit_of_bare_numbers(self, rows: Sequence[Row], depots: Sequence[Row]) -> str:
+        """Minutes after midnight, which is no unit here, unless the numbers together speak for another."""
+        texts = self._bare_numbers(rows)
+        numbers = _values(texts)
         if not numbers:
             return ""
-        are_packed = all(number % 100 < 60 and _NIGHT_MIN < number <= 2400 for number in numbers)
-        are_round = are_packed and all(number % 100 in _ROUND_MINUTES for number in numbers)
+        are_round = are_packed_quarters(numbers)
         is_past_midnight = max(numbers) > clock.DAY_MIN
         if any(re.fullmatch(r"0\d{3}", text) for text in texts) or (are_round and is_past_midnight):
             return "hhmm"
@@ -139,8 +143,9 @@ class Windows:
             meaning = "fractions of a day, as a spreadsheet keeps them" if unit == "day" else "hours of the day"
             self.doubts.append(f"times such as {texts[0]} were taken as {meaning}; else say --column earliest_min=...")
             return unit
-        are_odd_as_minutes = are_packed and any(number % 15 for number in numbers)
-        if (are_round and len(numbers) > 1) or (are_odd_as_minutes and is_past_midnight):
+        are_odd_as_minutes = all(map(_may_be_packed, numbers)) and any(number % 15 for number in numbers)
+        is_overlong = is_past_midnight and not _suit_a_late_shift(numbers, _values(self._bare_numbers(depots)))
+        if (are_round and len(numbers) > 1) or (are_odd_as_minutes and is_overlong):
             return "doubtful"
         if are_odd_as_minutes:
             self.doubts.append(
@@ -177,6 +182,27 @@ class Windows:
             raise vw.InputError(f"the windows are in several time zones, {' and '.join(sorted(zones))}; use one")
         if zones == {"utc"}:
             self.doubts.append("the windows are in UTC, and so are the plan's times; give the shift in UTC too")
+
+
+def _values(texts: Sequence[str]) -> set[float]:
+    """The numbers, but for 0, which is midnight in any unit."""
+    return {float(text.replace(",", ".")) for text in texts} - {0}
+
+
+def _may_be_packed(number: float) -> bool:
+    """Whether a number may be a daytime without its colon, as 1730 is."""
+    return number % 100 < 60 and _NIGHT_MIN < number <= 2400
+
+
+def are_packed_quarters(numbers: Collection[float]) -> bool:
+    """Whether all numbers look like 900, 1159 or 1730."""
+    return all(_may_be_packed(number) and number % 100 in _ROUND_MINUTES for number in numbers)
+
+
+def _suit_a_late_shift(times: Collection[float], shifts: Collection[float]) -> bool:
+    """Whether minutes past midnight are believable: all `times` are at night, or the `shifts` are not packed."""
+    is_night = min(times) >= _EVENING_MIN and all(time % 5 == 0 for time in times)
+    return is_night or not are_packed_quarters(shifts)
 
 
 def _has_scale(table: Table, name: str) -> bool:

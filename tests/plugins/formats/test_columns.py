@@ -104,6 +104,8 @@ def windows(problem):
         ("Ready time;Due date", "0;93.27", (0, 93.27)),
         ("ready_min;due_min", "540;600", (540, 600)),
         ("Deadline", "600", (0, 600)),
+        ("Ready;Due", "0;120", (0, 120)),
+        ("Start;End", "40.33;99.12", (40.33, 99.12)),
         ("Due", "11:30", (0, 690)),
         ("earliest;latest", "2026-05-12 09:00:00-05;2026-05-12T11:00-05:00", (540, 660)),
         ("earliest;latest", "T09:00+02;2026-05-12 11:00+0200", (540, 660)),
@@ -123,6 +125,10 @@ def test_a_window_is_read_where_heading_and_cells_agree(read, headings, cells, e
         ("Reception", ["10:00-12:00,14:00-18:00"], "looks like a window"),
         ("Open from;Last", ["8:00;8:30"], '--column "latest=Last"'),
         ("Open from;Stop", ["8:00;8:30"], '--column "latest=Stop"'),
+        ("Opens;Gate locked", ["8:00;8:30"], '--column "latest=Gate locked"'),
+        ("earliest;latest", ["23:00;01:00"], "count on, as in 25:00"),
+        ("kind;Stop type", ["customer;Delivery", "customer;Pickup"], "a pickup cannot be planned"),
+        ("kind;Job", ["customer;Pickup & delivery"], "a pickup cannot be planned"),
         ("Delivery time", ["10:30"], '--column "latest=Delivery time"'),
         ("Window start;Window end;Window start 2", ["9:00;10:00;14:00"], "a stop can have only one"),
         ("From;To;From 2;To 2", ["9:00;10:00;14:00;15:00"], "a stop can have only one"),
@@ -154,6 +160,10 @@ def test_a_true_window_weight_limit_or_pickup_that_cannot_be_used_is_refused(rea
         ("Opening hours", ["24", "8"], "looks like a window"),
         ("Notes", ["dog", "only after 2 pm"], "a time of day, as in 'only after 2 pm' (row 3)"),
         ("Status", ["Delivered", "Cancelled", "Open"], "an order that is over, as in 'Delivered' (rows 2, 3)"),
+        ("Fulfillment", ["fulfilled"], "an order that is over"),
+        ("Due", ["15", "250", "600"], '--column "latest=Due"'),
+        ("Due", ["613", "1021"], '--column "latest=Due"'),
+        ("Due", ["10.00", "15.00"], '--column "latest=Due"'),
         ("Delivered", ["no", "yes"], "an order that is over, as in 'yes' (row 3)"),
         ("Shipping method", ["Courier", "Pick-up"], "it is planned as a delivery"),
         ("Cargo", ["12 kg"], '--column "weight=Cargo"'),
@@ -181,6 +191,53 @@ def test_minutes_that_could_be_hours_and_minutes_are_pointed_out(read):
     assert windows(read("earliest;latest", "905;1110", "0;1200", columns=columns)) == [(545, 670), (0, 720)]
 
 
+@pytest.mark.parametrize(
+    ("heading", "rows", "ends"),
+    [
+        ("Due", ["600", "1020"], [(0, 600), (0, 1020)]),
+        ("Due", ["1130", "1800"], [(0, 690), (0, 1080)]),
+        ("Due", ["9.30", "14.00"], [(0, 570), (0, 840)]),
+        ("Start", ["673", "0"], [(673, NO_END), (0, NO_END)]),
+        ("Due date", ["967", "870"], [(0, 967), (0, 870)]),
+    ],
+)
+def test_a_lone_column_of_daytimes_is_read_with_a_warning(read, heading, rows, ends):
+    with pytest.warns(UserWarning, match=f"the numbers under '{heading}' were taken as times of day"):
+        assert windows(read(heading, *rows)) == ends
+
+
+@pytest.mark.parametrize(
+    ("shift", "window"), [(";", (1320, 1510)), ("0;1824", (448, 505)), ("420;1500", (550, 720)), (";", (805, 1020))]
+)
+def test_minutes_stay_minutes_where_the_shift_bears_them_out(read, shift, window):
+    with pytest.warns(UserWarning, match="were taken as minutes after midnight"):
+        problem = read("earliest;latest", shift, "{};{}".format(*window), ";", ";", depot="s0")
+    assert windows(problem)[0] == window
+
+
+def test_a_shift_of_over_a_day_moves_no_window(read):
+    problem = read("earliest;latest", "08:00;48:00", "07:00;", ";", ";", depot="s0", overrides={})
+    assert windows(problem)[0] == (420, NO_END)
+
+
+def test_an_override_that_ends_a_window_before_its_start_is_told_the_next_days_time(read):
+    with pytest.raises(vw.InputError, match="count on past 24:00, as in 28:00"):
+        read("earliest", "27:30", overrides={"nodes.s0.latest_min": "04:00"})
+
+
+def test_a_plugins_field_of_minutes_takes_a_time(read):
+    fields = {**MORNING, "node_fields": [vw.NodeField("baked_min")]}
+    problem = read("baked_min", "09:30", "25:15", "2 pm", "45", overrides=fields)
+    assert problem.node_values["baked_min"].tolist() == [0, 570, 1515, 840, 45]
+
+
+def test_a_list_named_txt_may_be_as_large_as_any_table(tmp_path):
+    note = "leave at the gate " * 2000
+    rows = [["x", "y", "Note"], *([at, 1, note] for at in range(1900))]
+    assert saved(tmp_path / "list.txt", rows).stat().st_size > 64 * 2**20
+    assert len(vw.read(tmp_path / "list.txt", depot="0,0").customers) == 1900
+
+
 def test_a_workbooks_date_is_no_deadline_at_midnight(tmp_path):
     book = openpyxl.Workbook()
     for row in ["x", "y", "Due"], [3, 4, datetime.date(2026, 5, 12)], [5, 40, datetime.date(2026, 6, 1)]:
@@ -204,6 +261,7 @@ def test_a_time_that_fits_a_night_shift_only_after_midnight_is_read_so(read, cel
     [
         ("Price per kWh", "charges for free"),
         ("cost_per_kwh", "charges for free"),
+        ("ct/kWh", "charges for free"),
         ("Plugs", "any number of vans may charge at once"),
         ("Number of connectors", "any number of vans may charge at once"),
     ],

@@ -106,7 +106,7 @@ def kernels_among(signature: Any) -> list[Any]:
 
 def structs_among(signature: Any) -> list[str]:
     """The classes of the structs that are passed as arguments, and of those within them."""
-    owners = []
+    owners: list[str] = []
     waiting = list(signature) if isinstance(signature, tuple) else []
     while waiting:
         if isinstance(argument := waiting.pop(), StructType):

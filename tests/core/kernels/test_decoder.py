@@ -113,9 +113,9 @@ def test_an_order_must_list_customers():
 
 
 @pytest.mark.parametrize("heavy", ["d", "s"])
-def test_a_weight_on_a_depot_or_station_never_yields_an_overloaded_tour(heavy):
+def test_a_weight_on_a_depot_or_station_is_not_carried(heavy):
     problem = on_a_line({"d": 0, "s": 30, "c": 50}, {"s": {"type": "full"}}, battery_kwh=4, capacity_kg=8)
     nodes = [
         attrs.evolve(node, weight_kg={"d": 5, "s": 9}[heavy]) if node.id == heavy else node for node in problem.nodes
     ]
-    assert vw.decode(attrs.evolve(problem, nodes=nodes), [2]).tour is None
+    assert vw.decode(attrs.evolve(problem, nodes=nodes), [2]) == vw.decode(problem, [2])

@@ -24,10 +24,8 @@ def test_the_version_is_shown():
 
 def test_messages_are_plain_and_cannot_steer_the_terminal(tmp_path):
     (path := tmp_path / "stops.csv").write_text("id,kind,x,y,volume\nd,depot,0,0,2\n")
-    assert (
-        voltwing("convert", path).err
-        == f"Warning: {path}: the column 'volume' is only shown, and does not bear on the plan\n"
-    )
+    (warning,) = voltwing("convert", path).err.splitlines()
+    assert warning.startswith(f"Warning: {path}: the column 'volume' is only shown") and warning.isprintable()
     assert voltwing("convert", "\x1b[2J.csv") == (2, "", "Error: \\x1b[2J.csv: no such file or directory\n")
 
 

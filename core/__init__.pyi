@@ -42,6 +42,12 @@ from .files.storage import check_writable as check_writable
 from .files.storage import read_text as read_text
 from .files.storage import write_file as write_file
 from .files.variant import Variant as Variant
+from .forwarded import Decoded as Decoded
+from .forwarded import Reach as Reach
+from .forwarded import best_charges as best_charges
+from .forwarded import decode as decode
+from .forwarded import obstacles as obstacles
+from .forwarded import reach as reach
 from .model.charging import Charger as Charger
 from .model.charging import Curve as Curve
 from .model.charging import CurveCharger as CurveCharger
@@ -71,10 +77,10 @@ from .registry import name_of as name_of
 from .registry import plugins as plugins
 from .registry.hooks import hookimpl as hookimpl
 from .search.crew import Crew as Crew
-from .search.decoding import Decoded as Decoded
-from .search.decoding import best_charges as best_charges
-from .search.decoding import decode as decode
 from .search.draft import Draft as Draft
+from .search.evaluator import Evaluator as Evaluator
+from .search.evaluator import Tuning as Tuning
+from .search.evaluator import evaluators_for as evaluators_for
 from .search.loop import Search as Search
 from .search.operators import Acceptance as Acceptance
 from .search.operators import Construction as Construction
@@ -88,8 +94,5 @@ from .search.records import Progress as Progress
 from .search.run import Run as Run
 from .search.solver import Result as Result
 from .search.solver import Solver as Solver
-from .solving.obstacles import obstacles as obstacles
-from .solving.reach import Reach as Reach
-from .solving.reach import reach as reach
 from .solving.solve import objections_of as objections_of
 from .solving.solve import solve as solve

@@ -19,7 +19,7 @@ from outside import forget_modules
 
 import voltwing as vw
 from voltwing.registry.kinds import KINDS
-from voltwing.testing.rules import CONTRACTS
+from voltwing_plugins.testing.rules import CONTRACTS
 
 ROOT = EXAMPLES.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -4,6 +4,8 @@ import math
 import random
 
 import attrs
+import numpy as np
+from scipy.sparse.csgraph import floyd_warshall
 from tiny import CONSTRAINTS, tiny_problem
 
 import voltwing as vw
@@ -151,3 +153,16 @@ def _constraints(rng, used):
         yield Strain(rng.choice([5, 7, 9]), rests=rng.random() < 0.5)
     if "plan_checks" in used:
         yield OneSortie()
+
+
+def tiny_fleet(seed, customers, trucks):
+    """A day for trucks alone, on roads that may differ each way but have no short cuts."""
+    features = [name for name in FEATURES if name != "plan_checks"]
+    day = tiny_day(seed, customers, seed % 3, features=features, objectives=("total_time", "cost"))
+
+    roads = {"time_min": day.truck.time_min, "distance_km": day.truck.distance_km}
+    shortest = {key: floyd_warshall(np.clip(legs, 0.5, 30)) for key, legs in roads.items() if legs is not None}
+    truck = attrs.evolve(day.truck, count=trucks, capacity_kg=max(8, 7 * customers / trucks), **shortest)
+    rules = [constraint for constraint in day.constraints if isinstance(constraint, Strain)]
+    nodes = [attrs.evolve(node, drone=False) if node.kind == "customer" else node for node in day.nodes]
+    return attrs.evolve(day, nodes=nodes, truck=truck, constraints=rules)

@@ -78,6 +78,11 @@ class _Dispatcher(internals.Dispatcher):
                 if self._store:
                     self._store.turn.close()
 
+    def entrance_to(self, compiled: Any) -> Any:
+        if self._store is None:
+            return super().entrance_to(compiled)
+        return self._store.entrance_to(compiled, super().entrance_to)
+
     def __reduce__(self) -> Any:
         if self.__module__ == "__main__":  # a worker cannot import a script or a notebook
             return _compile_uncached, (self.py_func, self.targetoptions)
@@ -121,11 +126,17 @@ class _Generic(_Dispatcher):
         super().__init__(function, {}, is_cached=False)
         self.implementations: dict[str, Any] = {}
 
-    def compile(self, signature: Any) -> Any:
-        for owner in signature[0].lineage:
+    def _implementation(self, state: Any) -> Any:
+        for owner in state.lineage:
             if owner in self.implementations:
-                return self.borrow(self.implementations[owner], signature)
-        raise PluginError(f"nothing implements {self.__name__} for {signature[0].lineage[0]}; use kernels.implements")
+                return self.implementations[owner]
+        raise PluginError(f"nothing implements {self.__name__} for {state.lineage[0]}; use kernels.implements")
+
+    def compile(self, signature: Any) -> Any:
+        return self.borrow(self._implementation(signature[0]), signature)
+
+    def entrance_to(self, compiled: Any) -> Any:
+        return self._implementation(compiled.signature.args[0]).entrance_to(compiled)
 
 
 def _compile_uncached(function: Callable[..., Any], options: dict[str, Any]) -> _Dispatcher:
@@ -183,6 +194,17 @@ class _Cache(internals.NoCache):
     def save_overload(self, signature: Any, compiled: Any) -> None:
         if (saved := internals.to_saved(compiled, loaders(compiled))) is not None:
             store.write(self._names[signature], internals.dumps((signature, saved)))
+
+    def entrance_to(self, compiled: Any, make: Callable[[Any], Any]) -> Any:
+        signature = compiled.signature.args
+        called = internals.symbol_of(compiled), signature
+        name = self._names[signature].replace(".nbc", ".entrance")
+        if (saved := _recall(name, called)) is not None:
+            return internals.from_saved(saved, compiled.target_context)
+        entrance = make(compiled)
+        if (saved := internals.to_saved(entrance, [])) is not None:
+            store.write(name, internals.dumps((called, saved)))
+        return entrance
 
 
 def _recall(name: str, signature: Any) -> Any:

@@ -1,5 +1,7 @@
 """All that we use of numba's and llvmlite's internals. No other module imports either library."""
 
+import copy
+import gc
 import hashlib
 from collections.abc import Callable
 from typing import Any
@@ -10,8 +12,9 @@ with needing_numba():
     import llvmlite
     import numba
     from llvmlite import binding, ir
-    from numba.core import caching, cgutils, event, registry, serialize, types
+    from numba.core import caching, cgutils, codegen, compiler, environment, event, registry, serialize, types
     from numba.core.compiler import CompileResult
+    from numba.core.compiler_lock import global_compiler_lock
     from numba.core.extending import _Intrinsic
     from numba.core.runtime import rtsys
     from numba.core.types.misc import unliteral
@@ -34,12 +37,17 @@ with needing_numba():
     NoCache: Any = caching.NullCache
     dumps = serialize.dumps
     typeof = numba.typeof
+    _Library: Any = codegen.JITCodeLibrary
+    _Pipeline: Any = compiler.Compiler
     _Type: Any = types.Type
     _Model: Any = models.PrimitiveModel
     _WORD = ir.IntType(64)
 
 MAY_RAISE = frozenset(f"numba.core.{name}" for name in ("compiler_machinery", "typeinfer", "lowering"))
 """The modules in which compiling fails in the ordinary way, so that numba survives an exception there."""
+
+_OBJECTS_PER_COLLECTION = 200_000
+"""While compiling. At Python's usual 700, collecting garbage takes a tenth of the time."""
 
 
 def is_disabled() -> bool:
@@ -53,15 +61,71 @@ def while_compiling(begin: Callable[[], None], end: Callable[[], None]) -> None:
         event.register("numba:compiler_lock", type("Listener", (event.Listener,), methods)())
 
 
+class _OnePassLibrary(_Library):
+    """Machine code that is optimised once. numba's two earlier rounds serve to prune reference counts."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(self._final_module, builder)
+
+
+def _new_library(context: Any, name: str) -> Any:
+    library = _OnePassLibrary(context.codegen(), name)
+    library.enable_object_caching()
+    return library
+
+
+class _OnePassPipeline(_Pipeline):
+    def __init__(self, typing: Any, context: Any, _library: Any, *others: Any) -> None:
+        super().__init__(typing, context, _new_library(context, "kernel"), *others)
+
+
 class Dispatcher(Compiled):
-    """A function that is compiled for each set of types that it is called with."""
+    """A function that is compiled for each set of types that it is called with.
+
+    Most kernels are called by kernels alone, so the code that lets Python call one, its entrance, is made on demand.
+    """
 
     def __init__(self, function: Callable[..., Any], options: dict[str, Any], cache: Any = None) -> None:
-        fixed = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+        fixed = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
         named = {"_nrt" if name == "allocates" else name: value for name, value in options.items()}
+        pipeline = _Pipeline if options.get("allocates", True) else _OnePassPipeline
         with needing_numba():
-            super().__init__(function, targetoptions=fixed | named)
+            super().__init__(function, targetoptions=fixed | named, pipeline_class=pipeline)
         self._cache = cache or NoCache()
+        self._entrances: list[Any] = []
+
+    def add_overload(self, compiled: Any) -> None:
+        self.overloads[tuple(compiled.signature.args)] = compiled
+
+    def _compile_for_args(self, *arguments: Any) -> Any:
+        # numba comes here when Python calls the kernel with types for which it has no entrance.
+        found = super()._compile_for_args(*arguments)
+        compiled = next(each for each in self.overloads.values() if each.entry_point is found)
+        with global_compiler_lock:
+            entry_point = self.entrance_to(compiled).entry_point
+        self._entrances.append(entry_point)  # numba's table does not keep it alive
+        with needing_numba():
+            self._insert([kind._code for kind in compiled.signature.args], entry_point, False)
+        return entry_point
+
+    @needing_numba()
+    @global_compiler_lock
+    def entrance_to(self, compiled: Any) -> Any:
+        """Compile the code that unpacks Python's arguments and calls the kernel by address."""
+        compiled.target_context.refresh()
+        context = compiled.target_context.subtarget(enable_nrt=self.targetoptions.get("_nrt", True))
+        library = _new_library(context, "entrance")
+        described = copy.copy(compiled.fndesc)
+        described.env_name += "_entrance"  # it keeps constants of its own, which the saved kernel lacks
+        constants = environment.Environment.from_fndesc(described)
+        with context.push_code_library(library):
+            context.create_cpython_wrapper(library, described, constants, None, self.targetoptions.get("nogil", False))
+        entry_point = context.get_executable(library, described, constants)
+        return compiled._replace(library=library, fndesc=described, environment=constants, entry_point=entry_point)
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
         # Otherwise numba compiles a kernel again for each constant, and each width of integer, passed to it.
@@ -74,17 +138,19 @@ class Dispatcher(Compiled):
         with needing_numba():
             vectorises = numba.config.LOOP_VECTORIZE
             numba.config.LOOP_VECTORIZE = 0
+        thresholds = gc.get_threshold()
+        gc.set_threshold(_OBJECTS_PER_COLLECTION)
         try:
             return super().compile(signature)
         finally:
+            gc.set_threshold(*thresholds)
             numba.config.LOOP_VECTORIZE = vectorises
 
     def borrow(self, other: Any, signature: Any) -> Any:
         """Compile another function for these types, and let it stand for this one."""
         entry_point = other.compile(signature)
         with needing_numba():
-            if tuple(signature) not in self.overloads:
-                super().add_overload(other.overloads[tuple(signature)])
+            self.overloads[tuple(signature)] = other.overloads[tuple(signature)]
         return entry_point
 
 
@@ -140,6 +206,11 @@ def from_saved(saved: Any, context: Any) -> Any:
 
 
 @needing_numba()
+def symbol_of(compiled: Any) -> str:
+    return str(compiled.fndesc.mangled_name)
+
+
+@needing_numba()
 def describe(compiled: Any) -> tuple[str, Any, int]:
     """A kernel's symbol, the types of its arguments, and its bytes of bitcode."""
     return compiled.fndesc.mangled_name, compiled.signature.args, len(compiled.library._final_module.as_bitcode())
@@ -148,9 +219,7 @@ def describe(compiled: Any) -> tuple[str, Any, int]:
 @needing_numba()
 def withhold_code(compiled: Any) -> None:
     """Leave a kernel's callers nothing to copy."""
-    # This module is cached too, and numba finds the entry from Python only if the module has its name.
-    entry = compiled.fndesc.llvm_cpython_wrapper_name
-    compiled.library._shared_module = binding.parse_assembly(f'@"{entry}" = linkonce_odr global i8 0')
+    compiled.library._shared_module = binding.parse_assembly("")
 
 
 @needing_numba()
@@ -264,3 +333,39 @@ def struct_at(_typing: Any, like: Any, address: Any) -> Any:
         return builder.inttoptr(values[1], _WORD.as_pointer())
 
     return like(like, types.int64), generate
+
+
+@intrinsic
+def call_at(_typing: Any, address: Any, arguments: Any) -> Any:
+    """Call the kernel at an address, from `entry_of`, with a tuple of arguments of the types that it was compiled for.
+
+    Return its number, or 0 if it returns nothing; NaN if it raised.
+    """
+
+    @needing_numba()
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kinds = tuple(arguments)
+        shape = context.call_conv.get_function_type(types.float64, kinds)
+        function = builder.inttoptr(values[0], shape.as_pointer())
+        given = cgutils.unpack_tuple(builder, values[1])
+        status, result = context.call_conv.call_function(builder, function, types.float64, kinds, given)
+        return builder.select(status.is_error, ir.DoubleType()(float("nan")), result)
+
+    return types.float64(types.int64, arguments), generate
+
+
+@needing_numba()
+def _entry(compiled: Any) -> int:
+    if compiled.signature.return_type not in (types.none, types.float64):
+        return 0
+    return int(compiled.library.codegen._engine.get_function_address(compiled.fndesc.mangled_name))
+
+
+def entry_of(kernel: Any, *arguments: Any) -> int:
+    """Compile a kernel for arguments like these, and return its address; 0 if `call_at` cannot call it."""
+    if not isinstance(kernel, Compiled):
+        return 0
+    signature = tuple(map(typeof, arguments))
+    if signature not in kernel.overloads:
+        kernel.compile(signature)
+    return _entry(kernel.overloads[signature])

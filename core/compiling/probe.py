@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from . import internals
-from .internals import copy_records
+from .internals import call_at, copy_records
 from .struct import Struct
 
 
@@ -20,6 +20,7 @@ class _Outer(Struct):
     inner: _Inner
     total: float
     is_done: bool
+    negate: int
 
 
 def _shift(inner: _Inner) -> float:
@@ -28,13 +29,16 @@ def _shift(inner: _Inner) -> float:
     return inner.records[2].minutes
 
 
+_negate = internals.Dispatcher(lambda number: -number, {"allocates": False})
+
+
 def check() -> None:
-    """Raise unless structs, copying, calls by address, infinities and saved code all work."""
+    """Raise unless structs, copying, calls by name and by address, infinities and saved code all work."""
     shift = internals.Dispatcher(_shift, {"allocates": False})
 
     def work(outer: _Outer, zero: float) -> float:
         outer.total += outer.grid[1, 2] * outer.grid.shape[0] + shift(outer.inner)
-        outer.grid[1, 0] = -1.0
+        outer.grid[1, 0] = call_at(outer.negate, (1.0,))
         outer.is_done = not outer.is_done
         return 1.0 / zero
 
@@ -43,13 +47,15 @@ def check() -> None:
     internals.withhold_code(*shift.overloads.values())
     caller = internals.Dispatcher(work, {"allocates": True})
     _compare(caller)
-    saved = pickle.loads(internals.dumps(internals.to_saved(*caller.overloads.values(), [])))  # type: ignore[call-arg]
+    [compiled] = caller.overloads.values()
+    saved = pickle.loads(internals.dumps(internals.to_saved(caller.entrance_to(compiled), [])))
     _compare(internals.from_saved(saved, caller.targetctx).entry_point)
 
 
 def _sample() -> _Outer:
     records = np.array([(1, 10.0), (2, 20.0), (3, 30.0)], np.dtype([("node", "i4"), ("minutes", "f8")], align=True))
-    return _Outer(grid=np.arange(6.0).reshape(2, 3), inner=_Inner(records=records, count=2), total=0.5)
+    inner = _Inner(records=records, count=2)
+    return _Outer(grid=np.arange(6.0).reshape(2, 3), inner=inner, total=0.5, negate=internals.entry_of(_negate, 1.0))
 
 
 def _compare(work: Any) -> None:

@@ -24,6 +24,10 @@ class Struct:
     dtype. Scalars that are left out start at zero. A kernel must not return a field's array.
     """
 
+    is_shared: ClassVar[bool] = False
+    """Whether nothing in it lasts from one call to the next but constants, so that copies of a draft can share it."""
+    scratch: ClassVar[tuple[str, ...]] = ()
+    """The arrays whose content a copy does not need."""
     _fields: ClassVar[dict[str, tuple[int, Any]]] = {}
     _parts: ClassVar[tuple[str, ...]] = ()  # the fields that are not scalars
 

@@ -1,36 +1,65 @@
 """Compiled tools that any plugin may call, from Python or from its own kernels."""
 
-from ..compiling import Struct, kernel
+from typing import TYPE_CHECKING
+
+from .. import forwarded
+from ..compiling import Struct, implements, kernel
 from ..model.tables import NONE, SLACK, Bools, Floats, Ints, Records, Tables
-from .curves import charge_min, top_of
-from .decoding.passes import decode_order
-from .decoding.state import Decoder
+from . import defaults  # noqa: F401  (it implements the generic kernels)
 from .dice import Dice, below, shuffle, uniform
-from .flights import flight_kwh, flight_min, is_aloft_too_long, launch_kwh, loop_end_min, retrieve_end_min, retrieve_kwh
-from .operations import (
+from .editing import leave_out, mark_seam, remove_customer, remove_stretch, reverse, set_truck, swap_tails
+from .evaluating import (
+    Worth,
+    appraise_tours,
     best_insertion,
     best_tail_swap,
     insert,
-    insert_unserved,
     insertion_cost,
+    is_flown,
     removal_saving,
-    set_truck,
 )
-from .orders.editing import mark_seam, remove_customer, remove_stretch, reverse, swap_tails
-from .orders.state import DraftState
-from .orders.sweeping import draw_customer, draw_spot
+from .judging import insert_unserved
+from .operators import operator
+from .pool import draw_left_out, recall
+from .rules import BEGIN, DRIVE, RETRIEVE, SEND, SERVE, Rule, Task
+from .state import DraftState
 from .steps import BY_DRONE, FLOWN, LAND, LAUNCH, LOOPED, STEP, to_steps, to_tour
-from .tasks.steps import drive, may_launch, sortie
-from .tasks.tables import lower_vehicle
-from .walking import walk
+from .sweeping import draw_customer, draw_spot
+
+if TYPE_CHECKING:
+    from ..forwarded import (
+        Decoder,
+        charge_min,
+        decode_order,
+        drive,
+        flight_kwh,
+        flight_min,
+        is_aloft_too_long,
+        launch_kwh,
+        loop_end_min,
+        lower_vehicle,
+        may_launch,
+        retrieve_end_min,
+        retrieve_kwh,
+        sortie,
+        top_of,
+        walk,
+    )
+else:
+    __getattr__ = forwarded.finder(__name__, globals())
 
 __all__ = [
+    "BEGIN",
     "BY_DRONE",
+    "DRIVE",
     "FLOWN",
     "LAND",
     "LAUNCH",
     "LOOPED",
     "NONE",
+    "RETRIEVE",
+    "SEND",
+    "SERVE",
     "SLACK",
     "STEP",
     "Bools",
@@ -40,28 +69,38 @@ __all__ = [
     "Floats",
     "Ints",
     "Records",
+    "Rule",
     "Struct",
     "Tables",
+    "Task",
+    "Worth",
+    "appraise_tours",
     "below",
     "best_insertion",
     "best_tail_swap",
     "charge_min",
     "decode_order",
     "draw_customer",
+    "draw_left_out",
     "draw_spot",
     "drive",
     "flight_kwh",
     "flight_min",
+    "implements",
     "insert",
     "insert_unserved",
     "insertion_cost",
     "is_aloft_too_long",
+    "is_flown",
     "kernel",
     "launch_kwh",
+    "leave_out",
     "loop_end_min",
     "lower_vehicle",
     "mark_seam",
     "may_launch",
+    "operator",
+    "recall",
     "removal_saving",
     "remove_customer",
     "remove_stretch",

@@ -96,6 +96,9 @@ class Rules:
         The drone's own battery, if it has one.
     resources
         The amounts that are limited along a tour.
+    pairs
+        Customers, as (before, after), whom the search keeps in one tour and in that order, or leaves out together. The
+        constraint's `check` must say the same, as other solvers and the replay go by that.
     """
 
     flyable: NDArray[np.bool_]
@@ -112,6 +115,7 @@ class Rules:
     free_order: bool = False
     drone_battery: DroneBattery | None = None
     resources: list[Resource] = attrs.field(factory=list)
+    pairs: list[tuple[int, int]] = attrs.field(factory=list)
 
 
 class Constraint:
@@ -124,6 +128,8 @@ class Constraint:
     name: ClassVar[str]
     checks_sorties: ClassVar[bool] = True
     """Whether `check` may object to a sortie that the rules allow. If not, the search leaves sorties to the split."""
+    checks_candidates: ClassVar[bool] = True
+    """Whether the search must ask `check` about its candidates. It need not if `rules.pairs` say all."""
     node_fields: ClassVar[Sequence[NodeField]] = ()
     """The fields of nodes that it reads from `problem.node_values`."""
 
@@ -186,7 +192,7 @@ def _fields(rules: Rules) -> dict[str, Any]:
     return {name: getattr(rules, kept_as) for name, kept_as in names.items()}
 
 
-_OBJECTS = "drone_battery", "resources"
+_OBJECTS = "drone_battery", "resources", "pairs"
 
 
 def rules_of(problem: "vw.Problem", lock: Callable[[Any], Any]) -> Rules:

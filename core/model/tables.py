@@ -27,6 +27,8 @@ SLACK = TOLERANCE / 2
 class Tables(Struct):
     """`vehicle.tables`: the fields of the papers' model. Arrays are indexed by node; treat all as read-only."""
 
+    is_shared = True
+
     depot: int
     """The problem's first depot."""
     start: int
@@ -54,6 +56,7 @@ class Tables(Struct):
     top_kwh: float
     """The highest level that the battery can ever have."""
 
+    drone_service_min: Floats
     flyable: Bools
     rendezvous: Bools
     outbound_min: Floats
@@ -104,6 +107,7 @@ def lower(problem: "vw.Problem", vehicle: "vw.Vehicle") -> Tables:
         "latest_min": np.where(is_customer, [float(node.latest_min) for node in nodes], inf),
         "truck_min": vehicle.truck_min,
         "truck_kwh": vehicle.truck_kwh if has_battery else np.zeros(vehicle.truck_min.shape),
+        "drone_service_min": np.array([node.drone_service_min for node in nodes], dtype=float),
         "flyable": rules.flyable,
         "rendezvous": rules.rendezvous,
         "outbound_min": outbound,

@@ -47,6 +47,16 @@ def voltwing_acceptances() -> "Sequence[type[vw.Acceptance]]":
 
 
 @hookspec
+def voltwing_evaluators() -> "Sequence[type[vw.Evaluator]]":
+    """Classes that turn a draft's orders into tours, and price a change."""
+
+
+@hookspec
+def voltwing_rules() -> "Sequence[type[vw.kernels.Rule]]":
+    """Limits along a tour that the evaluators follow."""
+
+
+@hookspec
 def voltwing_chargers() -> "Sequence[type[vw.Charger]]":
     """Kinds of charger."""
 

@@ -4,6 +4,7 @@ import difflib
 import inspect
 from collections.abc import Iterator
 from importlib import import_module
+from operator import attrgetter
 from typing import Any
 
 import attrs
@@ -40,7 +41,7 @@ class Objects:
 
     @property
     def base(self) -> type:
-        return getattr(import_module(PROJECT), self.base_name)
+        return attrgetter(self.base_name)(import_module(PROJECT))
 
     def fault(self, thing: Any) -> str | None:
         return None if isinstance(thing, self.base) else f"is not a voltwing.{self.base_name}"
@@ -65,6 +66,8 @@ class Classes(Objects):
 
 
 def _hides_fields(cls: type) -> bool:
+    if hasattr(cls, "_parts"):  # a Struct's fields are for kernels
+        return False
     annotations = inspect.get_annotations(cls).items()
     fields = [name for name, annotation in annotations if name != "name" and "ClassVar" not in str(annotation)]
     return bool(fields) and "__attrs_attrs__" not in vars(cls)
@@ -77,6 +80,8 @@ KINDS: dict[str, Functions | Objects] = {
     "construction": Functions("voltwing_constructions", ("draft", "rng")),
     "selection": Classes("voltwing_selections", "Selection"),
     "acceptance": Classes("voltwing_acceptances", "Acceptance"),
+    "evaluator": Classes("voltwing_evaluators", "Evaluator"),
+    "rule": Classes("voltwing_rules", "kernels.Rule"),
     "charger": Classes("voltwing_chargers", "Charger"),
     "constraint": Classes("voltwing_constraints", "Constraint"),
     "objective": Classes("voltwing_objectives", "Objective"),

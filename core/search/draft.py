@@ -2,24 +2,25 @@
 
 import copy
 import math
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import kernels
+from ..base.errors import InputError
 from ..checking.checker import left_out
-from ..kernels import DraftState, Ints, Records
-from ..kernels.operations import appraise, commit
-from ..kernels.orders.cloning import clone
-from ..kernels.orders.editing import remove_all
-from ..kernels.orders.engine import Engine
-from ..kernels.splitting.engine import SplitEngine
-from ..kernels.tasks.engine import TaskEngine
+from ..kernels import NONE, DraftState, Ints, Records
+from ..kernels.cloning import clone
+from ..kernels.editing import empty_tours, remove_all
+from ..kernels.judging import appraise, commit
+from ..kernels.pool import recall_all
 from ..model.plan import Plan
 from ..model.problem import Problem
-from .loads import loads_of
+from .evaluator import Evaluator, evaluators_for, order_of
+from .pinning import give_named_kind, pin
 from .run import Run
 
 
@@ -29,8 +30,8 @@ class Draft:
     Nodes are indices into `problem.nodes`. An order holds flown and driven customers alike, and the stations in use;
     who flies, and where the truck charges, is the draft's own business. Places count from 1, after the depot.
 
-    In the papers' model the split finds the best sorties for each order. With anything beyond `BASIC_FEATURES`, a
-    customer is given its sortie when it is inserted, and one who fits nowhere stays unserved.
+    That business is its evaluator's. The split finds the best sorties for each order. With any other evaluator, a
+    customer is given its sortie when it is inserted, and one who fits nowhere is left out.
 
     Parameters
     ----------
@@ -42,34 +43,42 @@ class Draft:
         Gives `seconds_left`, and any parcels that must stay on their trucks.
     keeps_sorties
         Whether to do without the split in any case, so that a search can reach any sorties.
+    evaluator
+        An evaluator or its name; by default the first of `evaluators_for`.
     """
 
     def __init__(
-        self, problem: Problem, rng: np.random.Generator, *, run: Run | None = None, keeps_sorties: bool = False
+        self,
+        problem: Problem,
+        rng: np.random.Generator,
+        *,
+        run: Run | None = None,
+        keeps_sorties: bool = False,
+        evaluator: str | type[Evaluator] | None = None,
     ) -> None:
+        fittest = evaluators_for(problem, evaluator)
+        chosen = next((each for each in fittest if each.keeps_sorties or not keeps_sorties), fittest[0])
         self.problem = problem
-        loaded = run.start if run and run.keep_trucks else None
-        is_split = problem.is_basic and not keeps_sorties and loaded is None
-        self.engine: Engine = (SplitEngine if is_split else TaskEngine).empty(problem, rng)
-        self.state: DraftState = self.engine.state
+        self.evaluator: Evaluator = chosen(problem, rng)
+        self.state: DraftState = self.evaluator.state
         self._run = run
-        if loaded and isinstance(self.engine, TaskEngine):
-            self.engine.pin(loaded.tours, loads_of(problem, loaded))
+        if run and run.keep_trucks and run.start:
+            pin(self.state, problem, run.start)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Draft":
         """A draft to try changes on. It shares the problem and the run, and nothing that either draft can change."""
         twin = memo[id(self)] = copy.copy(self)
-        for name in vars(self).keys() - {"problem", "state", "engine", "_run"}:
+        for name in vars(self).keys() - {"problem", "state", "evaluator", "_run"}:
             setattr(twin, name, copy.deepcopy(getattr(self, name), memo))
         twin.state = clone(self.state)
-        twin.engine = copy.copy(self.engine)
-        twin.engine.state = twin.state
+        twin.evaluator = copy.copy(self.evaluator)
+        twin.evaluator.state = twin.state
         return twin
 
     @property
     def keeps_sorties(self) -> bool:
         """Whether each customer is given its sortie when it is inserted, rather than by the split."""
-        return isinstance(self.engine, TaskEngine)
+        return self.evaluator.keeps_sorties
 
     @property
     def seconds_left(self) -> float:
@@ -86,7 +95,7 @@ class Draft:
     def served(self) -> Ints:
         """The customers who are in a tour."""
         customers = self.problem.customers
-        return customers[self.state.tour_of[customers] != kernels.NONE]
+        return customers[self.state.tour_of[customers] != NONE]
 
     @property
     def unserved(self) -> Ints:
@@ -133,7 +142,7 @@ class Draft:
             The cost, tour and place. Compare the cost only with others from this method. If the customer fits nowhere,
             `insert` with this tour and place leaves it out.
         """
-        return kernels.best_insertion(self.state, self._unserved(customer), 0.0, kernels.NONE)
+        return kernels.best_insertion(self.state, self._unserved(customer), 0.0, NONE)
 
     def insertion_cost(self, customer: int, tour: int, place: int) -> float:
         """Price one insertion.
@@ -148,13 +157,13 @@ class Draft:
         Returns
         -------
         float
-            In the papers' model, the minutes that the tour grows by, with energy priced in but the battery's limits
+            Under the split, the minutes that the tour grows by, with energy priced in but the battery's limits
             aside. Otherwise what the draft's value grows by, and more than any other if that is not feasible.
         """
         if not (0 <= tour < len(self.state.length) and 0 < place < self.state.length[tour]):
             raise IndexError(f"tour {tour} has no place {place}; places run from 1 to len(order) + 1")
         cost = kernels.insertion_cost(self.state, self._unserved(customer), int(tour), int(place), math.inf)
-        return self.engine.in_minutes(cost)
+        return self.evaluator.in_minutes(cost)
 
     def insert(self, customer: int, tour: int | None = None, place: int | None = None) -> None:
         """Serve a customer.
@@ -183,11 +192,12 @@ class Draft:
         nodes
             Customers and stations. Customers come from wherever they are, and those that it drops become unserved.
         """
-        self.engine.set_order(range(len(self.state.length))[tour], self._nodes(nodes))
+        self.evaluator.set_order(range(len(self.state.length))[tour], self._nodes(nodes))
 
     def clear(self) -> None:
         """Make every customer unserved."""
-        self.engine.clear()
+        empty_tours(self.state)
+        recall_all(self.state)
 
     def grounded(self) -> AbstractContextManager[None]:
         """Price insertions for the truck alone, as suits the first steps of a construction.
@@ -197,7 +207,7 @@ class Draft:
         context manager
             Within which that holds.
         """
-        return self.engine.grounded()
+        return self.evaluator.grounded()
 
     def adopt(self, plan: Plan) -> None:
         """Take over a plan's orders.
@@ -208,7 +218,40 @@ class Draft:
             Stops that the problem lacks are dropped, and customers that the plan lacks are left unserved.
         """
         self.clear()
-        self.engine.adopt(plan.tours)
+        state = self.state
+        free = iter(range(state.fleet.pinned, len(state.length)))
+        for tour in plan.tours:
+            homes = state.ties.home[order_of(self.problem, tour)] if state.fleet.pinned else ()
+            number = next((int(home) for home in homes if home != NONE), None)
+            if number is None and (number := next(free, None)) is not None:
+                give_named_kind(state, self.problem, number, tour)
+            if number is not None:
+                self.evaluator.adopt(number, tour)
+
+    @contextmanager
+    def limited_to(self, most_tours: int | None) -> Iterator[None]:
+        """Allow fewer tours than there are trucks.
+
+        Parameters
+        ----------
+        most_tours
+            How many; None changes nothing. Only a draft that `keeps_sorties` can be limited.
+
+        Yields
+        ------
+        None
+            Within the context, those who do not fit into so many tours are left out.
+        """
+        fleet = self.state.fleet
+        before = fleet.most_tours
+        if most_tours is not None:
+            if not self.keeps_sorties:
+                raise InputError("most_tours needs a draft with keeps_sorties, as the split leaves nobody out")
+            fleet.most_tours = most_tours
+        try:
+            yield
+        finally:
+            fleet.most_tours = before
 
     def steps(self, tour: int) -> Records:
         """Show who is flown to.
@@ -223,7 +266,7 @@ class Draft:
         array
             Its `STEP` records, with the sorties that it would fly, the battery aside.
         """
-        return self.engine.steps(range(len(self.state.length))[tour])
+        return self.evaluator.steps(range(len(self.state.length))[tour])
 
     def settle(self) -> float:
         """Insert what is unserved, judge the draft and make it the current one, whatever it is worth.
@@ -235,9 +278,10 @@ class Draft:
         float
             Its objective; infinite if no feasible plan was found for its orders.
         """
-        kernels.insert_unserved(self.state, 0.0)
+        recall_all(self.state)
         appraise(self.state, math.inf)
         commit(self.state)
+        recall_all(self.state)
         return self.state.objective
 
     def plan(self) -> Plan:
@@ -270,5 +314,5 @@ class Draft:
 
 def plan_of(draft: Draft, store: str) -> Plan:
     """The plan in a draft's store `trial`, `kept` or `best`; idle trucks are left out."""
-    tours = list(draft.engine.tours(store).values())
-    return Plan(tours, unserved=[node.id for node in left_out(draft.problem, tours)] if draft.keeps_sorties else ())
+    tours = draft.evaluator.tours(store)
+    return Plan(tours, unserved=[node.id for node in left_out(draft.problem, tours)])

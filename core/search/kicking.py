@@ -12,7 +12,7 @@ def kick(draft: Draft, culprits: Sequence[int], rng: Generator) -> None:
     problem = draft.problem
     suspects = [node for node in culprits if problem.nodes[node].kind == "customer"]
     customer = rng.choice(suspects if suspects and rng.random() < 0.8 else problem.customers)
-    if draft.state.is_left_out[customer]:
+    if draft.state.pool.is_left_out[customer]:
         return
     draft.remove(customer)
     tour = int(rng.integers(len(draft.state.length)))

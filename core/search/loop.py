@@ -1,31 +1,42 @@
-"""The search loop: move, destroy, repair, judge."""
+"""`Search`: it draws batches for the compiled loop, and does for it what only Python can."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from typing import Any
 
 import attrs
 import numpy as np
 
 from ..base.errors import PluginError
-from ..kernels import Ints, insert_unserved
-from ..kernels.operations import appraise, commit, rollback
-from ..kernels.orders.integrity import is_whole
-from ..kernels.orders.state import INFEASIBLE
-from ..kernels.orders.sweeping import lay_sweep
+from ..kernels import NONE, Ints, loop
+from ..kernels.editing import remove_flown, touch_all
+from ..kernels.judging import appraise, commit, is_whole, rollback, value_with_pool
+from ..kernels.pool import recall_all
+from ..kernels.state import INFEASIBLE, great_cost
+from ..kernels.sweeping import lay_sweep
 from ..model.plan import Plan
 from ..registry import name_of
 from .draft import Draft, plan_of
 from .kicking import kick
-from .operators import Acceptance, Destroy, Move, Outcome, Repair, Selection
-from .pool import IN_PLACE, Pool, counting, report_fault
+from .operators import Acceptance, Destroy, Move, Repair, Selection
+from .pace import Pace
+from .roster import FEW_CALLS, IN_PLACE, LOST, MANY_CALLS, Roster, report_fault
 from .run import Run
 from .verdicts import PythonJudge
 
-REJECTED, ACCEPTED, IMPROVED, BEST = map(int, Outcome)  # plain numbers are quicker
-SHARE_EVERY = 16
 NEARLY_SPENT = 0.85
 """A solver may keep the last of its budget for other work than the search."""
+FIRST_PRICE = 3.0
+"""A missing customer at first costs so many served ones, on top of a tour and all that is optional."""
+SETTLING = 0.5
+"""From this phase on, a draft that may leave customers out settles on whom: only their number counts."""
+PREMIUM = 0.7
+PREMIUM_UNTIL = 0.7
+"""A cooling at first overvalues optional customers by this share, which is gone by this phase. A new tour pays
+only once it has been polished, and it is easier to drop one later than to open one."""
+TINY = 12
+"""With so few customers, a tour's fixed cost is as much a step of the search as any other."""
 
 
 class Search:
@@ -45,7 +56,7 @@ class Search:
     selection
         Chooses among the operators of one kind.
     removals
-        An iteration removes 1 to so many customers; by default a number that suits the problem's size.
+        An iteration removes 1 to so many customers; by default a number that suits the evaluator.
     move_rate
         The share of the iterations that apply a move.
     """
@@ -62,19 +73,27 @@ class Search:
         removals: int | None = None,
         move_rate: float = 0.3,
     ) -> None:
+        problem = run.problem
+        run.evaluator = draft.evaluator.name
         self._run = run
         self._draft = draft
-        self._moves = Pool(run, "move", moves, selection)
-        self._destroy = Pool(run, "destroy", destroy, selection)
-        self._repair = Pool(run, "repair", repair, selection)
-        self._customers = customers = len(run.problem.customers)
-        if removals is None:  # rebuilding most of a small problem keeps leading to the same few plans
-            is_tight = {"drone", "windows"} <= run.problem.features.keys()  # such tours need more room to change
-            removals = min(max(customers // 3, 8), 20 if is_tight else 14)
-        self._draws = self._draw(min(removals, customers), move_rate if moves else 0)
-        self._has_begun = False
+        self._tuning = draft.evaluator.tuning
+        self._removals = max(1, min(removals or self._tuning.removals, len(problem.customers)))
+        self._move_rate = move_rate if moves else 0.0
+        self._batch = loop.Batch(max(len(moves), len(destroy), len(repair), 1), "skip_costs" in problem.features)
+        self._rosters = [
+            Roster(run, draft, self._batch, kind, operators, selection)
+            for kind, operators in enumerate((moves, destroy, repair))
+        ]
         self._judge = PythonJudge(draft)
-        self._culprits: list[int] = []  # where the current draft breaks a constraint's check
+        self._batch.asks_python = self._judge.is_needed
+        self._pace = Pace(run)
+        self._has_begun = False
+        self._least = math.inf
+        self._all_optional = (1 + PREMIUM) * sum(node.skip_cost or 0.0 for node in problem.nodes)
+        self._great_cost = great_cost(problem, draft.state.road_min)
+        self._dearest_tour = max(vehicle.weights.tour for vehicle in problem.vehicles)
+        self._unit_cost = draft.state.unit_cost
 
     def construct(self, construction: Callable[..., object]) -> None:
         """Empty the draft and fill it.
@@ -84,26 +103,20 @@ class Search:
         construction
             A function of the draft and the run's `rng`. If it fails, it is named, and `advance` inserts everyone.
         """
-        self._draft.clear()
+        draft = self._draft
+        draft.clear()
         try:
-            built = counting(construction, self._draft, self._run.rng)
-            if isinstance(built, Draft) and built.state.unserved_count < self._draft.state.unserved_count:
+            built = construction(draft, self._run.rng)
+            if not is_whole(draft.state):
+                raise PluginError(LOST)
+            if isinstance(built, Draft) and built.state.served_count > draft.state.served_count:
                 raise PluginError(f"it filled a copy of the draft. {IN_PLACE.rstrip('.')}")
         except Exception as error:
-            report_fault(self._run, "construction", name_of(construction), f"raised {type(error).__name__}: {error}")
-            self._draft.clear()
+            report_fault(self._run, "construction", name_of(construction), error)
+            draft.clear()
             customers = self._run.problem.customers
-            state = self._draft.state
-            state.unserved[: len(customers)] = customers
-            state.unserved_count = len(customers)
-            state.parked_count = 0
-
-    def _draw(self, removals: int, move_rate: float) -> Iterator[tuple[int, bool]]:
-        rng = self._run.rng
-        while True:
-            counts = rng.integers(1, max(1, removals) + 1, 512)
-            with_move = rng.random(512) < move_rate
-            yield from zip(counts.tolist(), with_move.tolist(), strict=True)
+            draft.state.unserved[: len(customers)] = customers
+            draft.state.unserved_count = len(customers)
 
     def advance(
         self,
@@ -126,10 +139,10 @@ class Search:
         phase
             The part of the acceptance's schedule to run through; (0.5, 1) is the second half of a cooling.
         relaxed
-            Whether to ease the rule that most holds back large changes: to ignore the battery in the papers' model, and
-            otherwise to fine lateness and overload. Only drafts that keep the rule all the same count as plans.
+            Whether to ease the rule that most holds back large changes: the split ignores the battery, and `sorties`
+            fines lateness and overload. Only drafts that keep the rule all the same count as plans.
         most_tours
-            Look for a plan of at most so many tours, and stop at the first. For problems beyond `BASIC_FEATURES`.
+            Look for a plan of at most so many tours, and stop at the first. For a draft that `keeps_sorties`.
         around
             The customers near whom the built-in operators work; by default all.
 
@@ -141,7 +154,7 @@ class Search:
         if self._has_begun and self._run.done:
             return None
         self._has_begun = True
-        with self._draft.engine.limited_to(most_tours):
+        with self._draft.limited_to(most_tours):
             work = partial(self._iterate, acceptance, until, phase, most_tours is not None)
             return self._stretch(work, relaxed, around)
 
@@ -162,10 +175,11 @@ class Search:
 
     def _stretch(self, work: Callable[[], None], relaxed: bool, around: Ints | None = None) -> Plan | None:
         run = self._run
-        state = self._draft.state
+        draft = self._draft
+        state = draft.state
         state.best_objective = math.inf
         state.best_missing = 0
-        self._draft.engine.begin(relaxed)
+        draft.evaluator.begin(relaxed)
         self._restart()
         lay_sweep(state)
         if around is not None:
@@ -174,120 +188,177 @@ class Search:
             if len(run.problem.customers):
                 work()
         finally:
-            self._draft.engine.end()
+            draft.evaluator.end()
+            state.pool.premium = 1
+            state.pool.eagerness = 1
+            state.pool.reluctance = 0
             if relaxed and run.done:  # no later stretch will turn this work into a plan
                 self._restart()
-            plan = plan_of(self._draft, "best") if state.best_objective < math.inf else None
+            plan = plan_of(draft, "best") if state.best_objective < math.inf else None
             feasible = plan is not None and (self._is_no_news(plan) or run.offer(plan))
-        if run.done or run.share >= NEARLY_SPENT:
-            self._destroy.name_the_idle()
+        for roster in self._rosters:
+            roster.write_records(FEW_CALLS if run.done or run.share >= NEARLY_SPENT else MANY_CALLS)
         return attrs.evolve(plan, objective=state.best_objective) if plan and feasible else None
 
     def _is_no_news(self, plan: Plan) -> bool:
         """Whether the run has this plan or a better one, so that a replay would be wasted."""
-        state = self._draft.state
         best = self._run.plan
         if best is None or self._run.problem.allow_unserved or self._judge.is_needed or self._run.keep_trucks:
             return False
-        return plan.tours == best.tours or state.best_objective > (best.objective or 0.0) * (1 + 1e-6)
-
-    def _try_each(self, changes: Iterable[object]) -> None:
-        for _ in changes:
-            insert_unserved(self._draft.state, 0.0)
-            self._keep(self._draft.state.value)
-            if self._run.done:
-                return
+        return plan.tours == best.tours or self._draft.state.best_objective > (best.objective or 0.0) * (1 + 1e-6)
 
     def _restart(self) -> None:
         """Make the draft, as it stands, the current one."""
-        insert_unserved(self._draft.state, 0.0)
-        self._draft.state.touched[:] = True
+        draft = self._draft
+        state = draft.state
+        touch_all(state)
+        recall_all(state)
         self._keep(math.inf)
-        if self._draft.state.value >= INFEASIBLE and self._draft.engine.ground():
-            self._keep(self._draft.state.value)
+        if state.kept.fine >= INFEASIBLE and draft.keeps_sorties:  # a check may object to the sorties
+            remove_flown(state)
+            with draft.grounded():
+                self._keep(state.kept.value)
+        self._unit_cost = state.unit_cost
+        if not state.pool.missing:
+            state.pool.absences[:] = 0
+        self._price_the_missing(0.0)
+
+    def _price_the_missing(self, phase: float) -> None:
+        """One who must be served is worth more than all who need not be, so it pushes out as many as it must."""
+        state = self._draft.state
+        pool = state.pool
+        if pool.allows_unserved and phase >= SETTLING:
+            pool.missing_price = self._all_optional + self._great_cost
+            pool.absence_price = 0
+            return
+        may_open_tours = state.fleet.most_tours == len(state.length)
+        pool.missing_price = self._all_optional + FIRST_PRICE * self._unit_cost + self._dearest_tour * may_open_tours
+        pool.absence_price = self._tuning.absence_price * self._unit_cost
+
+    def _try_each(self, changes: Iterable[object]) -> None:
+        state = self._draft.state
+        current = value_with_pool(state, state.kept)
+        for _ in changes:
+            self._keep(current)
+            current = value_with_pool(state, state.kept)
+            if self._run.done:
+                return
+
+    def _keep(self, threshold: float) -> None:
+        """Judge a candidate that is no iteration's, and commit or undo it."""
+        state = self._draft.state
+        appraise(state, max(threshold, INFEASIBLE) if self._judge.values_all else threshold)
+        if self._judge.is_needed:
+            self._judge.judge(threshold)
+        if not loop.is_accepted(state, threshold):
+            rollback(state)
+            return
+        commit(state)
+        if state.trial.is_best:
+            self._run.record(state.objective, state.best_missing)
 
     def _iterate(self, acceptance: Acceptance, until: float, phase: tuple[float, float], stops_at_plan: bool) -> None:
         run = self._run
-        draft = self._draft
-        state = draft.state
-        threshold = acceptance.start(draft, run.rng)
-        began = run.share
-        share = phase[0]
-        least = math.inf
-        for count, with_move in self._draws:
-            if run.iterations % SHARE_EVERY == 0:
-                if ((spent := run.share) >= until and until < 1) or (stops_at_plan and state.best_objective < math.inf):
-                    return
-                share = phase[0] + (phase[1] - phase[0]) * max(0.0, spent - began) / max(until - began, 1e-9)
-            if run.done:
-                return
-            if state.value >= INFEASIBLE:
-                least = min(least, state.value)
-                kick(draft, self._culprits, run.rng)
-                self._keep(state.value)
-            run.iterations += 1
-            if draft.engine.prepare:  # then some may be left out, and no more can be removed than are served
-                count = min(count, self._customers - state.unserved_count)
-                count = 0 if with_move and count == 1 else count  # now and then a move is judged by itself
-            if not self._rebuild(count, with_move, share):
-                rollback(state)
-                continue
-            offset = state.offset
-            current = state.value - offset
-            least = min(least, current)
-            outcome = self._keep(offset + threshold(current, least, share))
-            if count:
-                self._destroy.reward(outcome)
-            self._repair.reward(outcome)
-            if with_move:
-                self._moves.reward(outcome)
-
-    def _rebuild(self, count: int, with_move: bool, share: float) -> bool:
-        """Make a candidate of the current draft; False if an operator failed."""
-        draft = self._draft
-        state = draft.state
-        rng = self._run.rng
-        prepare = draft.engine.prepare
-        if with_move and not self._moves.apply(draft, rng):
-            return False
-        if prepare and with_move:
-            count = min(count, self._customers - state.unserved_count)
-        if count and not self._destroy.apply(draft, count, rng):
-            return False
-        if prepare:
-            prepare(state, share)
-        if not self._repair.apply(draft, rng):
-            return False
-        if state.unserved_count:
-            self._complete()
-        return True
-
-    def _complete(self) -> None:
-        insert_unserved(self._draft.state, 0.0)
-        if records := self._repair.records:
-            note = f"The repair operator {records[self._repair.chosen].name} left customers out; they were put back."
-            if note not in self._run.notes:
-                self._run.notes.append(note)
-
-    def _keep(self, threshold: float) -> int:
-        """Judge the candidate, and commit or undo it."""
         state = self._draft.state
-        judge = self._judge
-        value = appraise(state, max(threshold, INFEASIBLE) if judge.values_all else threshold)
-        if judge.is_needed:
-            value = judge.judge(value, threshold)
-        is_best = state.trial_is_best
-        if not (value <= threshold or is_best):
-            rollback(state)
-            return REJECTED
-        if not is_whole(state):
-            for pool in self._moves, self._destroy, self._repair:
-                pool.watch()
-            rollback(state)
-            return REJECTED
-        before = state.value
-        commit(state)
-        self._culprits = judge.suspects
-        if is_best and self._run.record(state.objective, state.best_missing):
-            return BEST
-        return IMPROVED if value < before * (1 - 1e-10) else ACCEPTED
+        rule = acceptance.start(self._draft, run.rng)
+        began = run.share
+        self._least = math.inf
+        while not (run.done or (stops_at_plan and state.best_objective < math.inf)):
+            spent = run.share
+            if until <= spent and until < 1:
+                return
+            progress = max(0.0, spent - began) / max(until - began, 1e-9)
+            size = self._pace.batch_size(until - began)
+            self._draw(size, rule, phase[0] + (phase[1] - phase[0]) * progress)
+            self._work_through(size, rule)
+            for roster in self._rosters:
+                roster.learn()
+
+    def _draw(self, size: int, rule: Any, phase: float) -> None:
+        """Draw the operators, the counts and the margins of a batch."""
+        batch = self._batch
+        rng = self._run.rng
+        moves, destroy, repair = self._rosters
+        with_move = np.flatnonzero(rng.random(size) < self._move_rate)
+        batch.choices[loop.MOVE, :size] = NONE
+        batch.choices[loop.MOVE, with_move] = moves.draw(len(with_move))
+        batch.choices[loop.DESTROY, :size] = destroy.draw(size)
+        batch.choices[loop.REPAIR, :size] = repair.draw(size)
+        batch.counts[:size] = 1 + self._removals * rng.random(size)
+        if self._draft.keeps_sorties:  # now and then a move is judged by itself
+            batch.counts[with_move] = (1 + self._removals) * rng.random(len(with_move))
+        if hasattr(rule, "margins"):
+            batch.margins[:size] = rule.margins(self._stake(), phase, size)
+        batch.phase = phase
+        batch.at = 0
+        batch.step = loop.MOVE
+        self._price_the_missing(phase)
+        self._draft.state.pool.premium = 1 + PREMIUM * max(0.0, 1 - phase / PREMIUM_UNTIL)
+
+    def _stake(self) -> float:
+        """The part of the current value that small changes can move. A huge skip cost must not heat the search."""
+        state = self._draft.state
+        return state.kept.cost - self._fixed() + min(state.pool.skipped, state.kept.cost)
+
+    def _fixed(self) -> float:
+        return self._draft.state.kept.fixed if len(self._run.problem.customers) > TINY else 0.0
+
+    def _work_through(self, size: int, rule: Any) -> None:
+        """Make the iterations of a batch, unless the run ends or an operator fails."""
+        batch = self._batch
+        state = self._draft.state
+        choosers = [roster for roster in self._rosters if roster.chooses_each_time]
+        while batch.at < size and not self._run.done:
+            first = batch.at
+            batch.stop = min(size, first + self._pace.begin_stride())
+            if state.kept.fine >= INFEASIBLE:
+                kick(self._draft, self._judge.suspects, self._run.rng)
+                self._keep(state.kept.value)
+            if state.kept.fine >= INFEASIBLE or not hasattr(rule, "margins"):
+                batch.stop = first + 1
+                batch.margins[first] = self._ask(rule)
+            for roster in choosers:
+                batch.stop = first + 1
+                roster.choose(first)
+            if not self._stride():
+                return
+            for roster in choosers:
+                roster.reward(first)
+            self._pace.end_stride(batch.at - first)
+
+    def _ask(self, rule: Callable[[float, float, float], float]) -> float:
+        """The margin that an acceptance gives the next candidate. It is not shown what only steers the search."""
+        state = self._draft.state
+        current = state.kept.value
+        if state.kept.fine < INFEASIBLE:
+            current = state.kept.cost - self._fixed() + state.pool.skipped
+        self._least = min(self._least, current)
+        return rule(current, self._least, self._batch.phase) - current
+
+    def _stride(self) -> bool:
+        """Run the loop to its stop, and serve it where it halts. Return False if an operator failed."""
+        run = self._run
+        batch = self._batch
+        state = self._draft.state
+        before = run.iterations - batch.at
+        batch.record_objective = run.objective
+        batch.record_missing = run.missing
+        while True:
+            batch.asks_of_all = self._judge.values_all
+            halt = loop.iterate(state, batch)
+            run.iterations = before + batch.at + (batch.step != loop.MOVE)
+            if halt == loop.FINISHED:
+                return True
+            if halt == loop.RECORD:
+                run.record(state.objective, state.best_missing)
+                batch.record_objective = run.objective
+                batch.record_missing = run.missing
+            elif halt == loop.PYTHON_VERDICT:
+                self._judge.judge(batch.threshold)
+            elif halt == loop.FAILED_OPERATOR:
+                self._rosters[batch.step - 1].retire(PluginError("its kernel failed" if is_whole(state) else LOST))
+                break
+            elif not self._rosters[batch.step - 1].call():
+                break
+        rollback(state)
+        return False

@@ -52,6 +52,10 @@ class Acceptance(ABC):
         Callable
             The rule, with a memory of its own. Before each candidate is judged, it is given the current value, the best
             value and the share of its schedule that has passed, and returns the highest value to accept.
+
+            That costs a return to Python in every iteration, unless the rule also has a method `margins(stake, share,
+            count)`. It gives an array that says, for so many iterations, how much worse than the current draft a
+            candidate may be. The `stake` is the part of the current value that small changes can move.
         """
 
 
@@ -83,4 +87,7 @@ class Selection(ABC):
         -------
         Selector
             A fresh selector, which chooses an operator's number and is told each outcome.
+
+            That costs a return to Python in every iteration, unless it also has two methods for many at once.
+            `draw(count)` gives an array of choices, and `learn(tally)` is told by [operator, outcome] how they did.
         """

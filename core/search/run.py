@@ -26,6 +26,9 @@ from .records import Improvement, Limits, OperatorRecord, Progress
 REPORT_EVERY_S = 0.1
 HALFWAY_ITERATIONS = 500
 """A run without a known end counts as half spent after so many iterations for each node."""
+ROUNDING = 1e-11
+MOST_ROUNDING = 1e-3
+"""As a share of an objective, and in its own unit."""
 MOST_EXCHANGED = 16
 """Keeps the replays of an exchange few, however many workers there are."""
 
@@ -58,6 +61,8 @@ class Run:
     """Sentences for the reader of the result."""
     workers: int = attrs.field(default=1, init=False)
     """How many searches were asked to cooperate."""
+    evaluator: str | None = attrs.field(default=None, init=False)
+    """The name of the evaluator on which the last `Search` ran."""
     _total_min: float = attrs.field(default=math.inf, init=False)
     _began: float = attrs.field(factory=clock.now, init=False)
     _next_report: float = attrs.field(default=0.0, init=False)
@@ -91,10 +96,11 @@ class Run:
             spent = self.seconds / max(1e-9, limits.time_limit)
         else:
             spent = self.iterations / (self.iterations + HALFWAY_ITERATIONS * len(self.problem.nodes))
-        return min(1.0, max(spent, self._stalled / limits.patience if limits.patience else 0.0))
+        return min(1.0, max(spent, self.stalled / limits.patience if limits.patience else 0.0))
 
     @property
-    def _stalled(self) -> int:
+    def stalled(self) -> int:
+        """The iterations since the last better plan."""
         return self.iterations - (self.history[-1].iteration if self.history else 0)
 
     @property
@@ -109,7 +115,7 @@ class Run:
             or interrupt.is_set()
             or (limits.time_limit is not None and seconds >= limits.time_limit)
             or (limits.iterations is not None and self.iterations >= limits.iterations)
-            or (limits.patience is not None and self._stalled >= limits.patience)
+            or (limits.patience is not None and self.stalled >= limits.patience)
         )
 
     def _report(self, seconds: float) -> None:
@@ -154,13 +160,18 @@ class Run:
         bool
             Whether it is the best so far.
         """
-        is_better = self.objective == math.inf or (missing, objective) < (self.missing, self.objective * (1 - 1e-10))
+        is_better = self.objective == math.inf or (missing, objective + self._rounding) < (self.missing, self.objective)
         if objective == math.inf or not is_better:
             return False
         self.objective = objective
         self.missing = missing
         self.history.append(Improvement(self.seconds, self.iterations, objective))
         return True
+
+    @property
+    def _rounding(self) -> float:
+        """Objectives that differ by less are equal. One huge skip cost must not hide a gain in the tours."""
+        return min(ROUNDING * self.objective, MOST_ROUNDING)
 
     def rank(self, plan: Plan) -> tuple[int, float]:
         """Order plans by their claims.
@@ -215,7 +226,7 @@ class Run:
         """Whether a plan ranks first or else, rounding aside, has the lesser total time or else fewer stops."""
         ours = self.rank(plan)
         theirs = self.rank(best)
-        if ours[0] != theirs[0] or not math.isclose(ours[1], theirs[1], rel_tol=1e-11):
+        if ours[0] != theirs[0] or abs(ours[1] - theirs[1]) > self._rounding:
             return ours < theirs
         if self.problem.most_tours > 1 and not math.isclose(total_min, self._total_min, rel_tol=1e-9):
             return total_min < self._total_min

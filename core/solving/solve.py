@@ -11,6 +11,7 @@ from typing import Any
 
 import attrs
 
+from .. import forwarded
 from ..base.errors import InputError, PluginError, UnsupportedError, VoltwingError
 from ..base.fields import require
 from ..base.version import VERSION
@@ -23,7 +24,6 @@ from ..search.parallel import TeamRun
 from ..search.records import Limits, Progress
 from ..search.run import Run, report_failure, warn
 from ..search.solver import Result, Solver
-from .reasons import with_reasons
 
 PROOF_TOLERANCE = 1e-6
 """A bound within this share of the objective proves it."""
@@ -216,13 +216,14 @@ def conclude(run: Run, method: Solver, workers: int = 1) -> Result:
             bound = objective
         made_by = {
             "solver": method.name,
+            **({"evaluator": run.evaluator} if run.evaluator else {}),
             "seed": run.seed,
             "iterations": run.iterations,
             "workers": workers,
             "versions": dict(_versions()),
         }
         try:
-            plan = with_reasons(run.problem, plan)
+            plan = forwarded.with_reasons(run.problem, plan)
         except Exception as error:  # a plugin's check or value may fail on a trial, which must not cost the plan
             warn(run, f"No reasons could be given for the customers left out: {type(error).__name__}: {error}")
         plan = attrs.evolve(plan, status=status, bound=bound, notes=tuple(run.notes), made_by=made_by)

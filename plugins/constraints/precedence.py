@@ -30,14 +30,15 @@ class Precedence(vw.Constraint):
 
     name = "precedence"
     checks_sorties = False
+    checks_candidates = False
     pairs: tuple[tuple[str, str], ...] = attrs.field(default=(), converter=_pairs)
 
     def shape(self, problem: vw.Problem, rules: vw.Rules) -> None:
-        # The check alone would do, but the decoder would keep proposing flights that it rejects.
         for customer in (customer for pair in self.pairs for customer in pair):
             if customer not in problem.index or problem.nodes[problem.index[customer]].kind != "customer":
                 raise vw.InputError(f"constraints.precedence.pairs: {customer!r} is not the id of a customer")
             rules.flyable[problem.index[customer]] = False
+        rules.pairs += [(problem.index[before], problem.index[after]) for before, after in self.pairs]
 
     def check(self, problem: vw.Problem, plan: vw.Plan) -> Iterator[vw.Violation]:
         place = {stop.node: (n, at) for n, tour in enumerate(plan.tours) for at, stop in enumerate(tour.stops)}

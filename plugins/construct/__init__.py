@@ -6,9 +6,10 @@ import voltwing as vw
 @vw.hookimpl
 def voltwing_constructions() -> "list[vw.Construction]":
     from .insertion import insertion
+    from .nearest_neighbour import nearest_neighbour
     from .savings import savings
 
-    return [insertion, savings]
+    return [insertion, nearest_neighbour, savings]
 
 
 @vw.hookimpl

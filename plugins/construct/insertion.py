@@ -13,5 +13,5 @@ def insertion(draft: vw.Draft, rng: Generator) -> None:
     Counting on the drone this early would give orders that zigzag, as a first few long flights cost next to nothing.
     Windows keep an order from that, and may need the drone.
     """
-    with nullcontext() if "windows" in draft.problem.features else draft.grounded():
+    with nullcontext() if "windows" in draft.problem.features and draft.keeps_sorties else draft.grounded():
         cheapest(draft, rng)

@@ -1,23 +1,16 @@
 from math import inf
 
-from numpy.random import Generator
-
-import voltwing as vw
-from voltwing.kernels import NONE, DraftState, draw_spot, kernel, remove_customer
+from voltwing.kernels import NONE, DraftState, draw_spot, kernel, operator, remove_customer
 
 from .seeds import is_served
 
 
-def cluster(draft: vw.Draft, count: int, rng: Generator) -> None:
+@operator
+def cluster(state: DraftState, count: int) -> None:
     """Remove a customer, then again and again the one nearest to the last.
 
     Section 4.2.2 of Zhu, Boyles and Unnikrishnan's partial-recharge paper. Nearness is driving time.
     """
-    _remove_cluster(draft.state, count)
-
-
-@kernel(allocates=False)
-def _remove_cluster(state: DraftState, count: int) -> None:
     if not len(state.tables.customers):
         return
     wanted = state.unserved_count + count

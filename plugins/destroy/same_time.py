@@ -1,26 +1,16 @@
 from math import inf
 
-from numpy.random import Generator
-
-import voltwing as vw
-from voltwing.kernels import NONE, DraftState, draw_spot, kernel, remove_customer, uniform
+from voltwing.kernels import NONE, DraftState, draw_spot, operator, remove_customer, uniform
 
 from .seeds import is_served, nth_nearest
 
 
-def same_time(draft: vw.Draft, count: int, rng: Generator) -> None:
+@operator
+def same_time(state: DraftState, count: int) -> None:
     """Remove customers who are near one spot in both place and window, and so could change places.
 
     After Shaw, "Using Constraint Programming and Local Search Methods to Solve Vehicle Routing Problems".
     """
-    _remove_related(draft.state, count)
-
-
-same_time.suits = lambda problem: "windows" in problem.features  # type: ignore[attr-defined]
-
-
-@kernel(allocates=False)
-def _remove_related(state: DraftState, count: int) -> None:
     tables = state.tables
     spot = draw_spot(state)
     for _ in range(count):
@@ -36,3 +26,6 @@ def _remove_related(state: DraftState, count: int) -> None:
                     chosen = node
                     least = distance
         remove_customer(state, chosen)
+
+
+same_time.suits = lambda problem: "windows" in problem.features

@@ -1,29 +1,28 @@
-from numpy.random import Generator
+from math import inf
 
 import voltwing as vw
-from voltwing.kernels import DraftState, below, kernel, remove_stretch
+from voltwing.kernels import DraftState, operator, remove_stretch, uniform
+
+LUCK = 3.0
+"""A tour that is up to so much longer than the shortest may be taken instead."""
 
 
-def whole_tour(draft: vw.Draft, count: int, rng: Generator) -> None:
+@operator
+def whole_tour(state: DraftState, count: int) -> None:
     """Empty a short tour, so that its truck may stay at home; of a longer one, remove `count` places."""
-    _empty_tour(draft.state, count)
+    chosen = 0
+    least = inf
+    for tour in range(len(state.length)):
+        drawn = state.length[tour] * (1 + LUCK * uniform(state.dice))
+        if state.length[tour] > 2 and drawn < least:
+            chosen = tour
+            least = drawn
+    is_short = state.length[chosen] - 2 <= 2 * count
+    remove_stretch(state, chosen, 1, state.length[chosen] if is_short else 1 + count, not is_short)
 
 
 def _suits(problem: vw.Problem) -> bool:
     return problem.most_tours > 1 and any(vehicle.weights.tour for vehicle in problem.vehicles)
 
 
-whole_tour.suits = _suits  # type: ignore[attr-defined]
-
-
-@kernel(allocates=False)
-def _empty_tour(state: DraftState, count: int) -> None:
-    chosen = 0
-    least = 1 << 60
-    for tour in range(len(state.length)):
-        drawn = state.length[tour] * (4 + below(state.dice, 12))
-        if state.length[tour] > 2 and drawn < least:
-            chosen = tour
-            least = drawn
-    is_short = state.length[chosen] - 2 <= 2 * count
-    remove_stretch(state, chosen, 1, state.length[chosen] if is_short else 1 + count, not is_short)
+whole_tour.suits = _suits

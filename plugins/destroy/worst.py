@@ -1,24 +1,17 @@
 from math import inf
 
-from numpy.random import Generator
-
-import voltwing as vw
-from voltwing.kernels import DraftState, below, kernel, removal_saving, remove_customer
+from voltwing.kernels import DraftState, below, operator, removal_saving, remove_customer
 
 from .seeds import is_served
 
 RIVALS = 6
 
 
-def worst(draft: vw.Draft, count: int, rng: Generator) -> None:
+@operator
+def worst(state: DraftState, count: int) -> None:
     """Remove customers that add much to their tours: each is the worst of a few drawn at random."""
-    _remove_worst(draft.state, count)
-
-
-@kernel(allocates=False)
-def _remove_worst(state: DraftState, count: int) -> None:
     customers = state.tables.customers
-    wanted = min(len(customers), state.unserved_count + count)
+    wanted = state.unserved_count + min(count, state.served_count)
     while state.unserved_count < wanted:
         chosen = state.tables.depot
         most = -inf

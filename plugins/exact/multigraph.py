@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 import voltwing as vw
 
-from ..shared.reach import reach
+from ..reasons.reach import reach
 
 _UNFIT_FEATURES = ("mixed_fleet", "depots", "open_tours")
 """The graph is that of one vehicle, which ends where it starts."""

@@ -1,23 +1,13 @@
 from math import inf
 
-from numpy.random import Generator
-
-import voltwing as vw
-from voltwing.kernels import NONE, DraftState, below, insert, kernel, mark_seam
+from voltwing.kernels import NONE, DraftState, below, insert, mark_seam, operator
 
 from .pairs import near_pair
 
 
-def add_station(draft: vw.Draft, rng: Generator) -> None:
+@operator
+def add_station(state: DraftState) -> None:
     """Put a station that lies near the way into a tour, so that the customers around it can make use of it."""
-    _add_station(draft.state)
-
-
-add_station.suits = lambda problem: len(problem.stations) > 0  # type: ignore[attr-defined]
-
-
-@kernel(allocates=False)
-def _add_station(state: DraftState) -> None:
     stations = state.tables.stations
     if not (len(stations) and len(state.tables.customers)):
         return
@@ -38,3 +28,6 @@ def _add_station(state: DraftState) -> None:
             least = way
     if insert(state, chosen, tour, place):
         mark_seam(state, tour, place)
+
+
+add_station.suits = lambda problem: len(problem.stations) > 0

@@ -1,29 +1,27 @@
 from math import inf
 
-from numpy.random import Generator
-
-import voltwing as vw
-from voltwing.kernels import NONE, DraftState, below, kernel, mark_seam, reverse
+from voltwing.kernels import NONE, DraftState, below, kernel, mark_seam, operator, reverse
 
 from .pairs import near_pair
 
 RIVALS = 8
 """Most reversals join their other two ends by a long road, so the best of so many is taken."""
+ATTEMPTS = 8 * RIVALS
+SHORTEST = 5
+"""Ruin and recreate finds shorter reversals itself, unless they are a quarter of their tour."""
 
 
-def reversal(draft: vw.Draft, rng: Generator) -> None:
+@operator
+def reversal(state: DraftState) -> None:
     """Reverse the stretch between two near customers of a tour, so that they become neighbours (2-opt)."""
-    _reverse_between(draft.state)
-
-
-@kernel(allocates=False)
-def _reverse_between(state: DraftState) -> None:
+    if not len(state.tables.customers):
+        return
     least = inf
     chosen = (0, 0, 0)
     drawn = 0
-    for _ in range(8 * RIVALS if len(state.tables.customers) else 0):
+    for _ in range(ATTEMPTS):
         tour, start, stop = _draw_stretch(state)
-        if stop - start >= min(5, max(2, state.length[tour] // 4)):  # ruin and recreate finds the short ones itself
+        if stop - start >= min(SHORTEST, max(2, state.length[tour] // 4)):
             slots = state.slots[tour]
             road_min = state.road_min
             growth = (

@@ -1,9 +1,7 @@
 from math import inf
 
-from numpy.random import Generator
-
 import voltwing as vw
-from voltwing.kernels import NONE, DraftState, below, kernel, mark_seam, reverse
+from voltwing.kernels import NONE, DraftState, below, kernel, mark_seam, operator, reverse
 
 from .pairs import near_pair
 
@@ -11,24 +9,14 @@ RIVALS = 24
 """So many ways to cut the tour are drawn, and the one that adds the least driving is taken."""
 
 
-def stretch_swap(draft: vw.Draft, rng: Generator) -> None:
+@operator
+def stretch_swap(state: DraftState) -> None:
     """Let two stretches of a tour that follow each other change places, so that a far group can wait until later."""
-    _swap_stretches(draft.state)
-
-
-def _suits(problem: vw.Problem) -> bool:
-    """Where only the whole of a tour's driving counts, reversals do as well."""
-    return problem.goal.has_own_value or any(vehicle.weights.latency_min for vehicle in problem.vehicles)
-
-
-stretch_swap.suits = _suits  # type: ignore[attr-defined]
-
-
-@kernel(allocates=False)
-def _swap_stretches(state: DraftState) -> None:
+    if len(state.tables.customers) < 2:
+        return
     least = inf
     chosen = NONE, 0, 0, 0
-    for _ in range(RIVALS if len(state.tables.customers) > 1 else 0):
+    for _ in range(RIVALS):
         customer, partner = near_pair(state)
         tour = state.tour_of[customer]
         if tour == NONE or not state.tables.is_customer[partner] or state.tour_of[partner] != tour:
@@ -49,6 +37,14 @@ def _swap_stretches(state: DraftState) -> None:
         reverse(state, tour, first, last)
         for place in first, first + last - middle, last:
             mark_seam(state, tour, place)
+
+
+def _suits(problem: vw.Problem) -> bool:
+    """Where only the whole of a tour's driving counts, reversals do as well."""
+    return problem.goal.has_own_value or any(vehicle.weights.latency_min for vehicle in problem.vehicles)
+
+
+stretch_swap.suits = _suits
 
 
 @kernel(forceinline=True)

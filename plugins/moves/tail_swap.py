@@ -1,22 +1,17 @@
-from numpy.random import Generator
-
-import voltwing as vw
-from voltwing.kernels import NONE, DraftState, below, kernel, mark_seam, reverse, swap_tails
+from voltwing.kernels import NONE, DraftState, below, mark_seam, operator, reverse, swap_tails
 
 from .pairs import near_pair
 
+ATTEMPTS = 20
+"""Most neighbours are in the same tour."""
 
-def tail_swap(draft: vw.Draft, rng: Generator) -> None:
+
+@operator
+def tail_swap(state: DraftState) -> None:
     """Exchange the tails of two tours where they pass near each other; half the time, one is turned round first."""
-    _swap_tails(draft.state)
-
-
-tail_swap.suits = lambda problem: sum(vehicle.truck.count for vehicle in problem.vehicles) > 1  # type: ignore[attr-defined]
-
-
-@kernel(allocates=False)
-def _swap_tails(state: DraftState) -> None:
-    for _ in range(20 if len(state.tables.customers) else 0):
+    if not len(state.tables.customers):
+        return
+    for _ in range(ATTEMPTS):
         customer, partner = near_pair(state)
         tour = state.tour_of[customer]
         at_depot = partner == state.tables.depot
@@ -29,3 +24,6 @@ def _swap_tails(state: DraftState) -> None:
             mark_seam(state, tour, state.place_of[customer])
             mark_seam(state, other, min(start, state.length[other] - 1))
             return
+
+
+tail_swap.suits = lambda problem: sum(vehicle.truck.count for vehicle in problem.vehicles) > 1

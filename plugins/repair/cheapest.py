@@ -1,25 +1,24 @@
 from math import inf
 
-from numpy.random import Generator
-
-import voltwing as vw
-from voltwing.kernels import DraftState, insert_unserved, kernel, shuffle, uniform
+from voltwing.kernels import DraftState, insert_unserved, kernel, operator, shuffle, uniform
 
 HEAVIEST_FIRST = 0.4
 """Where trucks can fill up, so often the heavy parcels go in first, while there is still room for them."""
 
 
-def cheapest(draft: vw.Draft, rng: Generator) -> None:
-    """Insert the customers in random order, each where the split grows least, overlooking a few places."""
-    _insert_shuffled(draft.state)
-
-
-@kernel(allocates=False)
-def _insert_shuffled(state: DraftState) -> None:
+@operator
+def cheapest(state: DraftState) -> None:
+    """Insert the customers in random order, each where it is cheapest, overlooking a few places."""
     shuffle(state.dice, state.unserved, state.unserved_count)
     if state.tables.capacity_kg < inf and uniform(state.dice) < HEAVIEST_FIRST:
         _put_heaviest_last(state)
-    insert_unserved(state, state.blink * 3 * uniform(state.dice) ** 2)  # as many on average, but unevenly
+    insert_unserved(state, uneven_blink(state))
+
+
+@kernel(forceinline=True)
+def uneven_blink(state: DraftState) -> float:
+    """The draft's share of overlooked places on average, but mostly less and now and then far more."""
+    return state.blink * 3 * uniform(state.dice) ** 2
 
 
 @kernel(allocates=False)

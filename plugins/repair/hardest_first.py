@@ -1,27 +1,28 @@
-from numpy.random import Generator
+from math import inf
 
-import voltwing as vw
-from voltwing.kernels import DraftState, below, insert_unserved, kernel, shuffle, uniform
+from voltwing.kernels import DraftState, below, insert_unserved, kernel, operator, shuffle, uniform
+
+from ..shared.suiting import is_beyond_the_split
+from .cheapest import uneven_blink
 
 NARROWEST, EARLIEST, FARTHEST, NEAREST = range(4)
+NEAREST_SHARE = 0.3
+"""Without windows, so often the near customers go first, and otherwise the far ones."""
 
 
-def hardest_first(draft: vw.Draft, rng: Generator) -> None:
+@operator
+def hardest_first(state: DraftState) -> None:
     """Insert the customers, each where it is cheapest, by the width or end of their windows or by their distance.
 
     After Christiaens and Vanden Berghe, "Slack Induction by String Removals for Vehicle Routing Problems".
     """
-    _insert_sorted(draft.state, "windows" in draft.problem.features)
-
-
-hardest_first.suits = lambda problem: not problem.is_basic  # type: ignore[attr-defined]
-
-
-@kernel(allocates=False)
-def _insert_sorted(state: DraftState, has_windows: bool) -> None:
     unserved = state.unserved
     shuffle(state.dice, unserved, state.unserved_count)
-    rule = below(state.dice, 4) if has_windows else FARTHEST + (uniform(state.dice) < 0.3)
+    rule = NEAREST if uniform(state.dice) < NEAREST_SHARE else FARTHEST
+    for customer in unserved[: state.unserved_count]:
+        if state.tables.latest_min[customer] < inf:
+            rule = below(state.dice, 4)
+            break
     for done in range(1, state.unserved_count):  # the last goes in first
         customer = unserved[done]
         place = done
@@ -29,7 +30,10 @@ def _insert_sorted(state: DraftState, has_windows: bool) -> None:
             unserved[place] = unserved[place - 1]
             place -= 1
         unserved[place] = customer
-    insert_unserved(state, state.blink * 3 * uniform(state.dice) ** 2)
+    insert_unserved(state, uneven_blink(state))
+
+
+hardest_first.suits = is_beyond_the_split
 
 
 @kernel(forceinline=True)

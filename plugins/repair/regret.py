@@ -1,21 +1,14 @@
 from math import inf
 
-from numpy.random import Generator
-
-import voltwing as vw
-from voltwing.kernels import NONE, DraftState, best_insertion, insert, kernel
+from voltwing.kernels import NONE, DraftState, best_insertion, insert, operator
 
 LOOKAHEAD = 8
 """How many of the unserved customers compete for each insertion; all would take quadratic time."""
 
 
-def regret(draft: vw.Draft, rng: Generator) -> None:
+@operator
+def regret(state: DraftState) -> None:
     """Insert first the customer that would lose most if its best place were taken."""
-    _insert_by_regret(draft.state)
-
-
-@kernel(allocates=False)
-def _insert_by_regret(state: DraftState) -> None:
     while state.unserved_count:
         most = -inf
         chosen = (NONE, NONE, NONE)

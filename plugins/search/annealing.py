@@ -1,36 +1,41 @@
-from collections.abc import Callable
-
 import attrs
+import numpy as np
 from numpy.random import Generator
 
 import voltwing as vw
-
-SHORT_TOUR = 30
 
 
 @attrs.frozen
 class Annealing(vw.Acceptance):
     """Simulated annealing; the temperature falls from `hot` to `cold` times the value per customer.
 
-    By default it starts at 0.7. It ends at 0.06 in the papers' model, where the split does the fine work, and otherwise
-    at 0.015. One short tour in that model is twice as hot throughout if it has stations, which lock a shape in early.
+    By default the draft's evaluator gives both.
     """
 
     name = "annealing"
     hot: float | None = attrs.field(default=None, validator=vw.number(above=True))
     cold: float | None = attrs.field(default=None, validator=vw.number(above=True))
 
-    def start(self, draft: vw.Draft, rng: Generator) -> Callable[[float, float, float], float]:
-        problem = draft.problem
-        customers = max(1, len(problem.customers))
-        is_short = problem.is_basic and problem.most_tours == 1 and customers <= SHORT_TOUR
-        factor = 2 if is_short and problem.curves else 1
-        first = self.hot or 0.7 * factor
-        hot = first / customers
-        cooling = (self.cold or (0.06 * factor if problem.is_basic else 0.015)) / first
-        draw = rng.standard_exponential
+    def start(self, draft: vw.Draft, rng: Generator) -> "_Cooling":
+        return _Cooling(self, draft.evaluator.tuning, max(1, len(draft.problem.customers)), rng)
 
-        def threshold(current: float, least: float, share: float) -> float:
-            return current * (1 + hot * cooling**share * draw())
 
-        return threshold
+@attrs.frozen
+class _Cooling:
+    settings: Annealing
+    tuning: vw.Tuning
+    customers: int
+    rng: Generator
+
+    def __call__(self, current: float, least: float, share: float) -> float:
+        return current + self._temperature(current, share) * self.rng.standard_exponential()
+
+    def margins(self, stake: float, share: float, count: int) -> np.ndarray:
+        return self._temperature(stake, share) * self.rng.standard_exponential(count)
+
+    def _temperature(self, value: float, share: float) -> float:
+        per_customer = max(0.0, value) / self.customers
+        unit = self.tuning.heat_unit or per_customer
+        hot = self.settings.hot * per_customer if self.settings.hot else self.tuning.hot * unit
+        cold = self.settings.cold * per_customer if self.settings.cold else self.tuning.cold * unit
+        return hot ** (1 - share) * cold**share

@@ -4,11 +4,14 @@ import voltwing as vw
 
 DEAR = 0.7
 """The share of the objective from which tours as such make up most of it."""
+FEWEST_CUSTOMERS = 13
+"""With fewer, the search is hot enough to close a tour by itself."""
 
 
-def trucks_are_dear(problem: vw.Problem, tours: int, objective: float) -> bool:
-    """For a plan of so many tours and this objective."""
-    return tours * min(vehicle.weights.tour for vehicle in problem.vehicles) > DEAR * objective
+def trucks_are_dear(problem: vw.Problem, plan: vw.Plan) -> bool:
+    if problem.goal.worst_tour or len(problem.customers) < FEWEST_CUSTOMERS:
+        return False
+    return len(plan.tours) * min(vehicle.weights.tour for vehicle in problem.vehicles) > DEAR * (plan.objective or 0.0)
 
 
 def may_carry_all(problem: vw.Problem, trucks: int) -> bool:

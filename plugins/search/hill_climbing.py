@@ -1,6 +1,5 @@
-from collections.abc import Callable
-
 import attrs
+import numpy as np
 from numpy.random import Generator
 
 import voltwing as vw
@@ -12,5 +11,13 @@ class HillClimbing(vw.Acceptance):
 
     name = "hill-climbing"
 
-    def start(self, draft: vw.Draft, rng: Generator) -> Callable[[float, float, float], float]:
-        return lambda current, least, share: current
+    def start(self, draft: vw.Draft, rng: Generator) -> "_NoWorse":
+        return _NoWorse()
+
+
+class _NoWorse:
+    def __call__(self, current: float, least: float, share: float) -> float:
+        return current
+
+    def margins(self, stake: float, share: float, count: int) -> np.ndarray:
+        return np.zeros(count)

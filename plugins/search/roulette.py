@@ -26,24 +26,33 @@ class _Wheel:
         self._settings = settings
         self._rng = rng
         self._calls = np.ones(count)
-        self._successes = [1.0] * count
-        self._draws: list[int] = []
+        self._successes = np.ones(count)
+        self._limits = np.arange(1, count) / count
+        """A draw from 0 to 1 falls to the operator between two of these."""
+        self._draws_left = settings.period
+
+    def draw(self, count: int) -> np.ndarray:
+        if self._draws_left <= 0:
+            self._update()
+        self._draws_left -= count
+        return self._limits.searchsorted(self._rng.random(count))
+
+    def learn(self, tally: np.ndarray) -> None:
+        self._calls += tally.sum(axis=1)
+        self._successes += tally[:, vw.Outcome.IMPROVED] + tally[:, vw.Outcome.BEST]
 
     def choose(self) -> int:
-        if not self._draws:
-            self._spin()
-        return self._draws.pop()
+        return int(self.draw(1)[0])
 
     def reward(self, index: int, outcome: int) -> None:
-        if outcome >= vw.Outcome.IMPROVED:
-            self._successes[index] += 1
+        self._calls[index] += 1
+        self._successes[index] += outcome >= vw.Outcome.IMPROVED
 
-    def _spin(self) -> None:
+    def _update(self) -> None:
         settings = self._settings
-        count = len(self._calls)
-        rates = (np.array(self._successes) + 0.1) / (self._calls + 1)
-        shares = (1 - settings.floor) * rates / rates.sum() + settings.floor / count
-        draws = self._rng.choice(count, settings.period, p=shares)
-        self._calls = self._calls * settings.memory + np.bincount(draws, minlength=count)
-        self._successes = [successes * settings.memory for successes in self._successes]
-        self._draws = draws.tolist()
+        rates = (self._successes + 0.1) / (self._calls + 1)  # an operator without successes keeps some hope
+        shares = (1 - settings.floor) * rates / rates.sum() + settings.floor / len(rates)
+        self._limits = shares.cumsum()[:-1]
+        self._calls *= settings.memory
+        self._successes *= settings.memory
+        self._draws_left = settings.period

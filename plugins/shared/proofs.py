@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 import voltwing as vw
 
-from .reach import SLACK
+from ..reasons.reach import SLACK
 from .text import counted, figure
 
 Nodes = NDArray[np.int64]

@@ -1,4 +1,7 @@
-"""A built-in plugin may use only what is promised to everyone, so that an outside package can do all that it does."""
+"""A built-in plugin may use only what is promised to everyone, so that an outside package can do all that it does.
+
+The exceptions are what was once core's own: the evaluators with their rules, the reasons, and the test kit.
+"""
 
 import ast
 import re
@@ -10,6 +13,7 @@ import voltwing as vw
 
 TESTS = Path(__file__).parents[1]
 STRUCTS = {"tables": vw.kernels.Tables, "state": vw.kernels.DraftState}
+CLOSE_TO_CORE = "evaluators", "rules", "reasons", "testing"
 OWNERS = {"voltwing": "vw", "voltwing.kernels": "kernels", "voltwing.testing": "testing"}
 
 
@@ -39,7 +43,8 @@ def used(source):
 
 def test_no_built_in_uses_a_name_that_is_not_promised():
     allowed = promised()
-    files = sorted((TESTS.parent / "plugins").rglob("*.py"))
+    folders = [folder for folder in (TESTS.parent / "plugins").iterdir() if folder.name not in CLOSE_TO_CORE]
+    files = sorted(path for folder in folders for path in folder.rglob("*.py"))
     assert files and not {name: path.name for path in files for name in used(path.read_text()) if name not in allowed}
 
 

@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import numpy as np
@@ -71,3 +72,20 @@ def test_a_solver_for_swaps_refuses_the_variant():
 def test_the_power_halves_beyond_the_knee():
     curve = Tapered(power_kw=60, knee=0.7).curve_for(battery_kwh=10)
     assert (curve.kwh, curve.minutes) == (pytest.approx((0, 7, 8, 9, 10)), pytest.approx((0, 7, 9, 13, 21)))
+
+
+def test_the_evaluator_finds_the_best_of_all_plans():
+    nodes = [vw.Node("depot", "depot", 0, 0), *(vw.Node(name, x=x, y=y, weight_kg=2) for name, (x, y) in SPOTS.items())]
+    problem = vw.Problem(nodes, vw.Truck(count=2, speed_kmh=30, capacity_kg=6), objective="total_time")
+    plans = (
+        vw.Plan(vw.Tour(["depot", *part, "depot"]) for part in (order[:3], order[3:]))
+        for order in itertools.permutations(SPOTS)
+    )
+    result = vw.solve(problem, iterations=2000, evaluator="plain-tours")
+    assert result.plan.made_by["evaluator"] == "plain-tours"
+    assert result.objective == pytest.approx(min(vw.replay(problem, plan).objective for plan in plans))
+
+
+def test_the_evaluator_refuses_a_drone():
+    with pytest.raises(vw.UnsupportedError, match="plain-tours cannot honour a drone"):
+        vw.solve(vw.problem_from_dict(STOPS, "airfield"), evaluator="plain-tours")

@@ -11,7 +11,7 @@ from itertools import permutations, product
 
 import voltwing as vw
 
-from ...shared.reach import reach
+from ...reasons.reach import reach
 from ..multigraph import Path
 from .network import END, IDLE, START, Leg, Network, ends_and_customers
 

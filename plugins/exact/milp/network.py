@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 import voltwing as vw
 
-from ...shared.reach import Reach, reach
+from ...reasons.reach import Reach, reach
 from ..multigraph import Path, multigraph
 from .events import stay_min
 

@@ -63,7 +63,7 @@ class AdaptiveSearch:
         self.trial = Solution(self.work)
         self.spare = Solution(self.work)
         self.best = Best(run, self.work)
-        self.draft = vw.Draft(run.problem, run.rng, run=run)
+        self.draft = vw.Draft(run.problem, run.rng, run=run, evaluator="split")
         self.destroy = Wheel(run, "destroy", settings.destroy, settings.feasible_score)
         self.repair = Wheel(run, "repair", settings.repair, settings.feasible_score)
         self.threshold = find_rule("acceptance", settings.acceptance).start(self.draft, run.rng)

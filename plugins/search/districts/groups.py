@@ -17,7 +17,7 @@ SPARE_TRUCKS = 3
 
 
 @attrs.frozen(eq=False)
-class Route:
+class PricedTour:
     """A tour with its customers. Its cost is infinite if it may break a rule, as one of a start plan may."""
 
     tour: vw.Tour
@@ -30,7 +30,7 @@ class Route:
 class Group:
     """Some tours, the customers near them who are left out, and the trucks of each kind that they may use."""
 
-    routes: tuple[Route, ...]
+    routes: tuple[PricedTour, ...]
     left_out: Nodes
     trucks: Nodes
 
@@ -39,7 +39,7 @@ class Group:
         return np.concatenate([self.left_out, *(route.customers for route in self.routes)])
 
 
-def routes_of(problem: vw.Problem, tours: Iterable[vw.Tour], costs: Iterable[float]) -> list[Route]:
+def routes_of(problem: vw.Problem, tours: Iterable[vw.Tour], costs: Iterable[float]) -> list[PricedTour]:
     """Those of the tours that have a truck and a customer; a customer belongs to the first that names it."""
     kinds = {vehicle.name: kind for kind, vehicle in enumerate(problem.vehicles)}
     free = [vehicle.truck.count for vehicle in problem.vehicles]
@@ -53,14 +53,14 @@ def routes_of(problem: vw.Problem, tours: Iterable[vw.Tour], costs: Iterable[flo
         if customers and kind is not None and free[kind]:
             free[kind] -= 1
             taken.update(customers)
-            routes.append(Route(tour, kind, np.array(customers), cost))
+            routes.append(PricedTour(tour, kind, np.array(customers), cost))
     return routes
 
 
-class Board:
+class WholePlan:
     """All the tours, and who is left out."""
 
-    def __init__(self, atlas: Atlas, routes: Sequence[Route] = ()) -> None:
+    def __init__(self, atlas: Atlas, routes: Sequence[PricedTour] = ()) -> None:
         self.atlas = atlas
         self.problem = problem = atlas.problem
         self.skip_costs = np.array([np.nan if node.skip_cost is None else node.skip_cost for node in problem.nodes])
@@ -102,7 +102,7 @@ class Board:
         centres = self._centres()
         sizes = np.array([len(route.customers) for route in self.routes])
         free = np.argsort(-costs, kind="stable")
-        sets: list[tuple[list[Route], Nodes]] = []
+        sets: list[tuple[list[PricedTour], Nodes]] = []
         while len(free) and len(sets) < count:
             apart = np.linalg.norm(centres[free] - centres[free[0]], axis=1)
             order = np.argsort(apart * (0.5 + cheapness[free]) * rng.uniform(0.7, 1.3, len(free)), kind="stable")
@@ -115,10 +115,10 @@ class Board:
     def _centres(self) -> np.ndarray:
         return np.array([self.atlas.places[route.customers].mean(axis=0) for route in self.routes]).reshape(-1, 2)
 
-    def _count_kinds(self, routes: Sequence[Route]) -> Nodes:
+    def _count_kinds(self, routes: Sequence[PricedTour]) -> Nodes:
         return np.bincount(np.array([route.kind for route in routes], np.int64), minlength=len(self.problem.vehicles))
 
-    def _with_trucks(self, sets: list[tuple[list[Route], Nodes]], rng: np.random.Generator) -> list[Group]:
+    def _with_trucks(self, sets: list[tuple[list[PricedTour], Nodes]], rng: np.random.Generator) -> list[Group]:
         """Deal out the idle trucks, above all to where someone who must be served is not."""
         fleet = [min(vehicle.truck.count, len(self.problem.customers)) for vehicle in self.problem.vehicles]
         missing = np.array([np.isnan(self.skip_costs[left_out]).sum() for _, left_out in sets])

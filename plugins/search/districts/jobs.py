@@ -10,7 +10,6 @@ import numpy as np
 
 import voltwing as vw
 
-from ...shared.touches import with_best_charges, without_idle_stops
 from .atlas import Atlas, Nodes
 from .groups import Group, routes_of
 from .parts import part_of
@@ -34,7 +33,7 @@ class Area:
 
 
 @attrs.frozen(eq=False)
-class Job:
+class PartSearch:
     """A piece, and how to search it: through a `phase` of the cooling, for `iterations` or until the run's `ends_s`."""
 
     piece: Group | Area
@@ -52,17 +51,25 @@ class Done:
     iterations: int = 0
 
 
+@attrs.frozen
+class Method:
+    """How the default search would take a whole problem, and so takes each part."""
+
+    evaluator: str | type[vw.Evaluator] | None
+    construction_for: Callable[[vw.Problem], vw.Construction]
+    search_on: Callable[[vw.Run, vw.Draft], vw.Search]
+    acceptance: vw.Acceptance
+
+
 @attrs.define
-class Workshop:
-    """Does jobs for one run. `search_on` sets up the default search for a part's run and draft."""
+class Worker:
+    """Does jobs for one run."""
 
     run: vw.Run
     atlas: Atlas
-    search_on: Callable[[vw.Run, vw.Draft], vw.Search]
-    acceptance: vw.Acceptance
-    construction: vw.Construction
+    method: Method
 
-    def do(self, job: Job) -> Done:
+    def do(self, job: PartSearch) -> Done:
         if job.iterations != 0 and self.run.done:
             return Done()
         if isinstance(job.piece, Area):
@@ -73,12 +80,12 @@ class Workshop:
     def whole_draft(self) -> vw.Draft:
         """It begins with a first plan, which also tells the split what energy costs."""
         run = self.run
-        draft = vw.Draft(run.problem, run.rng, run=run)
+        draft = vw.Draft(run.problem, run.rng, run=run, evaluator=self.method.evaluator)
         if run.start:
             run.offer(run.start)
             draft.adopt(run.start)
         else:
-            self.search_on(run, draft).construct(self.construction)
+            self.method.search_on(run, draft).construct(self.method.construction_for(run.problem))
             run.operators.clear()
         run.offer(draft.plan())
         return draft
@@ -88,10 +95,10 @@ class Workshop:
         problem = self.run.problem
         trucks = np.array([min(2, vehicle.truck.count) for vehicle in problem.vehicles])
         group = Group((), problem.customers[:REHEARSED_CUSTOMERS], trucks)
-        self.do(Job(group, 0, iterations=REHEARSED_ITERATIONS))
+        self.do(PartSearch(group, 0, iterations=REHEARSED_ITERATIONS))
         self.run.operators.clear()
 
-    def _do_group(self, job: Job, group: Group) -> Done:
+    def _do_group(self, job: PartSearch, group: Group) -> Done:
         whole = self.run.problem
         is_unsettled = any(math.isinf(route.cost) for route in group.routes) or any(
             whole.nodes[customer].skip_cost is None for customer in group.left_out.tolist()
@@ -102,39 +109,39 @@ class Workshop:
             run, draft, search = self._set_up_group(job, group, allow_unserved=True)
         if draft.state.sharpness:
             draft.state.sharpness = round(np.interp(job.phase[1], (0, 1), (FIRST_SHARPNESS, LAST_SHARPNESS)))
-        plan = search.advance(self.acceptance, phase=job.phase)
+        plan = search.advance(self.method.acceptance, phase=job.phase)
         self._add_records(run)
         if job.phase[1] < 1 and draft.state.objective < math.inf and not self.run.done:
             plan = draft.plan()  # the cooling goes on from here, in other company
-        elif plan and job.iterations != 0 and not draft.keeps_sorties and len(run.problem.stations):
-            plan = vw.Plan(without_idle_stops(run.problem, with_best_charges(run.problem, t)) for t in plan.tours)
+        elif plan and job.iterations != 0:
+            for polished in draft.evaluator.polish(plan):
+                run.offer(polished)
+            plan = run.plan
         return Done(self._replayed(group, run.problem, plan) if plan else None, run.iterations)
 
-    def _do_area(self, job: Job, area: Area) -> Done:
+    def _do_area(self, job: PartSearch, area: Area) -> Done:
         run = self._run_of(job, self.run.problem, None)
         draft = self.whole_draft
         draft.set_order(0, area.order)
-        # The decoding between the passes must not leave the job in debt.
-        draft.state.credit = math.inf  # type: ignore[attr-defined]
-        search = self.search_on(run, draft)
-        plan = search.advance(self.acceptance, phase=job.phase, relaxed=area.relaxed, around=area.customers)
+        search = self.method.search_on(run, draft)
+        plan = search.advance(self.method.acceptance, phase=job.phase, relaxed=area.relaxed, around=area.customers)
         self._add_records(run)
         return Done(attrs.evolve(area, order=draft.orders[0], plan=plan), run.iterations)
 
-    def _set_up_group(self, job: Job, group: Group, allow_unserved: bool) -> tuple[vw.Run, vw.Draft, vw.Search]:
+    def _set_up_group(self, job: PartSearch, group: Group, allow_unserved: bool) -> tuple[vw.Run, vw.Draft, vw.Search]:
         gc.collect()  # a part refers to itself, so nothing else frees its matrices
         nodes = self._nodes(job, group, allow_unserved)
         part = part_of(self.run.problem, nodes, group.trucks, allow_unserved=allow_unserved)
         run = self._run_of(job, part, self._loads(group) if self.run.keep_trucks else None)
-        draft = vw.Draft(part, run.rng, run=run)
-        search = self.search_on(run, draft)
+        draft = vw.Draft(part, run.rng, run=run, evaluator=self.method.evaluator)
+        search = self.method.search_on(run, draft)
         if group.routes:
             draft.adopt(vw.Plan(route.tour for route in group.routes))
         else:
-            search.construct(self.construction)
+            search.construct(self.method.construction_for(run.problem))
         return run, draft, search
 
-    def _run_of(self, job: Job, problem: vw.Problem, loads: vw.Plan | None) -> vw.Run:
+    def _run_of(self, job: PartSearch, problem: vw.Problem, loads: vw.Plan | None) -> vw.Run:
         outer = self.run
         seconds = max(0.0, job.ends_s - outer.seconds)
         run = vw.Run(
@@ -158,7 +165,7 @@ class Workshop:
             if any(stop.node in names for stop in tour.stops) or any(s.customer in names for s in tour.sorties)
         )
 
-    def _nodes(self, job: Job, group: Group, is_hard: bool) -> np.ndarray:
+    def _nodes(self, job: PartSearch, group: Group, is_hard: bool) -> np.ndarray:
         whole = self.run.problem
         customers = group.customers
         vehicles = [vehicle for vehicle, count in zip(whole.vehicles, group.trucks, strict=True) if count]
@@ -184,6 +191,10 @@ class Workshop:
         return Group(tuple(routes), left_out, old.trucks)
 
     def _add_records(self, inner: vw.Run) -> None:
+        if inner.iterations and self.run.iterations and self.run.evaluator not in (None, inner.evaluator):
+            note = "The districts had different evaluators, as each has features of its own."
+            self.run.notes += [note] * (note not in self.run.notes)
+        self.run.evaluator = inner.evaluator
         kept = {(record.kind, record.name): record for record in self.run.operators}
         for record in inner.operators:
             if (total := kept.get((record.kind, record.name))) is None:

@@ -11,8 +11,7 @@ import numpy as np
 
 import voltwing as vw
 
-from ..polish import polish
-from ..stages import MILD
+from ..schedule import MILD
 from .atlas import Atlas, Nodes
 from .cutting import compact_sets
 from .jobs import Area
@@ -56,7 +55,8 @@ class OneTour:
             self.draft.adopt(run.plan)
             self._pass((MILD, 1.0), (1 - share) * budget)
             self._finish(turn, share * budget)
-        polish(run)
+        for polished in self.draft.evaluator.polish(run.plan):
+            run.offer(polished)
         return True
 
     def _pass(self, phase: Phase, budget: float) -> None:

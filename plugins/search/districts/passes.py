@@ -12,8 +12,9 @@ import numpy as np
 
 import voltwing as vw
 
+from ..schedule import HOT, MILD, WARM
 from .first import first_districts
-from .groups import Board, Group, Route, routes_of
+from .groups import Group, PricedTour, WholePlan, routes_of
 from .rounds import LEAST_EFFORT, MOST_PASSES, Phase, Rounds
 from .scope import LARGEST_PART, fits_whole
 
@@ -22,10 +23,6 @@ GROUP_TOURS = 4
 """A group has about so many customers, or more if they would make fewer tours than this."""
 FIRST_CUSTOMERS = 100
 """The size of a first district where tours add up: insertion into many tours at once tangles them."""
-HOT = 0.0
-WARM = 0.4
-MILD = 0.65
-"""Phases of a cooling: at the second a plan keeps its broad shape, at the third nearly all."""
 RELIEF = 0.25
 """The share of the budget that goes to the dearest tours, where only they count."""
 MOST_ATTEMPTS = 50
@@ -38,8 +35,8 @@ class Passes:
     """The stages of one run."""
 
     rounds: Rounds
-    board: Board
-    _best: Sequence[Route] = ()
+    whole: WholePlan
+    _best: Sequence[PricedTour] = ()
     _best_rank: tuple[int, float, float] | None = None
     _is_offered: bool = True
 
@@ -72,11 +69,11 @@ class Passes:
             replayed = vw.replay(problem, run.start)
             costs = [math.fsum(schedule.costs.values()) for schedule in replayed.schedules]
             known = costs if replayed.feasible else [math.inf] * len(run.start.tours)
-            self.board = Board(self.board.atlas, routes_of(problem, run.start.tours, known))
+            self.whole = WholePlan(self.whole.atlas, routes_of(problem, run.start.tours, known))
             groups = [] if replayed.feasible else self._all_groups()
         else:
             size = GROUP_CUSTOMERS if problem.goal.worst_tour else min(GROUP_CUSTOMERS, FIRST_CUSTOMERS)
-            groups = first_districts(self.board.atlas, size, run.rng)
+            groups = first_districts(self.whole.atlas, size, run.rng)
         for old, new in self.rounds.build(groups):
             self._take(old, new, must_gain=True)
         self._note()
@@ -87,7 +84,7 @@ class Passes:
         rounds = self.rounds
         may_give_up = fits_whole(run.problem) or run.problem.allow_unserved
         for attempt in range(1, MOST_ATTEMPTS + 1):
-            groups = [group for group in self._all_groups() if self.board.rank(group)[0] and group.trucks.any()]
+            groups = [group for group in self._all_groups() if self.whole.rank(group)[0] and group.trucks.any()]
             if not groups or rounds.left <= 0 or run.done or (may_give_up and run.share >= GIVE_UP):
                 return
             each = rounds.budget_for(attempt * self._group_size * (2 if rounds.is_timed else 0.5))
@@ -111,7 +108,7 @@ class Passes:
         budget = rounds.budget_for(2 * LEAST_EFFORT * size)
         if self._is_relieved and math.isfinite(left) and self._best_rank:
             budget = max(budget, left / MOST_PASSES)
-            groups = self.board.dearest_groups(rounds.crew.size, int(size), self.run.rng)
+            groups = self.whole.dearest_groups(rounds.crew.size, int(size), self.run.rng)
             self._pass(groups, (MILD, 1.0), left if left < 1.5 * budget else budget)
         else:
             groups = self._all_groups()
@@ -119,20 +116,20 @@ class Passes:
 
     @property
     def _is_relieved(self) -> bool:
-        return self.run.problem.goal.worst_tour and len(self.board.routes) > 2
+        return self.run.problem.goal.worst_tour and len(self.whole.routes) > 2
 
     @property
     def _group_size(self) -> float:
         customers = len(self.run.problem.customers)
-        size = max(GROUP_CUSTOMERS, GROUP_TOURS * customers / max(1, len(self.board.routes)))
+        size = max(GROUP_CUSTOMERS, GROUP_TOURS * customers / max(1, len(self.whole.routes)))
         return min(size, LARGEST_PART, customers / self.run.workers)
 
     def _all_groups(self) -> list[Group]:
         workers = self.run.workers
         count = workers * max(1, round(len(self.run.problem.customers) / self._group_size / workers))
-        if self.board.routes:
-            count = min(count, max(1, len(self.board.routes) // 2))
-        return self.board.all_groups(count, self.run.rng)
+        if self.whole.routes:
+            count = min(count, max(1, len(self.whole.routes) // 2))
+        return self.whole.all_groups(count, self.run.rng)
 
     def _pass(self, groups: list[Group], phase: Phase, budget: float) -> None:
         """While the plan cools a group may get dearer; the last cooling must gain."""
@@ -142,17 +139,17 @@ class Passes:
 
     def _take(self, old: Group, new: Group | None, must_gain: bool) -> None:
         if new is not None:
-            before = self.board.rank(old)
-            after = self.board.rank(new)
+            before = self.whole.rank(old)
+            after = self.whole.rank(new)
             if math.isinf(before[1]) or (after <= before if must_gain else after[0] <= before[0]):
-                self.board.replace(old, new)
+                self.whole.replace(old, new)
 
     def _note(self) -> None:
         """Keep the plan as it stands if it is the best so far; it is replayed whole only at the end."""
-        missing, objective, _ = rank = self.board.rank()
+        missing, objective, _ = rank = self.whole.rank()
         is_plan = math.isfinite(objective) and (self.run.problem.allow_unserved or not missing)
         if is_plan and (self._best_rank is None or rank < self._best_rank):
-            self._best = tuple(self.board.routes)
+            self._best = tuple(self.whole.routes)
             self._best_rank = rank
             self._is_offered = False
             self.run.record(objective, missing)

@@ -11,7 +11,7 @@ import numpy as np
 import voltwing as vw
 
 from .groups import Group
-from .jobs import Area, Job
+from .jobs import Area, PartSearch
 
 LEAST_EFFORT = 6
 """With so many iterations for each customer there is one pass; with four times as many, two."""
@@ -59,7 +59,7 @@ class Rounds:
         """Each group with a first plan for it, whatever the budget."""
         while groups:
             count = self.crew.size
-            done = self.crew.map([Job(group, self._seed()) for group in groups[:count]])
+            done = self.crew.map([PartSearch(group, self._seed()) for group in groups[:count]])
             yield from zip(groups, (each.piece for each in done), strict=False)
             groups = groups[count:]
 
@@ -74,7 +74,9 @@ class Rounds:
             allowed = (ends - self._spent) * sizes[0] / sum(sizes)
             iterations = None if self.is_timed else math.ceil(allowed)
             ends_s = run.seconds + allowed if self.is_timed else math.inf
-            done = self.crew.map([Job(piece, self._seed(), phase, iterations, ends_s) for piece in pieces[:count]])
+            done = self.crew.map(
+                [PartSearch(piece, self._seed(), phase, iterations, ends_s) for piece in pieces[:count]]
+            )
             run.tick(done[0].iterations if iterations is None or run.done else iterations)
             yield from zip(pieces, (each.piece for each in done), strict=False)
             del pieces[:count]

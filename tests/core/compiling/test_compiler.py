@@ -70,6 +70,25 @@ print(draft.state.slots["forward"][0, 3])
         return float(done.stdout), "Compiling" in done.stderr
 
     assert [run(), run()] == [(4, True), (4, False)]
-    (callee,) = tmp_path.glob("*.splitting.split-*")
+    (callee,) = tmp_path.glob("*.split.split-*")
     shutil.rmtree(callee)
     assert [run(), run()] == [(4, True), (4, False)]
+
+
+def test_python_can_call_a_cached_kernel_that_only_kernels_have_called(tmp_path):
+    (tmp_path / "ramps.py").write_text(
+        "import numpy\n"
+        "from voltwing.kernels import kernel\n"
+        "@kernel\n"
+        "def ramp(count): return numpy.arange(count) / 2\n"
+        "@kernel\n"
+        "def total(count): return ramp(count).sum()\n"
+    )
+    environment = os.environ | {"VOLTWING_CACHE_DIR": str(tmp_path / "cache")}
+
+    def printed(call):
+        command = [sys.executable, "-c", f"import ramps; print(ramps.{call})"]
+        return subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True).stdout
+
+    assert printed("total(3)") == "1.5\n"
+    assert printed("ramp(3).tolist()") == printed("ramp(3).tolist()") == "[0.0, 0.5, 1.0]\n"

@@ -8,7 +8,7 @@ from tiny import tiny_problem
 
 import voltwing as vw
 from voltwing_plugins.exact.multigraph import multigraph
-from voltwing_plugins.shared.reach import reach
+from voltwing_plugins.reasons.reach import reach
 
 
 def swap_problem(seed, customers=3, stations=2):

@@ -155,3 +155,8 @@ def test_a_rule_of_the_wrong_kind_is_named(problem):
         vw.solve(problem, iterations=5, acceptance=lambda current, least, share: current)
     with pytest.raises(vw.PluginError, match="the selection beyond chose"):
         vw.solve(problem, iterations=5, selection=Beyond, destroy=["random", "string"])
+
+
+def test_a_long_tour_with_a_small_battery_keeps_improving():
+    problem = generate(400, seed=3, stations=30, side_km=40, overrides={"truck": {"battery_kwh": 4}})
+    assert vw.solve(problem, iterations=3000).history[-1].iteration > 2000

@@ -153,3 +153,11 @@ def test_a_tight_problem_of_the_papers_gets_a_plan():
     problem = day([at("hub", 0, kind="station"), *spokes], truck, chargers={"default": {"type": "full", "time_min": 1}})
     assert problem.is_basic
     assert solved(problem, 300).objective == pytest.approx(25 * 20 + 24)
+
+
+def test_under_a_shift_the_van_waits_at_a_station_while_the_drone_serves():
+    """Without loops, the station at the gate is the only other stop for the sortie."""
+    nodes = [at("gate", 0, kind="station"), at("farm", 8, service_min=20)]
+    truck = {"battery_kwh": 9, "consumption_kwh_per_km": 0.1, "end_min": 480}
+    problem = day(nodes, truck, drone={"speed_kmh": 120}, chargers={"default": {"type": "linear", "power_kw": 22}})
+    assert solved(problem, 3000).objective == pytest.approx(8)

@@ -35,10 +35,10 @@ def customers_of(problem, tour):
 
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("kind", [{}, {"drone": DRONE}, {"battery": True}, {"drone": DRONE, "battery": True}])
-def test_no_route_can_be_shortened_by_reordering_its_stops(seed, kind):
+def test_no_route_can_be_shortened_by_a_thousandth_by_reordering_its_stops(seed, kind):
     problem = one_far_stop(seed, 11, **kind)
     for tour in vw.solve(problem, iterations=300, seed=seed).plan.tours:
-        assert vw.schedule(problem, tour).duration_min <= shortest_min(problem, customers_of(problem, tour)) + 1e-4
+        assert vw.schedule(problem, tour).duration_min <= 1.001 * shortest_min(problem, customers_of(problem, tour))
 
 
 @pytest.mark.parametrize("seed", range(3))

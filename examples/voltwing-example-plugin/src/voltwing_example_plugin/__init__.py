@@ -18,6 +18,13 @@ def voltwing_repair_operators() -> "list[vw.Repair]":
 
 
 @vw.hookimpl
+def voltwing_evaluators() -> "list[type[vw.Evaluator]]":
+    from .plain_tours import PlainTours
+
+    return [PlainTours]
+
+
+@vw.hookimpl
 def voltwing_chargers() -> "list[type[vw.Charger]]":
     from .tapered import Tapered
 

@@ -1,16 +1,9 @@
-import numpy as np
-
-import voltwing as vw
-from voltwing.kernels import NONE, DraftState, best_insertion, insert, kernel
+from voltwing.kernels import NONE, DraftState, best_insertion, insert, operator
 
 
-def farthest_first(draft: vw.Draft, rng: np.random.Generator) -> None:
+@operator
+def farthest_first(state: DraftState) -> None:
     """Insert the customers farthest from the depot first, as they decide the shape of the tour."""
-    _insert_farthest_first(draft.state)
-
-
-@kernel
-def _insert_farthest_first(state: DraftState) -> None:
     minutes = state.tables.truck_min[state.tables.depot]
     while state.unserved_count:
         farthest = state.unserved[0]

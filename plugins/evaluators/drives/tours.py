@@ -1,0 +1,215 @@
+"""Bringing a tour's prices and labels up to date with its order."""
+
+from math import inf
+
+import numpy as np
+
+from voltwing.kernels import NONE, SLACK, Floats, Records, evaluating, implements
+from voltwing.kernels.dice import scramble
+from voltwing.kernels.editing import is_in_use
+from voltwing.kernels.rules import BEGIN, DRIVE, SERVE, breaks_a_rule
+
+from ...rules.clock import Ahead, at_the_end, before_task, before_window, note_ahead, serve
+from ...rules.compiled import Record, compiled, inline, signed, unsigned
+from ...rules.kinds import vehicle_at
+from ...rules.legs import drive
+from ...rules.load import amount_of, is_too_much, overload_kg
+from ...rules.vehicle import VehicleTables
+from .state import DrivesState
+
+
+@implements(evaluating.blank_slot, DrivesState)
+@inline
+def _blank_slot(state: DrivesState, place: int, node: int) -> None:
+    slot = state.piece[place]
+    slot.node = node
+    slot.price = slot.minutes = slot.kwh = 0.0
+
+
+@implements(evaluating.order_changed, DrivesState)
+@inline
+def _make_stale(state: DrivesState, tour: int, first: int, last: int) -> None:
+    for place in range(first, last + 1):
+        state.slots[tour, place].target = NONE
+    state.summaries[tour].is_stale = True
+    state.edition += 1
+
+
+@inline
+def is_passed_over(slot: Record) -> bool:
+    """Whether a slot is a station's. Its price makes any insertion behind it infinitely dear, so no scan need ask."""
+    return slot.price == -inf
+
+
+@inline
+def fresh(state: DrivesState, tour: int) -> Record:
+    """A tour's summary, with its slots up to date."""
+    if state.summaries[tour].is_stale:
+        refresh(state, tour)
+    return state.summaries[tour]
+
+
+@compiled
+def refresh(state: DrivesState, tour: int) -> None:
+    kind = state.fleet.kind[tour]
+    vehicle = vehicle_at(state, kind)
+    about = state.legs.kinds[kind]
+    summary = state.summaries[tour]
+    slots = state.slots[tour, : state.length[tour]]
+    price, service_min, is_admitted = _look_up_legs(state, vehicle, about, slots, summary)
+    is_feasible = is_admitted and not overload_kg(vehicle, state.load[tour])
+    if state.is_timed:
+        is_feasible &= _time(vehicle, slots, summary)
+    if len(vehicle.measure_limit):
+        is_feasible &= _measure_load(vehicle, slots, state.amounts[tour])
+    if state.kinds.rules.size:
+        is_feasible &= keeps_the_rules(state, kind, slots, NONE, NONE)
+    if state.has_battery:
+        _add_up_energy(state, kind, slots, summary)
+    summary.variable = about.rate * price + vehicle.per_min * (service_min + summary.waiting)
+    summary.cost = summary.entry = 0.0
+    if summary.customers:
+        summary.cost = vehicle.per_tour + summary.variable if is_feasible else inf
+    else:
+        summary.entry = vehicle.per_tour + summary.variable
+    summary.room_kg = vehicle.capacity_kg - state.load[tour] + SLACK
+    summary.most_room_kg = about.largest_kg - state.load[tour] + SLACK if is_in_use(state, tour) else -inf
+    summary.is_stale = False
+
+
+@inline
+def _look_up_legs(
+    state: DrivesState, vehicle: VehicleTables, about: Record, slots: Records, summary: Record
+) -> tuple[float, float, bool]:
+    """Return the legs' price, the minutes of service, and whether the truck may come to every customer.
+
+    Only the legs that are new are looked up, as a matrix is seldom in the processor's cache.
+    """
+    legs = state.legs
+    price = service_min = 0.0
+    is_admitted = True
+    customers = -1  # the first depot is none
+    target = about.end
+    for place in range(len(slots) - 2, -1, -1):
+        slot = slots[place]
+        node = unsigned(slot.node)
+        if vehicle.is_station[node]:
+            slot.target = 0
+            slot.price = -inf
+            continue
+        if slot.target != target:
+            slot.target = target
+            slot.price = legs.price[about.matrix, node, target]
+            if state.is_timed:
+                slot.minutes = legs.minutes[about.matrix, node, target]
+            if state.has_battery:
+                slot.kwh = legs.kwh[about.matrix, node, target]
+        price += slot.price
+        service_min += vehicle.service_min[node]
+        is_admitted &= vehicle.admitted[node]
+        customers += 1
+        target = slot.node
+    summary.customers = customers
+    return price, service_min, is_admitted
+
+
+@inline
+def _time(vehicle: VehicleTables, slots: Records, summary: Record) -> bool:
+    """Fill in the clock's labels both ways, and return whether the tour is in time."""
+    clock = vehicle.start_min
+    late_min = 0.0
+    for place in range(len(slots) - 1):
+        slot = slots[place]
+        node = unsigned(slot.node)
+        start, late = serve(clock, vehicle.earliest_min[node], vehicle.latest_min[node])
+        late_min += late
+        slot.leaves = start + vehicle.service_min[node]
+        clock = slot.leaves + slot.minutes
+    ahead = at_the_end(vehicle.end_min)
+    note_ahead(slots[len(slots) - 1], ahead)
+    for place in range(len(slots) - 2, -1, -1):
+        slot = slots[place]
+        ahead = before_stop(vehicle, ahead, unsigned(slot.node), slot.minutes)
+        note_ahead(slot, ahead)
+    summary.busy = ahead.tail
+    summary.waiting = max(0.0, ahead.earliest_end - vehicle.start_min - ahead.tail) if ahead.tail < inf else 0.0
+    return late_min == 0 and clock <= vehicle.end_min + SLACK
+
+
+@inline
+def before_stop(vehicle: VehicleTables, ahead: Ahead, node: int, leg_min: float) -> Ahead:
+    """The clock backwards over a stop, and the leg that leaves it."""
+    ahead = before_task(ahead, vehicle.service_min[node] + leg_min)
+    return before_window(ahead, vehicle.earliest_min[node], vehicle.latest_min[node])
+
+
+@inline
+def _measure_load(vehicle: VehicleTables, slots: Records, amounts: Floats) -> bool:
+    fits = True
+    for measure in range(len(vehicle.measure_limit)):
+        amount = 0.0
+        for place in range(1, len(slots) - 1):
+            amount += amount_of(vehicle, measure, unsigned(slots[place].node), False)
+        amounts[measure] = amount
+        fits &= not is_too_much(vehicle, measure, amount)
+    return fits
+
+
+@compiled
+def keeps_the_rules(state: DrivesState, kind: int, slots: Records, customer: int, place: int) -> bool:
+    """Whether a tour keeps its kind's further rules, with a `customer` at a `place` unless those are NONE."""
+    vehicle = vehicle_at(state, kind)
+    rules = state.kinds.rules[kind]
+    here = vehicle.start
+    clock = vehicle.start_min
+    is_broken = breaks_a_rule(rules, BEGIN, here, here, clock)
+    for at in range(1, len(slots)):
+        last = vehicle.end if at == len(slots) - 1 else slots[at].node
+        for node in (customer if at == place else NONE, signed(last)):
+            if node != NONE:
+                clock += drive(vehicle, here, node)[0]
+                is_broken |= breaks_a_rule(rules, DRIVE, here, node, clock)
+                clock = serve(clock, vehicle.earliest_min[node], inf)[0] + vehicle.service_min[node]
+                is_broken |= breaks_a_rule(rules, SERVE, node, node, clock)
+                here = node
+    return not is_broken
+
+
+@inline
+def _add_up_energy(state: DrivesState, kind: int, slots: Records, summary: Record) -> None:
+    kwh = 0.0
+    key = scramble(np.uint64(kind))
+    for place in range(len(slots) - 1):
+        slot = slots[place]
+        if not is_passed_over(slot):
+            kwh += slot.kwh
+            key += leg_key(slot.node, slot.target)
+    summary.kwh = kwh
+    summary.key = key
+    summary.extra = least_extra(state, kind, kwh) if summary.customers else 0.0
+    summary.has_stations_chosen = summary.customers == 0
+
+
+@inline
+def leg_key(origin: int, target: int) -> np.uint64:
+    """The keys of a tour's legs add up to its own, so that an insertion changes it in constant time."""
+    return scramble(np.uint64((origin + 1) << 20 | target))
+
+
+@inline
+def lacking_kwh(vehicle: VehicleTables, kwh: float) -> float:
+    """What must be charged on a tour that uses so much."""
+    return max(0.0, kwh - (vehicle.start_kwh - vehicle.reserve_kwh))
+
+
+@inline
+def least_charging_min(state: DrivesState, kind: int, kwh: float) -> float:
+    return state.route.quickest[kind] * lacking_kwh(vehicle_at(state, kind), kwh)
+
+
+@inline
+def least_extra(state: DrivesState, kind: int, kwh: float) -> float:
+    """The least that stations add to a tour's cost. With windows it may be nothing, as the truck might have waited."""
+    if state.has_windows:
+        return 0.0
+    return vehicle_at(state, kind).per_min * least_charging_min(state, kind, kwh)

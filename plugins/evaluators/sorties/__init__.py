@@ -1,0 +1,9 @@
+"""The evaluator of any problem: a tour is a list of tasks, and a customer gets its sortie when it is inserted.
+
+A task is a drive, a service or charge, a launch or a retrieve. `listing` turns an order into tasks, `timing` plays them
+through by the rules, and `amounts` chooses what they charge; only these three decide what is feasible.
+
+`slack` says what room the tasks leave. From that `driving`, `flying` and `crossing` estimate what a change costs, and
+`placing` tries the `shortlist` of the cheapest insertions. `stations` and `mending` keep tours feasible, `refitting`
+gives them cheaper trucks, and `judging` adds them up to their `value`. `leanings` vary the repairs.
+"""

@@ -1,0 +1,238 @@
+"""What it costs the truck to stop at a further customer, from the slack on both sides of each drive."""
+
+from math import inf
+from typing import NamedTuple
+
+from voltwing.kernels import NONE, SLACK, Records
+from voltwing.kernels.rules import DRIVE, RETRIEVE, SEND
+
+from ...rules.clock import join
+from ...rules.compiled import Record, compiled, inline
+from ...rules.legs import drive, may_launch, sortie
+from ...rules.vehicle import VehicleTables
+from .shortlist import SLACK_BIAS, Request, Target, cost_of_energy, cost_of_lateness, offer
+from .state import SortiesState
+from .value import growth
+
+PLAINLY, WITH_LAUNCH, WITH_LANDING = range(3)
+"""The ways to make a detour: the new stop may take over a launch before it, or a landing after it."""
+
+
+class Detour(NamedTuple):
+    """The drive that is the task `at`, by way of a customer: its two legs, and the money and energy that they add."""
+
+    customer: int
+    at: int
+    into: float
+    out: float
+    money: float
+    kwh: float
+
+
+class Effect(NamedTuple):
+    """What a way to make a detour does: when service starts, when the tour ends, how much later than allowed anything
+    happens, how much longer the truck is busy and a drone away, and the money and energy that the drone adds."""
+
+    start: float
+    end: float
+    late: float
+    busier: float
+    aloft: float
+    money: float
+    kwh: float
+
+
+@compiled
+def offer_stops(
+    state: SortiesState, vehicle: VehicleTables, tasks: Records, summary: Record, target: Target, request: Request
+) -> None:
+    """List the drives of a tour that could make a stop at the customer."""
+    customer = request.customer
+    closes = vehicle.latest_min[customer] + SLACK + request.most_late
+    first_done = vehicle.earliest_min[customer] + vehicle.service_min[customer] - SLACK - request.most_late
+    truck_min = vehicle.truck_min
+    longest = 2 * request.radius
+    for at in range(1, summary.count):
+        task = tasks[at]
+        if task.verb != DRIVE:
+            continue
+        before = tasks[at - 1]
+        after = tasks[at + 1]
+        # These tests turn most drives away. They allow for a launch or a retrieve that moves to the new stop.
+        if before.early - before.minutes > closes or after.latest + after.minutes < first_done:
+            continue
+        if (
+            task.stop != NONE
+            and truck_min[before.stop, customer] + truck_min[customer, task.stop] > task.minutes + longest
+        ):
+            continue
+        if task.place < request.scope.first or before.place >= request.scope.last:
+            continue
+        if request.avoid != NONE and (before.stop == request.avoid or task.stop == request.avoid):
+            continue
+        _offer_detour(state, vehicle, tasks, summary, target, request, at)
+
+
+@inline
+def _offer_detour(
+    state: SortiesState,
+    vehicle: VehicleTables,
+    tasks: Records,
+    summary: Record,
+    target: Target,
+    request: Request,
+    at: int,
+) -> None:
+    customer = request.customer
+    before = tasks[at - 1]
+    task = tasks[at]
+    into, into_kwh, into_km = drive(vehicle, before.stop, customer)
+    out, out_kwh, out_km = drive(vehicle, customer, task.stop)
+    if into + out == inf:  # stations may bridge the gap
+        if state.near_stations.shape[1] == 0:
+            return
+        into = into if into < inf else state.road_min[before.stop, customer]
+        out = out if out < inf else state.road_min[customer, task.stop]
+    money = target.entry + vehicle.per_km * (into_km + out_km - task.km)
+    busier = into + vehicle.service_min[customer] + out - task.minutes
+    least_later = busier + min(0.0, before.early + before.warp + task.tail - summary.least_end)
+    least = growth(state, summary.cost, money + vehicle.per_min * least_later) + target.fine
+    leeway = (
+        state.unit_cost * state.leanings.aloft_bias if vehicle.drones else 0.0
+    )  # what a shorter sortie may make up for
+    if least + state.work_weight * vehicle.per_min * busier >= state.shortlist.bound + leeway:
+        return
+    detour = Detour(customer, at, into, out, money, into_kwh + out_kwh - task.kwh)
+    has_drone = vehicle.drones > 0 and vehicle.rendezvous[customer]
+    for way in range(PLAINLY, (WITH_LANDING if has_drone else PLAINLY) + 1):
+        if way == PLAINLY:
+            effect = _plainly(vehicle, tasks, detour)
+        elif way == WITH_LAUNCH and before.verb == SEND and not before.is_loop:
+            effect = _with_launch(vehicle, tasks, detour)
+        elif way == WITH_LANDING and tasks[at + 1].verb == RETRIEVE and not tasks[at + 1].is_loop:
+            effect = _with_landing(vehicle, tasks, detour)
+        else:
+            continue
+        if effect.late > request.most_late + SLACK:
+            continue
+        bias = SLACK_BIAS * effect.busier + state.leanings.aloft_bias * min(0.0, effect.aloft)
+        bias *= vehicle.per_delay_min * state.tour_weight
+        cost = _cost(state, vehicle, tasks, summary, detour, effect) + target.fine + bias
+        if cost < state.shortlist.bound:
+            option = offer(state, request, cost, bias, target, task.place)
+            if way == WITH_LAUNCH:
+                option.takes_launch = before.node
+                option.rank = at - 0.5 if vehicle.free_order else at - 1.5
+            elif way == WITH_LANDING:
+                option.takes_landing = tasks[at + 1].node
+                option.rank = at + 0.5 if vehicle.free_order else at + 1.5
+
+
+@inline
+def _cost(
+    state: SortiesState, vehicle: VehicleTables, tasks: Records, summary: Record, detour: Detour, effect: Effect
+) -> float:
+    """What the value grows by."""
+    task = tasks[detour.at]
+    later = effect.end + task.warp - summary.least_end
+    more = detour.money + effect.money + vehicle.per_min * later
+    more += cost_of_energy(state, vehicle, summary, task, detour.customer, detour.kwh + effect.kwh)
+    if vehicle.per_latency_min:
+        following = summary.customers * (summary.count - detour.at - 2) / max(1, summary.count - 3)
+        more += vehicle.per_latency_min * (effect.start - vehicle.fleet_start_min + following * later)
+    if more == inf:
+        return inf
+    work = state.work_weight * vehicle.per_min * effect.busier
+    return growth(state, summary.cost, more) + work + cost_of_lateness(state, effect.late)
+
+
+@inline
+def _impossible() -> Effect:
+    return Effect(0.0, 0.0, inf, 0.0, 0.0, 0.0, 0.0)
+
+
+@inline
+def _plainly(vehicle: VehicleTables, tasks: Records, detour: Detour) -> Effect:
+    """The truck serves the customer, and every drone flies as before."""
+    task = tasks[detour.at]
+    after = tasks[detour.at + 1]
+    customer = detour.customer
+    busier = detour.into + vehicle.service_min[customer] + detour.out - task.minutes
+    if busier > task.stretch + SLACK:
+        return _impossible()
+    start = max(tasks[detour.at - 1].early + detour.into, vehicle.earliest_min[customer])
+    ready = start + vehicle.service_min[customer] + detour.out
+    end, late = join(ready, after)
+    return Effect(start, max(end, task.over), max(late, start - vehicle.latest_min[customer]), busier, 0.0, 0.0, 0.0)
+
+
+@compiled
+def _with_launch(vehicle: VehicleTables, tasks: Records, detour: Detour) -> Effect:
+    """The last drone that left before the drive leaves from the new stop instead: if it may, before the service."""
+    customer = detour.customer
+    task = tasks[detour.at]
+    launch = tasks[detour.at - 1]
+    retrieve = tasks[launch.partner]
+    after = tasks[detour.at + 1]
+    if not may_launch(vehicle, customer, launch.node):
+        return _impossible()
+    flight, kwh, most_aloft = sortie(vehicle, customer, launch.node, retrieve.stop)
+    handling = vehicle.launch_min[customer]
+    service = vehicle.service_min[customer]
+    arrival = tasks[detour.at - 2].early + detour.into
+    start = max(arrival + handling * vehicle.free_order, vehicle.earliest_min[customer])
+    left = arrival + handling if vehicle.free_order else start + service + handling
+    ready = max(left, start + service) + detour.out
+    aloft = ready - left + retrieve.busy - retrieve.minutes - task.busy
+    if flight == inf or aloft > most_aloft + SLACK:
+        return _impossible()
+    reached = left + vehicle.drone_min[customer, launch.node]
+    back = left + flight + max(0.0, vehicle.earliest_min[launch.node] - reached)
+    late = max(start - vehicle.latest_min[customer], reached - vehicle.latest_min[launch.node] - launch.late)
+    truck_end, truck_late = join(ready, after)
+    drone_end, drone_late = join(back - launch.late, retrieve)
+    others = task.over_without if task.over_by == detour.at - 1 else task.over
+    return Effect(
+        start,
+        max(truck_end, drone_end, others),
+        max(late, truck_late, drone_late),
+        detour.into + service + detour.out - task.minutes + handling - launch.minutes,
+        max(flight, aloft) - (retrieve.early - retrieve.minutes - launch.early),
+        vehicle.per_flight_min * (flight - launch.flight),
+        kwh - launch.kwh - retrieve.kwh,
+    )
+
+
+@compiled
+def _with_landing(vehicle: VehicleTables, tasks: Records, detour: Detour) -> Effect:
+    """The first drone that landed after the drive lands at the new stop instead: if it may, after the service."""
+    customer = detour.customer
+    before = tasks[detour.at - 1]
+    task = tasks[detour.at]
+    retrieve = tasks[detour.at + 1]
+    launch = tasks[retrieve.partner]
+    after = tasks[detour.at + 2]
+    flight, kwh, most_aloft = sortie(vehicle, launch.stop, launch.node, customer)
+    service = vehicle.service_min[customer]
+    aloft = before.busy - launch.busy + detour.into + service * vehicle.free_order
+    if flight == inf or aloft > most_aloft + SLACK:
+        return _impossible()
+    back = launch.early_back - launch.flight + flight
+    arrival = before.early + detour.into
+    if vehicle.free_order:
+        start = max(arrival, vehicle.earliest_min[customer])
+        leaves = max(start + service, back) + retrieve.minutes
+    else:
+        start = max(max(arrival, back) + retrieve.minutes, vehicle.earliest_min[customer])
+        leaves = start + service
+    end, late = join(leaves + detour.out, after)
+    others = task.over_without if task.over_by == retrieve.partner else task.over
+    return Effect(
+        start,
+        max(end, others),
+        max(late, start - vehicle.latest_min[customer]),
+        detour.into + service + detour.out - task.minutes,
+        max(flight, aloft) - (retrieve.early - retrieve.minutes - launch.early),
+        vehicle.per_flight_min * (flight - launch.flight),
+        kwh - launch.kwh - retrieve.kwh,
+    )

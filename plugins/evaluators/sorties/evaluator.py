@@ -1,0 +1,144 @@
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+
+import numpy as np
+
+import voltwing as vw
+from voltwing.kernels import FLOWN, LAND, LAUNCH, LOOPED, NONE, Ints, Records
+from voltwing.kernels.editing import give_kind
+
+from ...shared.retiming import best_amounts
+from . import crossing, placing  # noqa: F401  (they implement the generic kernels)
+from .judging import FIRST_FINE
+from .listing import refresh
+from .state import SortiesState
+from .tours import to_slots, tour_of_tasks
+
+WORK_WEIGHT = 0.2
+"""Waiting for windows hides how well a tour is driven, so the time that it works counts by this share more."""
+MOST_RETIMED_STOPS = 150
+"""A longer tour would take longer to retime than a planner expects a search to pass its limit."""
+
+
+class Sorties(vw.Evaluator[SortiesState]):
+    """Keeps each tour as a list of tasks, and gives a customer its sortie when it is inserted. For any problem."""
+
+    name = "sorties"
+    supported_features = vw.BASIC_FEATURES | {
+        *("windows", "shifts", "weighted_objective", "objective_value", "skip_costs", "allow_unserved"),
+        *("mixed_fleet", "depots", "open_tours", "several_drones", "free_order", "drone_battery"),
+    }
+    follows_rules = True
+
+    def __init__(self, problem: vw.Problem, rng: np.random.Generator) -> None:
+        super().__init__(problem, rng)
+        state = self.state
+        own_kind = state.fleet.kind[0]
+        for kind in range(len(problem.vehicles)):
+            give_kind(state, 0, kind)
+            refresh(state, 0)
+            state.idle_tasks[kind] = state.tasks[0, :3]
+            state.idle_summaries[kind] = state.summaries[0]
+        give_kind(state, 0, own_kind)
+
+    def new_state(self, rng: np.random.Generator) -> SortiesState:
+        return SortiesState(self.problem, rng)
+
+    @classmethod
+    def fitness(cls, problem: vw.Problem) -> float:
+        return 1
+
+    @cached_property
+    def tuning(self) -> vw.Tuning:
+        problem = self.problem
+        customers = len(problem.customers)
+        has_windows = "windows" in problem.features
+        has_drone = "drone" in problem.features
+        cooling_each = 150 if has_windows else 40
+        if not has_drone and problem.most_tours > 1 and customers > 30:  # its iterations are quick, and gain little
+            cooling_each = 600
+        relaxed_until = 0.92 if has_windows and not problem.allow_unserved else 0.0
+        return vw.Tuning(
+            cooling=cooling_each * max(20, customers),
+            # Rebuilding most of a small problem keeps leading to the same few plans, but tight tours need more room.
+            removals=min(max(customers // 3, 8), 20 if has_drone and has_windows else 14),
+            relaxed_until=relaxed_until,
+            resumes_at=relaxed_until,
+        )
+
+    def begin(self, relaxed: bool) -> None:
+        state = self.state
+        state.fines.is_relaxed = relaxed
+        state.fines.rate = (state.fines.rate or FIRST_FINE) if relaxed else 0
+        state.summaries["is_stale"] = True
+        state.tour_weight = 1 / (state.fleet.busy or len(state.length)) if state.sharpness else 1
+        state.work_weight = WORK_WEIGHT * state.tour_weight * bool(state.tables.earliest_min.any())
+
+    def end(self) -> None:
+        state = self.state
+        state.summaries["is_stale"] |= state.fines.is_relaxed
+        state.fines.is_relaxed = False
+        state.leanings.sortie_share = 1
+        state.leanings.sortie_quota = len(state.tour_of)
+        state.leanings.least_blink = 0
+
+    def tours(self, store: str) -> list[vw.Tour]:
+        prefix = "" if store == "trial" else f"{store}_"
+        tasks = getattr(self.state, f"{prefix}tasks")
+        summaries = getattr(self.state, f"{prefix}summaries")[["count", "kind", "customers"]].tolist()
+        return [
+            tour_of_tasks(self.problem, self.problem.vehicles[kind], tasks[tour, :count])
+            for tour, (count, kind, customers) in enumerate(summaries)
+            if customers
+        ]
+
+    def steps(self, tour: int) -> Records:
+        refresh(self.state, tour)
+        slots = self.state.slots[tour, : self.state.length[tour]]
+        steps = super().steps(tour)
+        flown = slots["is_flown"] & ~slots["is_loop"]
+        steps["role"][slots["is_flown"]] = LOOPED
+        steps["role"][flown] = FLOWN
+        steps["role"][slots["launch_place"][flown]] |= LAUNCH
+        steps["role"][slots["land_place"][flown]] |= LAND
+        return steps
+
+    @contextmanager
+    def grounded(self) -> Iterator[None]:
+        self.state.leanings.sortie_share = 0
+        try:
+            yield
+        finally:
+            self.state.leanings.sortie_share = 1
+
+    def set_order(self, tour: int, nodes: Ints) -> None:
+        """A customer keeps its sortie if the new order has the stops for it."""
+        state = self.state
+        served = nodes[state.tables.is_customer[nodes] & (state.tour_of[nodes] != NONE)]
+        before = state.slots[state.tour_of[served], state.place_of[served]]
+        super().set_order(tour, nodes)
+        state.slots[tour, state.place_of[served]] = before
+
+    def adopt(self, number: int, tour: vw.Tour) -> None:
+        slots = list(to_slots(self.problem, tour))
+        super().set_order(number, np.array([fields["node"] for fields in slots], np.int64))
+        given = iter(slots)
+        for slot in self.state.slots[number, 1 : self.state.length[number] - 1]:
+            for name, value in next(fields for fields in given if fields["node"] == slot["node"]).items():
+                slot[name] = value
+
+    def polish(self, plan: vw.Plan) -> Iterator[vw.Plan]:
+        """Give each tour its best charges; the search's own rule sees only two stations at once."""
+        if "partial_charging" in self.problem.features:
+            yield vw.Plan(self._retimed(tour) for tour in plan.tours)
+
+    def _retimed(self, tour: vw.Tour) -> vw.Tour:
+        problem = self.problem
+        weights = problem.vehicle(tour.truck).weights
+        has_price = weights.charging_cost and any(charger.cost_per_kwh for charger in problem.chargers.values())
+        has_choice = sum(stop.charge_kwh is not None for stop in tour.stops) > 1
+        may_gain = has_choice and (weights.duration_min or weights.latency_min or has_price)
+        if not may_gain or len(tour.stops) > MOST_RETIMED_STOPS:
+            return tour
+        return best_amounts(problem, tour) or tour

@@ -1,0 +1,249 @@
+"""From an order to its tasks. The order says who is flown to, and between which nodes; the tasks follow from that."""
+
+from math import inf
+
+from voltwing.kernels import NONE, Records
+from voltwing.kernels.rules import DRIVE, RETRIEVE, SEND, SERVE
+
+from ...rules.compiled import Record, compiled, inline
+from ...rules.kinds import vehicle_of
+from ...rules.legs import drive, may_launch, sortie
+from ...rules.load import overload_kg
+from ...rules.vehicle import VehicleTables
+from .records import AT_END, AT_START
+from .slack import look_back, sum_up
+from .state import SortiesState
+from .timing import follow_rules, measure_load, time_tasks
+
+PHASE = 1e7
+"""More than any rank. Without `free_order`, a stop's retrieves, service, loops and launches are so far apart."""
+
+
+@inline
+def fresh(state: SortiesState, tour: int) -> Record:
+    """A tour's summary, with its tasks up to date."""
+    if state.summaries[tour].is_stale:
+        refresh(state, tour)
+    return state.summaries[tour]
+
+
+@compiled
+def refresh(state: SortiesState, tour: int) -> None:
+    """List and time a tour's tasks. The truck serves any customer whose sortie is no longer possible."""
+    vehicle = vehicle_of(state, tour)
+    slots = state.slots[tour]
+    tasks = state.tasks[tour]
+    summary = state.summaries[tour]
+    lost = first_lost_sortie(state, tour, 1)
+    while lost != NONE:
+        slots[lost].is_flown = False
+        slots[lost].is_forced = True
+        lost = first_lost_sortie(state, tour, lost + 1)
+    count = summary.count = _list_tasks(state, vehicle, tour)
+    time_tasks(vehicle, tasks, count)
+    _mark_misplaced_stops(vehicle, tasks, count)
+    measure_load(vehicle, tasks, count, state.amounts[tour])
+    summary.kind = state.fleet.kind[tour]
+    summary.breach = follow_rules(state.kinds.rules[summary.kind], tasks, count)
+    look_back(vehicle, tasks, count)
+    late = sum_up(vehicle, tasks, summary)
+    overload = overload_kg(vehicle, state.load[tour])
+    summary.excess = late * state.fines.late_unit + overload * state.fines.overload_unit if summary.customers else 0.0
+    if not state.fines.is_relaxed and summary.customers:
+        summary.faults += (late > 0) + (overload > 0)
+    summary.is_stale = False
+    if vehicle.drones:
+        _rank_by_index(state, slots, tasks, count)
+
+
+@inline
+def _rank_by_index(state: SortiesState, slots: Records, tasks: Records, count: int) -> None:
+    """Make the ranks the tasks' indices, so that a new task can be ranked between two."""
+    for at in range(count):
+        task = tasks[at]
+        if task.verb == SERVE:
+            slots[task.place].rank = at
+        elif task.verb == SEND:
+            slots[state.place_of[task.node]].rank = at
+            slots[state.place_of[task.node]].land_rank = task.partner
+
+
+@compiled
+def first_lost_sortie(state: SortiesState, tour: int, start: int) -> int:
+    """Find the places of the sorties from a place on. Return the place of the first that is impossible, or NONE."""
+    vehicle = vehicle_of(state, tour)
+    slots = state.slots[tour]
+    last = state.length[tour] - 1
+    for place in range(start, last):
+        slot = slots[place]
+        if not slot.is_flown:
+            continue
+        launch = _place_of_stop(state, tour, slot.launch, place, -1)
+        land = launch if slot.is_loop else _place_of_stop(state, tour, slot.land, place, 1)
+        if launch == NONE or land == NONE or not vehicle.flyable[slot.node]:
+            return place
+        if launch > land:  # this stretch has been reversed
+            launch, land = land, launch
+            slot.launch, slot.land = slot.land, slot.launch
+            slot.rank = PHASE / 2
+            slot.land_rank = -1.0
+        if launch == land and not (vehicle.loops and slot.is_loop):
+            return place
+        if land == last and vehicle.end == NONE:
+            return place
+        if not may_launch(vehicle, slots[launch].node, slot.node):
+            return place
+        if sortie(vehicle, slots[launch].node, slot.node, slots[land].node)[0] == inf:
+            return place
+        slot.launch_place = launch
+        slot.land_place = land
+    return NONE
+
+
+@compiled
+def _place_of_stop(state: SortiesState, tour: int, node: int, near: int, side: int) -> int:
+    """Where the truck stops at a node, or NONE. Of a station's visits it is the nearest, on the given side first."""
+    slots = state.slots[tour]
+    last = state.length[tour] - 1
+    if node < 0:
+        return 0 if node == AT_START else last
+    if state.tables.is_customer[node]:
+        return (
+            state.place_of[node] if state.tour_of[node] == tour and not slots[state.place_of[node]].is_flown else NONE
+        )
+    for step in (side, -side):
+        place = near + step
+        while 0 < place < last:
+            if slots[place].node == node:
+                return place
+            place += step
+    return NONE
+
+
+@inline
+def anchor(task: Record, last_place: int) -> int:
+    """How a slot names the stop at which a task is done."""
+    return AT_START if task.place == 0 else AT_END if task.place == last_place else task.stop
+
+
+@compiled
+def _list_tasks(state: SortiesState, vehicle: VehicleTables, tour: int) -> int:
+    slots = state.slots[tour]
+    tasks = state.tasks[tour]
+    last = state.length[tour] - 1
+    free = state.next_task  # for each stop, first how many tasks its sorties bring, and then where the next one goes
+    flown = 0
+    for place in range(last + 1):
+        free[place] = 0
+    for place in range(1, last):
+        if slots[place].is_flown:
+            flown += 1
+            free[slots[place].launch_place] += 1
+            free[slots[place].land_place] += 1
+    count = 0
+    here = vehicle.start
+    for place in range(last + 1):
+        slot = slots[place]
+        if slot.is_flown:
+            continue
+        stop = vehicle.end if place == last else slot.node
+        if place:
+            _describe_drive(vehicle, tasks[count], here, stop, place)
+            count += 1
+        _describe(tasks[count], SERVE, slot.node, stop, place)
+        tasks[count].minutes = vehicle.service_min[slot.node]
+        tasks[count].handover = slot.handover
+        tasks[count].rank = -inf if place == 0 else inf if place == last else slot.rank
+        more = free[place]
+        free[place] = count + 1
+        count += 1 + more
+        here = stop
+    if flown:
+        _list_sorties(state, vehicle, tour, count)
+    return count
+
+
+@inline
+def _describe(task: Record, verb: int, node: int, stop: int, place: int) -> None:
+    task.verb = verb
+    task.node = node
+    task.stop = stop
+    task.place = place
+    task.partner = NONE
+    task.is_loop = False
+    task.kwh = task.charge_kwh = 0.0
+
+
+@inline
+def _describe_drive(vehicle: VehicleTables, task: Record, origin: int, target: int, place: int) -> None:
+    _describe(task, DRIVE, target, target, place)
+    task.minutes, task.kwh, task.km = drive(vehicle, origin, target)
+    task.rank = -inf
+    if task.minutes == inf:
+        task.minutes = 0.0
+        task.partner = 0  # which says that a station must bridge this gap
+
+
+@compiled
+def _list_sorties(state: SortiesState, vehicle: VehicleTables, tour: int, count: int) -> None:
+    """Put each launch and retrieve at its stop, in the order of the ranks and, unless that is free, of the rules."""
+    slots = state.slots[tour]
+    tasks = state.tasks[tour]
+    for place in range(1, state.length[tour] - 1):
+        slot = slots[place]
+        if not slot.is_flown:
+            continue
+        rank = float(slot.rank)
+        land_rank = max(float(slot.land_rank), rank) if slot.is_loop else float(slot.land_rank)
+        if not vehicle.free_order:
+            rank += PHASE if slot.is_loop else 2 * PHASE
+            land_rank = rank if slot.is_loop else land_rank - PHASE
+        origin = slots[slot.launch_place].node
+        target = slots[slot.land_place].node
+        flight, kwh, most_aloft = sortie(vehicle, origin, slot.node, target)
+        launch = _make_room(state, tasks, slot.launch_place, rank)
+        _describe(launch, SEND, slot.node, origin, slot.launch_place)
+        launch.minutes = vehicle.launch_min[origin]
+        launch.kwh = 0.0 if vehicle.draws_late else kwh
+        launch.is_loop = slot.is_loop
+        launch.flight = flight
+        launch.most_aloft = most_aloft
+        launch.not_before = 0.0
+        launch.delays = 0
+        retrieve = _make_room(state, tasks, slot.land_place, land_rank)
+        _describe(retrieve, RETRIEVE, slot.node, target, slot.land_place)
+        retrieve.minutes = vehicle.retrieve_min
+        retrieve.kwh = kwh if vehicle.draws_late else 0.0
+        retrieve.is_loop = slot.is_loop
+    for at in range(count):
+        task = tasks[at]
+        if task.verb == SEND:
+            state.next_task[state.place_of[task.node]] = at
+        elif task.verb == RETRIEVE:
+            task.partner = state.next_task[state.place_of[task.node]]
+            tasks[task.partner].partner = at
+
+
+@compiled
+def _make_room(state: SortiesState, tasks: Records, place: int, rank: float) -> Record:
+    """A free record among a stop's tasks, after all of no higher rank."""
+    at = state.next_task[place]
+    state.next_task[place] += 1
+    while tasks[at - 1].rank > rank:
+        tasks[at] = tasks[at - 1]
+        at -= 1
+    tasks[at].rank = rank
+    return tasks[at]
+
+
+@inline
+def _mark_misplaced_stops(vehicle: VehicleTables, tasks: Records, count: int) -> None:
+    """No station twice running; an open tour ends at a customer; a truck that stays home flies only loops."""
+    for at in range(1, count):
+        task = tasks[at]
+        if task.verb == DRIVE:
+            before = tasks[at - 1]
+            if task.stop == NONE:
+                before.is_faulty |= not vehicle.is_customer[before.stop]
+            elif task.stop == before.stop and (before.place > 0 or (vehicle.drones and not vehicle.loops)):
+                task.is_faulty = True

@@ -1,0 +1,226 @@
+"""Plays a list of tasks through; the compiled counterpart of the replay.
+
+A task that breaks a rule is marked, and the tour goes on as if it had not, so that the rest can still be judged.
+"""
+
+from math import inf
+
+from voltwing import TOLERANCE
+from voltwing.kernels import NONE, SLACK, Floats, Ints, Records
+from voltwing.kernels.rules import BEGIN, DRIVE, RETRIEVE, SEND, SERVE, breaks_a_rule
+
+from ...rules.clock import serve
+from ...rules.compiled import Record, compiled, inline
+from ...rules.energy import charge_min, top_of
+from ...rules.load import amount_of, is_too_much
+from ...rules.vehicle import VehicleTables
+from .amounts import better_target, least_target
+
+MOST_DELAYS = 3
+"""Putting one launch off can put others off in turn; if so many tries do not settle that, nothing will."""
+
+
+@compiled
+def time_tasks(vehicle: VehicleTables, tasks: Records, count: int) -> None:
+    """Fill in the times and levels of the first `count` tasks, choosing charges and delays on the way.
+
+    Such a choice concerns an earlier task, so the clock is then wound back to it.
+    """
+    _begin(vehicle, tasks, count)
+    at = 1
+    reached = 1  # tasks from here on have not been timed yet
+    reconsidered = 0
+    while at < count:
+        task = tasks[at]
+        is_charge = _is_charge(vehicle, task)
+        earlier = tasks[at - 1].station
+        if is_charge and at > reconsidered and earlier and not vehicle.fill[tasks[earlier].node]:
+            reconsidered = at
+            target = better_target(vehicle, tasks, count, at)
+            if target > tasks[earlier].level + TOLERANCE:
+                tasks[earlier].target = target
+                at = earlier
+                continue
+        _carry_over(tasks[at - 1], task)
+        if is_charge:
+            _charge(vehicle, tasks, at, at == reached)
+        elif task.verb == SERVE and task.stop != NONE:
+            _serve(vehicle, task)
+        elif task.verb == SEND:
+            _launch(vehicle, task)
+        elif task.verb == RETRIEVE and not _retrieve(vehicle, tasks, at):
+            at = task.partner
+            continue
+        if not is_charge:
+            task.done += task.minutes
+            task.unhindered += task.minutes
+            task.level -= task.kwh
+        task.busy += task.minutes
+        if at == reached:
+            task.early = task.done
+            task.early_back = task.back
+            reached += 1
+        at += 1
+    last = tasks[count - 1]
+    last.late = max(last.late, serve(last.done, -inf, vehicle.end_min)[1])
+
+
+@inline
+def _is_charge(vehicle: VehicleTables, task: Record) -> bool:
+    return task.verb == SERVE and task.stop != NONE and vehicle.curve_points[task.stop] > 0
+
+
+@inline
+def _begin(vehicle: VehicleTables, tasks: Records, count: int) -> None:
+    need = 0.0
+    if vehicle.start_kwh < inf:
+        for at in range(count - 1, 0, -1):
+            tasks[at].need = need
+            need = 0.0 if _is_charge(vehicle, tasks[at]) else need + tasks[at].kwh
+    first = tasks[0]
+    first.done = first.early = first.unhindered = vehicle.start_min
+    first.level = vehicle.start_kwh
+    first.need = need
+    first.spare = vehicle.start_kwh - need - vehicle.reserve_kwh
+    first.busy = first.late = first.warp = 0.0
+    first.room = inf
+    first.aloft = first.passed = first.station = 0
+    first.is_faulty = False
+
+
+@inline
+def _carry_over(before: Record, task: Record) -> None:
+    task.done = before.done
+    task.unhindered = before.unhindered
+    task.level = before.level
+    task.spare = before.spare
+    task.busy = before.busy
+    task.warp = before.warp
+    task.late = 0.0
+    task.room = before.room
+    task.aloft = before.aloft
+    task.passed = before.passed
+    task.station = before.station
+    task.is_faulty = False
+
+
+@inline
+def _serve(vehicle: VehicleTables, task: Record) -> None:
+    task.done, task.late = serve(task.done, vehicle.earliest_min[task.node], vehicle.latest_min[task.node])
+    task.warp += task.late
+    task.is_faulty = not vehicle.admitted[task.node]
+    task.room = min(task.room, vehicle.latest_min[task.node] - task.unhindered)
+    task.passed += vehicle.is_customer[task.node]
+
+
+@compiled
+def _charge(vehicle: VehicleTables, tasks: Records, at: int, is_first_try: bool) -> None:
+    task = tasks[at]
+    level = max(task.level, vehicle.reserve_kwh)  # a lack shows in the `spare` of the station before
+    if is_first_try:
+        task.target = least_target(vehicle, task)
+    task.charge_kwh = max(0.0, task.target - level)
+    task.level = level + task.charge_kwh
+    minutes = charge_min(vehicle, task.node, level, task.level)
+    if is_first_try:
+        task.minutes = minutes
+    task.done += minutes
+    task.unhindered = task.done
+    task.room = inf
+    task.station = at
+    task.is_faulty = not vehicle.admitted[task.node]
+    task.spare = max(level, top_of(vehicle, task.node)) - task.need - vehicle.reserve_kwh
+
+
+@inline
+def _launch(vehicle: VehicleTables, task: Record) -> None:
+    task.done = max(task.done, task.not_before)
+    task.aloft += 1
+    task.is_faulty = task.aloft > vehicle.drones
+    left = task.done + task.minutes
+    outbound = vehicle.drone_min[task.stop, task.node]
+    start, task.late = serve(left + outbound, vehicle.earliest_min[task.node], vehicle.latest_min[task.node])
+    task.back = left + task.flight + (start - (left + outbound))
+    task.unhindered_back = task.unhindered + task.minutes + task.flight
+    reached = task.unhindered + task.minutes + outbound
+    task.room = min(task.room, vehicle.latest_min[task.node] - reached)
+
+
+@compiled
+def _retrieve(vehicle: VehicleTables, tasks: Records, at: int) -> bool:
+    """Wait for a drone. False if it would be away too long, and its launch has now been put off."""
+    task = tasks[at]
+    if not (vehicle.free_order or task.is_loop):
+        _take_first_to_arrive(tasks, at)
+    launch = tasks[task.partner]
+    task.done = max(task.done, launch.back)
+    task.aloft -= 1
+    if task.partner > task.station:
+        task.unhindered = max(task.unhindered, launch.unhindered_back)
+    else:
+        task.room = min(task.room, launch.done + launch.most_aloft - task.unhindered)
+    excess = task.done - launch.done - launch.most_aloft
+    if excess > SLACK / 100:  # the drone's battery is judged in kWh, where the tolerance may be the smaller
+        if launch.delays < MOST_DELAYS and task.busy - launch.busy <= launch.most_aloft + SLACK / 100:
+            launch.delays += 1
+            launch.not_before = launch.done - launch.minutes + excess
+            return False
+        task.is_faulty = True
+    if task.passed - launch.passed > vehicle.leg_customers:
+        task.is_faulty |= _served_between(vehicle, tasks, task.partner, at) > vehicle.leg_customers
+    return True
+
+
+@compiled
+def _take_first_to_arrive(tasks: Records, at: int) -> None:
+    """Of the drones that land at this stop, bring the one that arrives first to the front."""
+    task = tasks[at]
+    other = at + 1
+    while tasks[other].verb == RETRIEVE and not tasks[other].is_loop:
+        rival = tasks[other]
+        lead = tasks[task.partner].back - tasks[rival.partner].back
+        if lead > 0 or (lead == 0 and rival.partner < task.partner):
+            task.node, rival.node = rival.node, task.node
+            task.partner, rival.partner = rival.partner, task.partner
+            task.kwh, rival.kwh = rival.kwh, task.kwh
+            tasks[task.partner].partner = at
+            tasks[rival.partner].partner = other
+        other += 1
+
+
+@compiled
+def _served_between(vehicle: VehicleTables, tasks: Records, launch: int, retrieve: int) -> int:
+    """The customers served at the stops strictly between those of a launch and its retrieve."""
+    served = 0
+    for task in tasks[launch:retrieve]:
+        if task.verb == DRIVE and task.place != tasks[retrieve].place:
+            served += vehicle.is_customer[task.stop]
+    return served
+
+
+@compiled
+def measure_load(vehicle: VehicleTables, tasks: Records, count: int, amounts: Floats) -> None:
+    """Add up each measure of the load, and mark the tasks whose parcels no longer fit."""
+    for measure in range(len(vehicle.measure_limit)):
+        amounts[measure] = 0.0
+        for task in tasks[1:count]:
+            if task.verb in (SERVE, SEND):
+                amount = amounts[measure] + amount_of(vehicle, measure, task.node, task.verb == SEND)
+                if is_too_much(vehicle, measure, amount):
+                    task.is_faulty = True
+                else:
+                    amounts[measure] = amount
+
+
+@compiled
+def follow_rules(rules: Ints, tasks: Records, count: int) -> int:
+    """Mark the tasks that break a further rule, and return the first of them; NONE if none does."""
+    first = NONE
+    if len(rules):
+        breaks_a_rule(rules, BEGIN, tasks[0].stop, tasks[0].stop, tasks[0].done)
+        for at in range(1, count):
+            task = tasks[at]
+            if task.stop != NONE and breaks_a_rule(rules, task.verb, tasks[at - 1].stop, task.node, task.done):
+                task.is_faulty = True
+                first = at if first == NONE else first
+    return first

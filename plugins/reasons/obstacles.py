@@ -1,0 +1,239 @@
+"""Why no plan at all can serve a customer. Each test relaxes the model, so it holds for any matrices."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from voltwing.base.fields import clock_time
+from voltwing.model.problem import Problem
+from voltwing.model.vehicle import Vehicle
+
+from .reach import SLACK, Levels, Nodes, Reach, figure, last_stops, passable_nodes, reach, spread
+
+
+def obstacles(problem: Problem, customers: Iterable[int]) -> dict[int, str]:
+    """Find the customers whom no truck or drone could serve, even with nothing else to do.
+
+    Parameters
+    ----------
+    problem
+        The problem.
+    customers
+        The places in `problem.nodes` to ask about.
+
+    Returns
+    -------
+    dict[int, str]
+        For each of them whom no plan can serve, the reason with its figures, for each kind of truck.
+    """
+    found: dict[int, dict[str | None, str]] = {int(customer): {} for customer in customers}
+    # What the ways by stations alone reach, all ways reach; only an obstacle needs the full look.
+    are_lazy = all(vehicle.legs.are_lazy for vehicle in problem.vehicles)
+    for past_customers in (False,) if are_lazy else (False, True):
+        for vehicle in problem.vehicles:
+            alone = _Alone(problem, vehicle, past_customers)
+            for customer in list(found):
+                if reason := alone.obstacle(customer):
+                    found[customer][vehicle.name] = reason
+                else:
+                    del found[customer]
+    return {customer: _in_one_sentence(reasons) for customer, reasons in found.items()}
+
+
+def _in_one_sentence(by_kind: dict[str | None, str]) -> str:
+    kinds = defaultdict(list)
+    for name, reason in by_kind.items():
+        kinds[reason].append(str(name))
+    if list(kinds) == [_NOT_ADMITTED]:
+        return "no kind of truck may serve it, as its field trucks names none"
+    if len(kinds) == 1:
+        return next(iter(kinds))
+    each = (f"for {' and '.join(names)}, {reason}" for reason, names in kinds.items())
+    return f"no kind of truck can serve it: {'; '.join(each)}"
+
+
+_NOT_ADMITTED = "its field trucks does not admit that kind"
+_FAR = "it is out of reach"
+_LATE = "its window closes too early"
+_LONG = "the shift is too short"
+_BIG = "it is too much for a van"
+_Obstacle = tuple[str, str]
+"""The kind of trouble, and its figures."""
+
+
+def _two_least(values: Levels) -> Nodes:
+    return np.argpartition(values, 1)[:2]
+
+
+class _Alone:
+    """One truck with one customer to serve. Charging takes it no time."""
+
+    def __init__(self, problem: Problem, vehicle: Vehicle, past_customers: bool) -> None:
+        self.problem = problem
+        self.vehicle = vehicle
+        self.past_customers = past_customers
+        self.is_timed = not problem.features.keys().isdisjoint({"windows", "shifts"})
+
+    @cached_property
+    def battery(self) -> Reach:
+        return reach(self.problem, self.vehicle, past_customers=self.past_customers)
+
+    @cached_property
+    def visitable(self) -> NDArray[np.bool_]:
+        return self.battery.visitable
+
+    @cached_property
+    def stays(self) -> Levels:
+        """By node, in three rows: when service may start, by when it must, and how long it takes."""
+        nodes = self.problem.nodes
+        rows = [
+            (n.earliest_min, n.latest_min, n.service_min) if n.kind == "customer" else (0, math.inf, 0) for n in nodes
+        ]
+        return np.array(rows, dtype=float).T
+
+    def leaving(self, nodes: Nodes, arrival: Levels) -> Levels:
+        earliest, latest, service = self.stays[:, nodes]
+        return np.where(arrival <= latest + SLACK, np.maximum(arrival, earliest) + service, math.inf)
+
+    @cached_property
+    def passable(self) -> NDArray[np.bool_]:
+        return passable_nodes(self.problem, self.vehicle, self.past_customers) & self.visitable
+
+    @cached_property
+    def arrival(self) -> Levels:
+        """The earliest time at which the van can be at each node."""
+        van = self.vehicle
+        return spread(van.legs.truck_min, np.array([van.start]), van.truck.start_min, self.leaving, self.passable)
+
+    @cached_property
+    def launching(self) -> Levels:
+        """The earliest end of a launch at each node."""
+        rules = self.vehicle.rules
+        served = self.leaving(np.arange(len(self.arrival)), self.arrival)
+        return np.where(np.isfinite(served) & rules.free_order, self.arrival, served) + rules.launch_min
+
+    @cached_property
+    def homeward(self) -> Levels:
+        """The fewest minutes from leaving each node to the end of the tour."""
+        ends = last_stops(self.problem, self.vehicle)
+        service = self.stays[2]
+        minutes = self.vehicle.legs.truck_min
+        return spread(minutes.T, ends, 0.0, lambda nodes, rest: rest + service[nodes], self.passable)
+
+    def obstacle(self, customer: int) -> str | None:
+        truck = self.vehicle.truck
+        weight = self.problem.nodes[customer].weight_kg
+        if not self.vehicle.admitted[customer]:
+            return _NOT_ADMITTED
+        if weight > truck.capacity_kg + SLACK:
+            return f"it is too heavy: {weight:g} kg, and a van carries {truck.capacity_kg:g} kg"
+        if truck.reserve_kwh - truck.start_kwh > SLACK:
+            return f"the van starts with {truck.start_kwh:g} kWh, below its reserve of {truck.reserve_kwh:g} kWh"
+        if (no_drive := self.why_not_driven(customer)) and (no_flight := self.why_not_flown(customer)):
+            trouble, figures = no_drive
+            return f"{trouble}: {figures}" + f", and {no_flight}" * (bool(self.vehicle.drone) or trouble == _FAR)
+        return None
+
+    def why_not_driven(self, customer: int) -> _Obstacle | None:
+        node = self.problem.nodes[customer]
+        if not self.visitable[customer]:
+            return _FAR, self.battery.why_not(customer)
+        for resource in self.vehicle.rules.resources:
+            if (amount := resource.per_stop[customer]) > resource.limit + SLACK:
+                return _BIG, f"a stop there takes {amount:g} of {resource.name}, whose limit is {resource.limit:g}"
+        if not self.is_timed:
+            return None
+        arrival = self.arrival[customer]
+        if math.isinf(arrival):
+            return _FAR, "every road there leads past a customer whose window has closed"
+        if late := self.lateness("the van", customer, arrival):
+            return _LATE, late
+        end = max(arrival, node.earliest_min) + node.service_min + self.homeward[customer]
+        return (_LONG, overtime) if (overtime := self.overtime("a tour that drives there", end)) else None
+
+    def lateness(self, who: str, customer: int, arrival: float) -> str | None:
+        closes = self.problem.nodes[customer].latest_min
+        if arrival <= closes + SLACK:
+            return None
+        late = f"{figure(arrival - closes)} min after it closes at {clock_time(closes)}"
+        return f"{who} cannot arrive before {clock_time(arrival)}, {late}"
+
+    def overtime(self, what: str, end: float) -> str | None:
+        shift_end = self.vehicle.truck.end_min
+        if end <= shift_end + SLACK:
+            return None
+        if math.isinf(end):
+            return f"{what} finds no way to its end"
+        over = f"{figure(end - shift_end)} min after the shift ends at {clock_time(shift_end)}"
+        return f"{what} cannot end before {clock_time(end)}, {over}"
+
+    def why_not_flown(self, customer: int) -> str | None:
+        vehicle = self.vehicle
+        drone = vehicle.drone
+        rules = vehicle.rules
+        node = self.problem.nodes[customer]
+        if drone is None:
+            return "there is no drone"
+        if not rules.flyable[customer]:
+            if node.drone and not node.flyable_by(drone):
+                return f"its {node.weight_kg:g} kg are {node.weight_kg - drone.payload_kg:g} kg too heavy for the drone"
+            return "the drone may not deliver there"
+        for resource in rules.resources:
+            if (amount := resource.per_sortie[customer]) > resource.limit + SLACK:
+                return f"a sortie takes {amount:g} of {resource.name}, whose limit is {resource.limit:g}"
+        bases = self.visitable.copy()
+        bases[customer] = False
+        if bases.sum() == 1 and vehicle.start == vehicle.end and not rules.loops:
+            return "the van can drive nowhere, so a flight would be a loop, which needs the constraint loops"
+        bases &= rules.rendezvous
+        outbound = np.where(bases & rules.airway[:, customer], vehicle.legs.drone_min[:, customer], math.inf)
+        inbound = np.where(bases & rules.airway[customer], vehicle.legs.drone_min[customer], math.inf)
+        return self.why_too_far(customer, outbound, inbound) or self.why_too_slow(customer, outbound, inbound)
+
+    def why_too_far(self, customer: int, outbound: Levels, inbound: Levels) -> str | None:
+        """The shortest flight is between one of the two nearest launches and one of the two nearest landings."""
+        vehicle = self.vehicle
+        rules = vehicle.rules
+        nodes = self.problem.nodes
+        landings = _two_least(inbound)
+        legs = [
+            (outbound[launch] + nodes[customer].drone_service_min, inbound[land])
+            for launch in _two_least(outbound)
+            for land in landings
+            if outbound[launch] + inbound[land] < math.inf
+            and (launch != land or rules.loops or nodes[launch].kind != "customer")
+        ]
+        if not legs:
+            return "no flight joins it to stops where the van can launch and retrieve the drone"
+        flight = min(out + back for out, back in legs)
+        used = min(out * rules.outbound_load[customer] + back * rules.inbound_load[customer] for out, back in legs)
+        if (excess := max(used - rules.range_min, flight + rules.retrieve_min - rules.airborne_min)) > SLACK:
+            return f"the shortest flight, of {figure(flight)} min, passes the drone's range by {figure(excess)} min"
+        kwh = flight * vehicle.drone.consumption_kwh_per_min if vehicle.drone else 0.0
+        if own := rules.drone_battery:
+            kwh = own.loaded_kwh[np.isfinite(outbound), customer].min()
+            kwh += own.empty_kwh[customer, np.isfinite(inbound)].min()
+            if (excess := kwh - own.capacity_kwh) > SLACK:
+                return f"any flight takes at least {figure(excess)} kWh more than the drone's own battery holds"
+        if (excess := kwh - (vehicle.truck.battery_kwh - vehicle.truck.reserve_kwh)) > SLACK:
+            return f"the shortest flight takes {figure(excess)} kWh more than the battery can give"
+        return None
+
+    def why_too_slow(self, customer: int, outbound: Levels, inbound: Levels) -> str | None:
+        if not self.is_timed:
+            return None
+        rules = self.vehicle.rules
+        node = self.problem.nodes[customer]
+        launches = np.flatnonzero(np.isfinite(outbound))
+        spare = rules.range_min - inbound.min() * rules.inbound_load[customer] + SLACK
+        launches = launches[(outbound[launches] + node.drone_service_min) * rules.outbound_load[customer] <= spare]
+        arrival = (self.launching + outbound)[launches].min(initial=math.inf)
+        if math.isinf(arrival):
+            return "the van cannot be in time at any stop within the drone's range"
+        delivered = max(arrival, node.earliest_min) + node.drone_service_min
+        end = delivered + rules.retrieve_min + (inbound + self.homeward).min()
+        return self.lateness("the drone", customer, arrival) or self.overtime("a tour that flies there", end)

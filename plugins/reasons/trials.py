@@ -1,0 +1,156 @@
+"""Why a plan leaves a customer out. A reason says what was shown, and no more."""
+
+import math
+from collections import Counter
+
+import attrs
+import numpy as np
+
+from voltwing.base.fields import TOLERANCE
+from voltwing.checking.checker import constraint_violations, value_of
+from voltwing.checking.structure import forbidden, malformations
+from voltwing.checking.timing import schedule
+from voltwing.model.plan import Plan, Tour, Unserved
+from voltwing.model.problem import Problem
+
+from . import places
+from .obstacles import obstacles
+from .reach import Nodes, figure
+
+MOST_TRIES = 12
+"""The most insertions of one customer that are replayed."""
+MOST_STOPS = 25_000
+"""The most stops that are replayed for all customers together. It counts no time, so that a seed gives one plan."""
+MOST_SCREENED = 5_000_000
+"""The most pairs of a customer and a place that are looked at."""
+_UNTRIED = "the search found no better plan with it; too many are left out to try each of them in every tour"
+
+_BLOCKERS = {
+    places.LOAD: "its {weight:g} kg would overload {vans}",
+    places.OWN_WINDOW: "{vans} would come after its window has closed",
+    places.OTHER_WINDOWS: "a stop there would make {vans} miss its window or another customer's",
+    places.SHIFT: "a stop there would make {vans} overrun the shift, or else miss a window",
+    places.ROAD: "no road joins it to the stops of {vans}",
+    places.BARRED: "{vans} may not come there",
+}
+
+
+def with_reasons(problem: Problem, plan: Plan) -> Plan:
+    """The feasible `plan` of this `problem`, with a reason for each customer whom it leaves out."""
+    if not plan.unserved:
+        return plan
+    left = [problem.index[entry.customer] for entry in plan.unserved]
+    reasons = obstacles(problem, left)
+    stops = sum(len(tour.stops) for tour in plan.tours)
+    if rest := [customer for customer in left if customer not in reasons][: MOST_SCREENED // max(1, stops)]:
+        trials = _Trials(problem, plan, np.array(rest))
+        reasons |= {customer: trials.reason(column) for column, customer in enumerate(rest)}
+    unserved = [Unserved(problem.nodes[customer].id, reasons.get(customer, _UNTRIED)) for customer in left]
+    return attrs.evolve(plan, unserved=unserved)
+
+
+class _Trials:
+    """Tries customers in the tours as they stand, at the places that look cheapest."""
+
+    def __init__(self, problem: Problem, plan: Plan, customers: Nodes) -> None:
+        self.problem = problem
+        self.plan = plan
+        self.customers = customers
+        self.schedules = [schedule(problem, tour) for tour in plan.tours]
+        self.value = value_of(problem, self.schedules)
+        self.hosts = list(places.hosts(problem, plan.tours, self.schedules))
+        self.stops_left = MOST_STOPS
+        self.checks_plans = "plan_checks" in problem.features
+        nodes = [problem.nodes[customer] for customer in customers]
+        fields = np.array([(n.earliest_min, n.latest_min, n.service_min, n.drone_service_min) for n in nodes], float).T
+        self.places: list[tuple[places.Host, int, bool]] = []
+        self.blockers = []
+        estimates = []
+        for host in self.hosts:
+            screen = places.Screen(problem, host, customers, fields)
+            drives, blockers = screen.drives()
+            self.blockers.append(blockers)
+            for is_flown, costs in ((False, drives), (True, screen.flights())):
+                self.places += [(host, at, is_flown) for at in range(len(costs))]
+                own = sum(host.schedule.costs.values()) if host.schedule else 0.0
+                estimates.append(costs + own * problem.goal.worst_tour)
+        self.estimates = np.concatenate(estimates)
+
+    def reason(self, column: int) -> str:
+        customer = int(self.customers[column])
+        estimates = self.estimates[:, column]
+        rows = [row for row in np.argsort(estimates, kind="stable")[:MOST_TRIES] if estimates[row] < math.inf]
+        keep = self.stops_left - self.stops_left // (len(self.customers) - column)  # for the customers after this one
+        accepted: list[tuple[float, str]] = []
+        refused: list[str] = []
+        for row in rows:
+            if self.stops_left <= (keep if accepted or refused else 0):
+                break
+            host, at, is_flown = self.places[row]
+            tour = (host.with_sortie if is_flown else host.with_stop)(self.problem, customer, at)
+            added, fault = self.judge(host, tour, customer)
+            if fault:
+                refused.append(f"{_place(host, at, is_flown)}, {fault}")
+            else:
+                accepted.append((added, _place(host, at, is_flown)))
+        if accepted:
+            return self.priced(customer, *min(accepted))
+        if rows and not refused:
+            return (
+                f"the search found no better plan with it; it comes nearest to fitting {_place(*self.places[rows[0]])}"
+            )
+        return self.crowded_out(column, refused)
+
+    def judge(self, host: places.Host, tour: Tour, customer: int) -> tuple[float, str | None]:
+        """What the replay says if the host drives this tour: the objective's growth, or else a fault."""
+        problem = self.problem
+        self.stops_left -= len(tour.stops) + len(tour.sorties) + len(self.schedules) // 4
+        for fault in malformations(problem, tour):
+            return math.inf, fault.message
+        timed = schedule(problem, tour)
+        for fault in (*timed.violations, *forbidden(problem, tour)):
+            return math.inf, fault.message
+        at = len(self.schedules) if host.number is None else host.number
+        if self.checks_plans or problem.goal.has_own_value:
+            self.stops_left -= len(problem.nodes) // 20
+        if self.checks_plans:
+            tours = [*self.plan.tours[:at], tour, *self.plan.tours[at + 1 :]]
+            left = [entry for entry in self.plan.unserved if entry.customer != problem.nodes[customer].id]
+            for fault in constraint_violations(problem, Plan(tours, unserved=left)):
+                return math.inf, fault.message
+        return value_of(problem, [*self.schedules[:at], timed, *self.schedules[at + 1 :]]) - self.value, None
+
+    def priced(self, customer: int, added: float, place: str) -> str:
+        skip_cost = self.problem.nodes[customer].skip_cost
+        adds = f"adds {figure(added)} {self.problem.goal.unit}".rstrip()
+        if skip_cost is None or added < skip_cost - TOLERANCE:
+            return f"it would fit {place}, which {adds}; a longer or freer search may serve it"
+        verdict = "more than" if added > skip_cost + TOLERANCE else "as much as"
+        return f"it does not pay: the cheapest place found, {place}, {adds}, {verdict} its skip_cost of {skip_cost:g}"
+
+    def crowded_out(self, column: int, refused: list[str]) -> str:
+        vans: Counter[int] = Counter()
+        has_spare = False
+        for host, blockers in zip(self.hosts, self.blockers, strict=True):
+            vans[blockers[column]] += host.vans
+            has_spare |= host.schedule is None and blockers[column] not in (places.LOAD, places.BARRED)
+        weight = self.problem.weights[self.customers[column]]
+        parts = [
+            words.format(weight=weight, vans=f"{count} van{'s' * (count > 1)}")
+            for blocker, words in _BLOCKERS.items()
+            if (count := vans[blocker])
+        ]
+        if refused:
+            parts.append(f"{len(refused)} place{'s were' if refused[1:] else ' was'} tried in vain: {refused[0]}")
+        verdict = "no place was found for it" if has_spare or vans[places.OPEN] else "the fleet is full"
+        return f"{verdict}: as the tours stand, {'; '.join(parts)}"
+
+
+def _place(host: places.Host, at: int, is_flown: bool) -> str:
+    if host.number is None:
+        van = f"one more van of the kind {host.vehicle.name}" if host.vehicle.name else "one more van"
+        return f"on the drone of {van}" if is_flown else f"in {van}"
+    stop = host.tour.stops[at].node
+    return (
+        f"on the drone of van {host.number + 1} from {stop}" if is_flown else f"in van {host.number + 1} after {stop}"
+    )

@@ -1,0 +1,61 @@
+"""All the kinds of truck of a problem, as kernels reach them."""
+
+from typing import Any
+
+import numpy as np
+
+import voltwing as vw
+from voltwing.compiling import address_of, struct_at
+from voltwing.kernels import Bools, Ints, Struct
+from voltwing.kernels.rules import addresses_of, rules_for
+
+from .compiled import Record, inline
+from .vehicle import VehicleTables, lower_vehicle
+
+
+class Kinds(Struct):
+    """Kernels hold only the addresses of each kind's tables and rules; this object keeps them alive."""
+
+    is_shared = True
+
+    first: VehicleTables
+    addresses: Ints
+    rules: Ints
+    """[kind, rule]: what `breaks_a_rule` needs; zeros where a kind has fewer rules."""
+    relieves: Bools
+    """[kind, node]: whether a visit may mend the breach of a rule."""
+
+    def __init__(self, problem: vw.Problem) -> None:
+        vehicles = [lower_vehicle(problem, vehicle) for vehicle in problem.vehicles]
+        rules = [rules_for(problem, vehicle) for vehicle in problem.vehicles]
+        rule_addresses = np.zeros((len(vehicles), max(map(len, rules)), 2), np.int64)
+        relieves = np.zeros((len(vehicles), len(problem.nodes)), bool)
+        for kind, own in enumerate(rules):
+            rule_addresses[kind, : len(own)] = addresses_of(own)
+            relieves[kind, [node for rule in own for node in rule.relief]] = True
+        super().__init__(
+            first=vehicles[0],
+            addresses=np.array([address_of(vehicle) for vehicle in vehicles]),
+            rules=rule_addresses,
+            relieves=relieves,
+        )
+        vars(self).update(problem=problem, vehicles=vehicles, held_rules=rules)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Kinds, (vars(self)["problem"],)
+
+    @property
+    def tables(self) -> list[VehicleTables]:
+        return vars(self)["vehicles"]
+
+
+@inline
+def vehicle_at(state: Record, kind: int) -> VehicleTables:
+    """The tables of a kind of truck, from a state with the field `kinds`."""
+    return struct_at(state.kinds.first, state.kinds.addresses[kind])
+
+
+@inline
+def vehicle_of(state: Record, tour: int) -> VehicleTables:
+    """The tables of the truck that drives a tour."""
+    return vehicle_at(state, state.fleet.kind[tour])

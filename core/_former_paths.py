@@ -1,11 +1,12 @@
 """The paths that release 0.1.0 had, kept for its programs, its installed command and its pickles."""
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from importlib import import_module
 from importlib.machinery import ModuleSpec
 from types import ModuleType
-from typing import Any
+
+from .base.pickles import opens_old_pickles
 
 _MOVED = {
     "voltwing.charging": ["voltwing.model.charging"],
@@ -38,36 +39,7 @@ class _FormerPaths:
             vars(former).update(names)
             for value in names.values():
                 if isinstance(value, type) and value.__module__ == home and "__setstate__" in vars(value):
-                    value.__setstate__ = _with_later_fields(vars(value)["__setstate__"])  # type: ignore[attr-defined]
-        if "_rebuild" in vars(former):
-            vars(former)["_rebuild"] = _with_whole_chargers(former._rebuild)
-
-
-def _fill_in(instance: Any) -> None:
-    """Give an unpickled object the defaults of the fields that have been added since."""
-    for field in getattr(instance, "__attrs_attrs__", ()):
-        if not hasattr(instance, field.name):
-            default = field.default.factory() if hasattr(field.default, "factory") else field.default
-            object.__setattr__(instance, field.name, default)
-
-
-def _with_later_fields(set_state: Callable[[Any, Any], None]) -> Callable[[Any, Any], None]:
-    def set_and_fill(instance: Any, state: Any) -> None:
-        set_state(instance, state)
-        _fill_in(instance)
-
-    return set_and_fill
-
-
-def _with_whole_chargers(rebuild: Callable[[dict[str, Any]], Any]) -> Callable[[dict[str, Any]], Any]:
-    """A charger's class may be an outside package's, which has gained the fields of its base."""
-
-    def fill_and_rebuild(fields: dict[str, Any]) -> Any:
-        for charger in fields["chargers"].values():
-            _fill_in(charger)
-        return rebuild(fields)
-
-    return fill_and_rebuild
+                    opens_old_pickles(value)
 
 
 def install() -> None:

@@ -5,7 +5,7 @@ import math
 import re
 import reprlib
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any, TypeVar
 
@@ -154,3 +154,20 @@ def tuple_of(values: Iterable[Item], kind: type | tuple[type, ...], where: str, 
         if not isinstance(item, kind):
             require(item, kind, f"each of {where}", wanted)
     return items
+
+
+def from_table(cls: type[Item], given: Any, where: str) -> Item:
+    """An instance of an attrs class, or one made from a table of its fields, in which a null counts as left out."""
+    if isinstance(given, cls):
+        return given
+    require(given, Mapping, where, "a table of fields")
+    known = attrs.fields_dict(cls)  # type: ignore[arg-type]
+    values = {key: value for key, value in given.items() if value is not None}
+    for key in (key for key in given if key not in known):
+        raise InputError(f"{where}.{key} is an unknown field; the fields here are: {', '.join(known)}")
+    for key in (key for key, field in known.items() if field.default is attrs.NOTHING and key not in values):
+        raise InputError(f"{where}.{key} is missing")
+    try:
+        return cls(**values)
+    except InputError as error:
+        raise InputError(f"{where}.{error}") from None

@@ -61,7 +61,7 @@ def replay(problem: Problem, plan: Plan) -> Replay:
     """
     require(problem, Problem, "problem", "a vw.Problem")
     require(plan, Plan, "plan", "a vw.Plan")
-    violations = [*_too_many_tours(problem, plan), *_coverage(problem, plan)]
+    violations = [*_wrong_counts(problem, plan), *_coverage(problem, plan)]
     schedules = []
     for number, tour in enumerate(plan.tours):
         faults = list(malformations(problem, tour))
@@ -109,12 +109,16 @@ def _times_served(tours: Sequence[Tour]) -> Counter[str]:
     return served
 
 
-def _too_many_tours(problem: Problem, plan: Plan) -> Iterator[Violation]:
+def _wrong_counts(problem: Problem, plan: Plan) -> Iterator[Violation]:
     for vehicle in problem.vehicles:
         tours = sum(not problem.fleet or tour.truck == vehicle.name for tour in plan.tours)
         if (excess := tours - vehicle.truck.count) > 0:
             limit = f" of the kind {vehicle.name}, but its count" if problem.fleet else ", but truck.count"
             yield Violation(f"the plan has {tours} tours{limit} is {vehicle.truck.count}", amount=excess)
+        elif excess and vehicle.truck.required:
+            kind = f" of the kind {vehicle.name}" if problem.fleet else ""
+            message = f"every truck{kind} is required to have a tour, but only {tours} of {vehicle.truck.count} do"
+            yield Violation(message, amount=-excess)
 
 
 def _coverage(problem: Problem, plan: Plan) -> Iterator[Violation]:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import attrs
 
+from ..model.breaks import Rest
 from ..model.plan import Sortie, Violation
 from ..model.vehicle import Vehicle
 
@@ -15,8 +16,10 @@ class Event(NamedTuple):
     Attributes
     ----------
     kind
-        The truck's are `drive`, `wait-for-drone`, `retrieve`, `wait-for-window`, `serve`, `charge`, `delay` and
-        `launch`. A drone's are `fly-out`, `wait-for-window`, `deliver`, `fly-back` and `wait-for-truck`.
+        The truck's are `drive`, `wait-for-drone`, `retrieve`, `wait-for-window`, `serve`, `charge`, `delay`,
+        `launch`, `wait-for-break` and `break`. A break on the way cuts a drive in two, and of one that runs alongside a
+        charge only the rest is an event. A drone's are `fly-out`, `wait-for-window`, `deliver`, `fly-back` and
+        `wait-for-truck`.
     start_min, end_min
         When it starts and ends. A wait or a delay of no length is left out.
     stop
@@ -54,6 +57,8 @@ class Visit:
         How long it waits for drones that were launched at an earlier stop, and for the customer's window.
     service_min, charge_min
         How long it serves, and charges.
+    setup_min, late_min
+        How much of the service is parking, and by how much it starts after the customer's `due_min`.
     arrive_kwh, charge_kwh, leave_kwh
         The level on arrival, the energy added, and the level on leaving.
     """
@@ -69,6 +74,8 @@ class Visit:
     arrive_kwh: float
     charge_kwh: float
     leave_kwh: float
+    setup_min: float = 0.0
+    late_min: float = 0.0
 
 
 @attrs.frozen(kw_only=True)
@@ -89,6 +96,8 @@ class Flight:
         What it takes from the truck's battery.
     events
         What the drone does meanwhile.
+    late_min
+        By how much the delivery starts after the customer's `due_min`.
     """
 
     sortie: Sortie
@@ -100,6 +109,28 @@ class Flight:
     retrieved_min: float
     kwh: float
     events: tuple[Event, ...]
+    late_min: float = 0.0
+
+    @property
+    def wait_min(self) -> float:
+        """How long the drone waits, for the customer's window and for the truck."""
+        return sum((event.end_min - event.start_min for event in self.events if event.kind.startswith("wait")), 0.0)
+
+
+class Pause(NamedTuple):
+    """A break as it is taken.
+
+    Attributes
+    ----------
+    rest
+        The tour's entry, which says where.
+    start_min, end_min
+        When it begins and ends.
+    """
+
+    rest: Rest
+    start_min: float
+    end_min: float
 
 
 @attrs.frozen(kw_only=True)
@@ -118,6 +149,10 @@ class Schedule:
         What an objective can pay for, by the names of the fields of `Weights`.
     violations
         Each limit of road, time, energy or resource that is broken, with its stop.
+    start_min
+        When the tour starts.
+    pauses
+        For each of the truck's breaks, when it is taken, or None.
     """
 
     vehicle: Vehicle = attrs.field(repr=False, eq=False)
@@ -126,11 +161,8 @@ class Schedule:
     flights: tuple[Flight, ...]
     quantities: Mapping[str, float] = attrs.field(hash=False)
     violations: tuple[Violation, ...]
-
-    @property
-    def start_min(self) -> float:
-        """When the tour starts."""
-        return self.vehicle.truck.start_min
+    start_min: float = attrs.Factory(lambda self: self.vehicle.truck.start_min, takes_self=True)
+    pauses: tuple[Pause | None, ...] = ()
 
     @property
     def end_min(self) -> float:

@@ -10,6 +10,7 @@ from ..model.plan import Stop, Tour, Violation
 from ..model.problem import Problem
 from ..model.rules import Resource
 from ..model.vehicle import Vehicle
+from .shift import misplaced_breaks
 
 Violations = Iterator[Violation]
 
@@ -17,7 +18,9 @@ Violations = Iterator[Violation]
 def malformations(problem: Problem, tour: Tour) -> Violations:
     """Faults that leave the tour without a meaning, so that it cannot be timed."""
     try:
-        yield from _wrong_ends(problem, problem.vehicle(tour.truck), tour)
+        vehicle = problem.vehicle(tour.truck)
+        yield from _wrong_ends(problem, vehicle, tour)
+        yield from misplaced_breaks(problem, vehicle.truck, tour)
     except InputError as error:
         yield Violation(str(error))
     for at, stop in enumerate(tour.stops):

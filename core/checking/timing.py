@@ -4,18 +4,23 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import count, pairwise
+from typing import cast
 
 import attrs
 
 from ..base.fields import TOLERANCE, clock_time
 from ..base.lazy import LazyMatrix, fetched
+from ..model.breaks import Rest
 from ..model.plan import Sortie, Stop, Tour, Violation
 from ..model.problem import Problem
-from .schedules import Event, Flight, Schedule, Visit
+from .schedules import Event, Flight, Pause, Schedule, Visit
+from .shift import end_faults, start_faults
 
 Task = tuple[str, int]
 """`serve`, or `launch` or `retrieve` with the index of a sortie."""
 SERVE: Task = ("serve", -1)
+ROUNDING_MIN = 1e-10
+"""A wait that is shorter than this is only a rounding error."""
 
 
 def schedule(problem: Problem, tour: Tour) -> Schedule:
@@ -64,7 +69,14 @@ class _Journey:
         if isinstance(self.drone_min, LazyMatrix):
             self.drone_min = fetched(self.drone_min, [leg for sortie in tour.sorties for leg in self.ways(sortie)])
         self.at = 0
-        self.clock = float(self.vehicle.truck.start_min)
+        self.start_min = float(self.vehicle.truck.start_min if tour.start_min is None else tour.start_min)
+        self.clock = self.start_min
+        self.rests: dict[tuple[int | None, int | None], list[int]] = defaultdict(list)
+        """The numbers of the breaks, by the stop that they come after and the stop that they are taken during."""
+        for number, rest in enumerate(tour.breaks):
+            if rest is not None:
+                self.rests[rest.after, rest.during].append(number)
+        self.pauses: list[Pause | None] = [None] * len(self.vehicle.truck.breaks)
         self.level = self.vehicle.truck.start_kwh
         self.launches: dict[int, list[int]] = defaultdict(list)
         for number, sortie in enumerate(tour.sorties):
@@ -77,10 +89,19 @@ class _Journey:
 
     def play(self) -> Schedule:
         truck = self.vehicle.truck
+        for fault in start_faults(truck, self.start_min):
+            self.fault(*fault)
         visits = tuple(self.visit(at, stop) for at, stop in enumerate(self.tour.stops))
-        if (late := self.clock - truck.end_min) > TOLERANCE:
-            self.fault(f"the tour ends {late:.6g} min after its shift, which ends at {clock_time(truck.end_min)}", late)
-        self.quantities |= {"tour": 1, "duration_min": self.clock - truck.start_min, "sorties": len(self.flights)}
+        for fault in end_faults(truck, self.tour, self.start_min, self.clock, self.quantities["truck_km"]):
+            self.fault(*fault)
+        duration_min = self.clock - self.start_min
+        self.quantities |= {
+            "tour": 1,
+            "duration_min": duration_min,
+            "sorties": len(self.flights),
+            "start_delay_min": self.start_min - truck.start_min,
+            "overtime_min": max(0.0, duration_min - truck.overtime_after_min),
+        }
         return Schedule(
             vehicle=self.vehicle,
             events=tuple(self.events),
@@ -88,12 +109,16 @@ class _Journey:
             flights=tuple(flight for _, flight in sorted(self.flights.items())),
             quantities=self.quantities,
             violations=tuple(self.violations),
+            start_min=self.start_min,
+            pauses=tuple(self.pauses),
         )
 
     def visit(self, at: int, stop: Stop) -> Visit:
         self.at = at
         self.drive()
         figures = {"arrive_min": self.clock, "arrive_kwh": self.level}
+        if at == 0:
+            self.rest_here(self.clock)
         wait_min = 0.0
         for verb, number in self.given_tasks(stop) if stop.order is not None else self.usual_tasks():
             if verb == "serve":
@@ -132,16 +157,47 @@ class _Journey:
         self.level = event.end_kwh
 
     def drive(self) -> None:
+        """Drive to the present stop, with any breaks on the way."""
         leg = self.route[max(self.at - 1, 0)], self.route[self.at]
         minutes = self.truck_min.item(leg)
         if math.isinf(minutes):
             self.fault(f"no road leads from {self.tour.stops[self.at - 1].node} to {self.tour.stops[self.at].node}")
-        elif leg[0] != leg[1]:
-            kwh = self.energy.item(leg) * self.kwh_per_unit
-            self.happen("drive", minutes, -kwh)
-            self.quantities["used_kwh"] += kwh
-            self.quantities["truck_km"] += 0.0 if self.truck_km is None else self.truck_km.item(leg)
+        left = float(leg[0] != leg[1] and minutes < math.inf)  # the share of the leg that is still to be driven
+        for number in self.rests.get((self.at - 1, None), ()):
+            opens = self.vehicle.truck.breaks[number].window(self.start_min)[0]
+            if left and opens > self.clock:
+                share = left if left * minutes <= opens - self.clock else (opens - self.clock) / minutes
+                self.drive_part(leg, share)
+                left -= share
+            self.take_break(number, self.clock)
+        if left:
+            self.drive_part(leg, left)
         self.check_level(f"on reaching {self.tour.stops[self.at].node}")
+
+    def drive_part(self, leg: tuple[int, int], share: float) -> None:
+        kwh = share * self.energy.item(leg) * self.kwh_per_unit
+        self.happen("drive", share * self.truck_min.item(leg), -kwh)
+        self.quantities["used_kwh"] += kwh
+        self.quantities["truck_km"] += 0.0 if self.truck_km is None else share * self.truck_km.item(leg)
+
+    def rest_here(self, free_min: float) -> None:
+        """Take the breaks during the present stop. The driver has been free since `free_min`, while the van charged."""
+        for number in self.rests.get((None, self.at), ()):
+            free_min = self.take_break(number, free_min)
+
+    def take_break(self, number: int, free_min: float) -> float:
+        """Begin a break as soon as it may after `free_min`, and return when it ends."""
+        owed = self.vehicle.truck.breaks[number]
+        opens, closes = owed.window(self.start_min)
+        begins = max(free_min, opens)
+        if (late := begins - closes) > TOLERANCE:
+            self.fault(f"a break begins {late:.6g} min too late, as it is due by {clock_time(closes)}", late)
+        ends = begins + owed.duration_min
+        for kind, until in ("wait-for-break", begins), ("break", ends):
+            if until > self.clock + ROUNDING_MIN:
+                self.happen(kind, until - self.clock)
+        self.pauses[number] = Pause(cast(Rest, self.tour.breaks[number]), begins, ends)
+        return ends
 
     def serve(self, stop: Stop) -> dict[str, float]:
         """Serve the customer or charge, and return what the visit says of that."""
@@ -151,22 +207,30 @@ class _Journey:
         if node.kind == "customer":
             if wait := self.await_window(place, self.clock, "the truck"):
                 self.happen("wait-for-window", wait)
-            figures |= {"window_wait_min": wait, "service_min": node.service_min}
+            setup = node.setup_after(self.problem.nodes[self.route[self.at - 1]])
+            figures |= {"window_wait_min": wait, "service_min": node.service_min + setup, "setup_min": setup}
+            figures["late_min"] = max(0.0, self.clock - node.due_min)
         figures["start_min"] = self.clock
         if node.kind == "customer":
-            self.happen("serve", node.service_min)
+            self.happen("serve", figures["service_min"])
         elif place in self.vehicle.curves:
             figures["charge_min"], figures["charge_kwh"] = self.charge(stop)
+        if self.at:
+            self.rest_here(figures["start_min"])
         return figures
 
     def await_window(self, customer: int, ready_min: float, who: str) -> float:
         """How long whoever is ready at a customer must wait to serve."""
         node = self.problem.nodes[customer]
-        wait = max(0.0, node.earliest_min - ready_min)
-        if (late := ready_min - node.latest_min) > TOLERANCE:
-            closes = clock_time(node.latest_min)
-            self.fault(f"{who} is {late:.6g} min late at {node.id}, whose window closes at {closes}", late)
+        opens, closes = node.window_at(ready_min)
+        wait = max(0.0, opens - ready_min)
+        if (late := ready_min - closes) > TOLERANCE:
+            window = "last window" if len(node.windows) > 1 else "window"
+            self.fault(
+                f"{who} is {late:.6g} min late at {node.id}, whose {window} closes at {clock_time(closes)}", late
+            )
         self.quantities["latency_min"] += ready_min + wait - self.problem.start_min
+        self.quantities["late_cost"] += node.late_cost_per_min * max(0.0, ready_min + wait - node.due_min)
         return wait
 
     def charge(self, stop: Stop) -> tuple[float, float]:
@@ -178,6 +242,9 @@ class _Journey:
             added = 0.0
         elif added > TOLERANCE and (excess := self.level + added - curve.top_kwh) > TOLERANCE:
             self.fault(f"the charge at {stop.node} passes the charger's top by {excess:.6g} kWh", excess)
+        elif TOLERANCE < added < curve.least_kwh - TOLERANCE:
+            message = f"the charge at {stop.node} is {added:.6g} kWh, below the least_kwh of {curve.least_kwh:g}"
+            self.fault(message, curve.least_kwh - added)
         minutes = curve.duration(self.level, self.level + added)
         self.happen("charge", minutes, added)
         self.quantities["charging_cost"] += (
@@ -264,8 +331,12 @@ class _Journey:
             away.events.append(
                 away.events[-1]._replace(kind="wait-for-truck", start_min=away.return_min, end_min=self.clock)
             )
+        waited_min = self.clock - away.leave_min - away.flight_min
+        if (excess := waited_min - rules.wait_min) > TOLERANCE:
+            allowed = f"drone_wait allows {rules.wait_min:g}"
+            self.fault(f"the drone to {sortie.customer} waits {waited_min:.6g} min, but {allowed}", excess)
         if battery := rules.drone_battery:
-            hovering_kwh = (self.clock - away.leave_min - away.flight_min) * battery.hover_kw / 60
+            hovering_kwh = waited_min * battery.hover_kw / 60
             if (short := away.kwh + hovering_kwh - battery.capacity_kwh) > TOLERANCE:
                 self.fault(
                     f"the drone to {sortie.customer} runs empty: its own battery is {short:.6g} kWh short", short
@@ -274,16 +345,18 @@ class _Journey:
         self.check_level(f"after the retrieve from {sortie.customer}", bool(away.kwh) and self.draws_late)
         if (excess := self.clock - away.leave_min - rules.airborne_min) > TOLERANCE:
             self.fault(f"the drone to {sortie.customer} hovers {excess:.6g} min too long", excess)
+        delivers_min = next(event.start_min for event in away.events if event.kind == "deliver")
         self.flights[number] = Flight(
             sortie=sortie,
             drone=away.drone,
             leave_min=away.leave_min,
             reach_min=away.events[0].end_min,
-            start_min=next(event.start_min for event in away.events if event.kind == "deliver"),
+            start_min=delivers_min,
             return_min=away.return_min,
             retrieved_min=self.clock,
             kwh=away.kwh,
             events=tuple(away.events),
+            late_min=max(0.0, delivers_min - self.problem.nodes[self.problem.index[sortie.customer]].due_min),
         )
         del self.away[number]
         return wait

@@ -3,11 +3,14 @@
 import math
 from collections.abc import Mapping
 from contextlib import suppress
+from types import SimpleNamespace
 from typing import Any
 
 from ..base.errors import InputError
+from ..base.fields import minutes_of_day
 from ..checking.checker import replay
 from ..checking.schedules import Schedule
+from ..model.breaks import Rest
 from ..model.plan import Plan, Sortie, Stop, Tour, Unserved
 from ..model.problem import Problem
 from .assumptions import WARNING
@@ -55,7 +58,25 @@ def _tour(given: Any, where: str) -> Tour:
             ("launch", "customer", "land", "delay_min"),
         ),
         truck=typed(given.get("truck"), str | None, f"{where}.truck"),
+        start_min=_start(given.get("start_min"), f"{where}.start_min"),
+        breaks=[
+            _rest(entry, f"{where}.breaks[{place}]")
+            for place, entry in enumerate(rows(given.get("breaks") or [], f"{where}.breaks"))
+        ],
     )
+
+
+def _start(given: Any, where: str) -> float | None:
+    minutes = typed(minutes_of_day(given, SimpleNamespace(name=where)), float | None, where)
+    if minutes is not None and not math.isfinite(minutes):
+        raise InputError(f"{where} must be finite")
+    return minutes
+
+
+def _rest(given: Any, where: str) -> Rest | None:
+    if given is None:
+        return None
+    return structure(Rest, {key: table(given, where).get(key) for key in ("after", "during")}, where)
 
 
 def _each(cls: type, given: Any, where: str, keys: tuple[str, ...]) -> list[Any]:
@@ -96,16 +117,26 @@ def plan_to_dict(problem: Problem, plan: Plan) -> Document:
 def _tour_to_dict(problem: Problem, tour: Tour, timed: Schedule | None) -> Document:
     stops = [unstructure(stop) for stop in tour.stops]
     sorties = [unstructure(sortie, defaults=False) for sortie in tour.sorties]
-    kind = {} if tour.truck is None else {"truck": tour.truck}
+    rests = [rest and unstructure(rest) for rest in tour.breaks]
+    choices = {"truck": tour.truck, "start_min": plain(tour.start_min), "breaks": rests or None}
+    head = {key: value for key, value in choices.items() if value is not None}
     if timed is None:
-        return kind | {"stops": stops, "sorties": sorties}
+        return head | {"stops": stops, "sorties": sorties}
     for stop, visit in zip(stops, timed.visits, strict=True):
         if problem.index[visit.node] in timed.vehicle.curves:
             stop["charge_kwh"] = float(visit.charge_kwh)
         stop |= _figures(visit, "arrive_min", "leave_min", "arrive_kwh", "leave_kwh")
+        stop |= _figures(visit, "late_min") if visit.late_min else {}
     for sortie, flight in zip(sorties, timed.flights, strict=True):
         sortie |= _figures(flight, "leave_min", "reach_min", "return_min")
-    return kind | {"duration_min": float(timed.duration_min), "stops": stops, "sorties": sorties}
+        sortie |= _figures(flight, "late_min") if flight.late_min else {}
+    for rest, pause in zip(rests, timed.pauses, strict=False):
+        if rest:
+            rest |= _figures(pause, "start_min", "end_min")
+    head["duration_min"] = float(timed.duration_min)
+    if overtime_min := timed.quantities["overtime_min"]:
+        head["overtime_min"] = round(overtime_min, 6)
+    return head | {"stops": stops, "sorties": sorties}
 
 
 def _figures(event: object, *names: str) -> Document:

@@ -11,7 +11,7 @@ from ..base.sizes import MAX_MATRIX_NODES, check_matrices_fit, check_node_count
 from ..model.charging import Charger
 from ..model.doubts import warn_of_doubts
 from ..model.node_fields import NodeField
-from ..model.nodes import Node
+from ..model.nodes import SHADOWABLE, Node
 from ..model.objective import Objective
 from ..model.problem import Problem
 from ..model.rules import Constraint
@@ -31,8 +31,9 @@ from .variant import Variant
 FORMAT = "voltwing-problem/1"
 
 _TEXTS = ("name", "objective", "solver")
-_PRICES = "fixed_cost", "cost_per_km", "cost_per_min", "cost_per_sortie", "cost_per_kwh"
-_UNUSED = {"detour_factor": 1, "start_min": 0, "returns": True} | dict.fromkeys(_PRICES, 0)
+_PRICES = "fixed_cost", "cost_per_km", "cost_per_min", "cost_per_sortie", "cost_per_kwh", "overtime_cost_per_min"
+_UNUSED = {"detour_factor": 1, "returns": True, "required": False, "breaks": []}
+_UNUSED |= dict.fromkeys([*_PRICES, "start_min", "latest_start_min", "least_kwh"], 0)
 _SECTIONS = ("chargers", "constraints", "solver_settings")
 _FIELDS = (
     "format",
@@ -165,7 +166,7 @@ def _nodes(fields: Document) -> list[Node]:
     if "nodes" not in fields:
         raise InputError("nodes is missing; list the depot, the customers and any stations there")
     given = rows(fields["nodes"], "nodes")
-    usual = attrs.fields_dict(Node).keys()
+    usual = attrs.fields_dict(Node).keys() - SHADOWABLE
     has_more = any(isinstance(node, Mapping) and not node.keys() <= usual for node in given)
     declared = declared_in(fields) if has_more else {}
     return [_node(node, _label(place, node), declared) for place, node in enumerate(given)]
@@ -246,7 +247,7 @@ def problem_to_dict(problem: Problem) -> Document:
         "name": problem.name,
         "objective": problem.goal.name,
         "allow_unserved": problem.allow_unserved or None,
-        "nodes": [_node_to_dict(node) for node in problem.nodes],
+        "nodes": [_node_to_dict(problem, node) for node in problem.nodes],
         "truck": _spelled_out(truck),
         "drone": problem.drone and _spelled_out(problem.drone),
         "fleet": fleet_to_list(problem, matrices) or None,
@@ -258,9 +259,14 @@ def problem_to_dict(problem: Problem) -> Document:
     return {key: value for key, value in document.items() if value is not None}
 
 
-def _node_to_dict(node: Node) -> Document:
+def _node_to_dict(problem: Problem, node: Node) -> Document:
     fields: Document = {"id": node.id, "kind": node.kind} | unstructure(node, defaults=False)
     own = fields.pop("fields", {})
+    for name in (name for name in fields if name in SHADOWABLE and name in problem.node_values):
+        raise InputError(
+            f"node {node.id!r}: {name} cannot be saved, as a file would give it to a plugin's node field of that name;"
+            " rename the plugin's field"
+        )
     if not node.details:
         del fields["details"]
     return fields | {name: value for name, value in own.items() if value is not None}

@@ -287,7 +287,8 @@ def _blink(customers: int) -> float:
 
 def cost_of_a_minute(problem: Problem) -> float:
     """A first guess at what the objective pays for a minute's driving, which takes any unit to be a minute's worth."""
-    rates = [sum(attrs.astuple(vehicle.weights)) - vehicle.weights.tour for vehicle in problem.vehicles]
+    rare = {"tour": 0, "start_delay_min": 0, "overtime_min": 0, "late_cost": 0}
+    rates = [sum(attrs.astuple(attrs.evolve(vehicle.weights, **rare))) for vehicle in problem.vehicles]
     return max(*rates, 1e-6)
 
 
@@ -299,7 +300,7 @@ def mean_leg_min(road_min: Floats) -> float:
 def great_cost(problem: Problem, road_min: Floats) -> float:
     """More than any one insertion can cost."""
     no_road_min = road_min[0, 0]
-    day_min = no_road_min + max(node.earliest_min + node.service_min for node in problem.nodes)
+    day_min = no_road_min + max(node.all_windows[-1][0] + node.service_min for node in problem.nodes)
     dearest_tour = max(vehicle.weights.tour for vehicle in problem.vehicles)
     return 10 * (cost_of_a_minute(problem) * day_min + dearest_tour)
 

@@ -31,6 +31,8 @@ class Curve:
         Paid at every visit.
     fill
         Whether every visit charges to the top.
+    least_kwh
+        A visit that charges adds at least so much.
     """
 
     minutes: tuple[float, ...]
@@ -38,6 +40,7 @@ class Curve:
     setup_min: float = 0.0
     visit_min: float = 0.0
     fill: bool = False
+    least_kwh: float = 0.0
 
     @property
     def top_kwh(self) -> float:
@@ -95,7 +98,7 @@ class CurveCharger(Charger):
 
     Parameters
     ----------
-    setup_min, fill
+    setup_min, fill, least_kwh
         As in `Curve`.
     cost_per_kwh
         Under the objective `cost`, the price of the energy added.
@@ -104,6 +107,7 @@ class CurveCharger(Charger):
     setup_min: float = attrs.field(default=0.0, validator=number())
     fill: bool = False
     cost_per_kwh: float = attrs.field(default=0.0, validator=number())
+    least_kwh: float = attrs.field(default=0.0, validator=number())
 
     @abstractmethod
     def points(self, battery_kwh: float) -> Points:
@@ -128,6 +132,7 @@ class CurveCharger(Charger):
             kwh=tuple(float(share * battery_kwh) for _, share in points),
             setup_min=self.setup_min,
             fill=self.fill,
+            least_kwh=self.least_kwh,
         )
 
 

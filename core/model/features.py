@@ -53,6 +53,7 @@ def _plan_checks(problem: "vw.Problem") -> Iterator[str]:
 def _windows(problem: "vw.Problem") -> Iterator[str]:
     for node in (problem.nodes[customer] for customer in problem.customers):
         given = ["earliest_min"] * (node.earliest_min > 0) + ["latest_min"] * (node.latest_min < math.inf)
+        given += ["windows"] * bool(node.windows)
         if given:
             yield f"time windows ({' and '.join(given)} of {node.id})"
 
@@ -72,12 +73,6 @@ def _weighted_objective(problem: "vw.Problem") -> Iterator[str]:
 def _objective_value(problem: "vw.Problem") -> Iterator[str]:
     if problem.goal.has_own_value:
         yield f"the objective {problem.goal.name}, whose value is computed in Python"
-
-
-def _skip_costs(problem: "vw.Problem") -> Iterator[str]:
-    for node in (problem.nodes[customer] for customer in problem.customers):
-        if node.skip_cost is not None:
-            yield f"customers who may be left out (skip_cost of {node.id})"
 
 
 def _allow_unserved(problem: "vw.Problem") -> Iterator[str]:
@@ -117,6 +112,37 @@ def _resources(problem: "vw.Problem") -> Iterator[str]:
     return (f"the resource {each.name}" for vehicle in problem.vehicles for each in vehicle.rules.resources)
 
 
+def _of_trucks(words: str, field: str, is_used: Callable[["vw.Truck"], object]) -> Finder:
+    """The finder of a feature that is one field of a truck."""
+    return lambda problem: (f"{words} ({_field(each, field)})" for each in problem.vehicles if is_used(each.truck))
+
+
+def _of_customers(words: str, field: str, is_used: Callable[["vw.Node"], object]) -> Finder:
+    """The finder of a feature that is one field of a customer."""
+    return lambda problem: (
+        f"{words} ({field} of {node.id})" for node in problem.nodes if node.kind == "customer" and is_used(node)
+    )
+
+
+def _has_overtime(truck: "vw.Truck") -> bool:
+    return truck.overtime_cost_per_min > 0 and truck.overtime_after_min < math.inf
+
+
+def _is_due(node: "vw.Node") -> bool:
+    return node.late_cost_per_min > 0 and node.due_min < math.inf
+
+
+def _drone_wait(problem: "vw.Problem") -> Iterator[str]:
+    return ("a limit on a drone's wait (drone_wait)" for each in problem.vehicles if each.rules.wait_min < math.inf)
+
+
+def _least_charge(problem: "vw.Problem") -> Iterator[str]:
+    for vehicle in problem.vehicles:
+        for station, curve in vehicle.curves.items():
+            if curve.least_kwh:
+                yield f"a least charge (least_kwh of the charger {problem.nodes[station].charger})"
+
+
 _FINDERS: dict[str, Finder] = {
     "drone": _drone,
     "battery": _battery,
@@ -127,7 +153,7 @@ _FINDERS: dict[str, Finder] = {
     "shifts": _shifts,
     "weighted_objective": _weighted_objective,
     "objective_value": _objective_value,
-    "skip_costs": _skip_costs,
+    "skip_costs": _of_customers("customers who may be left out", "skip_cost", lambda node: node.skip_cost is not None),
     "allow_unserved": _allow_unserved,
     "mixed_fleet": _mixed_fleet,
     "depots": _depots,
@@ -136,6 +162,17 @@ _FINDERS: dict[str, Finder] = {
     "free_order": _free_order,
     "drone_battery": _drone_battery,
     "resources": _resources,
+    "chosen_starts": _of_trucks("a chosen start", "latest_start_min", lambda truck: truck.chooses_start),
+    "required_trucks": _of_trucks("trucks that must leave", "required", lambda truck: truck.required),
+    "max_duration": _of_trucks("a longest tour", "max_duration_min", lambda truck: truck.max_duration_min < math.inf),
+    "max_km": _of_trucks("a longest distance", "max_km", lambda truck: truck.max_km < math.inf),
+    "breaks": _of_trucks("a driver's breaks", "breaks", lambda truck: truck.breaks),
+    "overtime": _of_trucks("overtime", "overtime_cost_per_min", _has_overtime),
+    "several_windows": _of_customers("several windows", "windows", lambda node: node.windows),
+    "soft_windows": _of_customers("soft windows", "due_min and late_cost_per_min", _is_due),
+    "setups": _of_customers("time to park", "setup_min", lambda node: node.setup_min),
+    "drone_wait": _drone_wait,
+    "least_charge": _least_charge,
 }
 FEATURES = tuple(_FINDERS)
 """The name of every feature."""

@@ -15,7 +15,7 @@ from ..base.fields import as_whole, instance_of, minutes_of_day, number, require
 from ..base.matrices import locked
 from ..base.readonly import ReadOnlyDict
 from ..registry import plugins
-from .nodes import Node
+from .nodes import SHADOWABLE, Node
 
 
 @attrs.frozen
@@ -43,7 +43,7 @@ class NodeField:
     whole: bool = attrs.field(default=False, kw_only=True, validator=instance_of("true or false", bool))
 
     def __attrs_post_init__(self) -> None:
-        if not self.name.isidentifier() or self.name in attrs.fields_dict(Node):
+        if not self.name.isidentifier() or self.name in attrs.fields_dict(Node).keys() - SHADOWABLE:
             raise InputError(f"a node field cannot be named {self.name!r}; choose a new name of letters, digits and _")
         try:
             self.checked(self.default)

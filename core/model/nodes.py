@@ -9,8 +9,13 @@ import numpy as np
 
 from ..base.errors import InputError
 from ..base.fields import TOLERANCE, clock_time, instance_of, number, one_of, require, time_of_day, tuple_of
+from ..base.pickles import opens_old_pickles
 from ..base.readonly import ReadOnlyDict
 from .trucks import Drone
+from .windows import Window, as_windows
+
+SHADOWABLE = frozenset({"windows", "setup_min", "site", "due_min", "late_cost_per_min"})
+"""The fields that came after plugins could declare their own. A plugin's field of such a name takes its place."""
 
 _FLAG = instance_of("true or false", bool, np.bool_)
 
@@ -30,6 +35,7 @@ def _texts(texts: Mapping[str, str]) -> Mapping[str, str]:
     return ReadOnlyDict(texts)
 
 
+@opens_old_pickles
 @attrs.frozen
 class Node:
     """A depot, a customer or a station.
@@ -58,6 +64,13 @@ class Node:
         What it costs to leave the customer out. Without it, the customer must be served.
     trucks
         The kinds of truck that may come here, or send their drone. Without it, all may.
+    windows
+        Several (earliest, latest) pairs, rising, in place of `earliest_min` and `latest_min`. Service starts in the
+        first that has not closed.
+    setup_min, site
+        Parking: the truck's service takes so much longer, unless the stop before has the same `site`, any text.
+    due_min, late_cost_per_min
+        Under the objective `cost`, each minute by which service starts after the first costs the second.
     fields
         Its values of the fields that plugins declare with a `NodeField`, as in `{"volume_m3": 0.2}`.
     details
@@ -79,6 +92,11 @@ class Node:
     latest_min: float = time_of_day(math.inf)
     skip_cost: float | None = attrs.field(default=None, kw_only=True, validator=number())
     trucks: tuple[str, ...] | None = attrs.field(default=None, kw_only=True, converter=_kind_names)
+    windows: tuple[Window, ...] = attrs.field(default=(), kw_only=True, converter=as_windows)
+    setup_min: float = time_of_day(0.0)
+    site: str | None = attrs.field(default=None, kw_only=True, validator=instance_of("text in quotes", str))
+    due_min: float = time_of_day(math.inf)
+    late_cost_per_min: float = attrs.field(default=0.0, kw_only=True, validator=number())
     fields: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True, converter=_own_values, hash=False)
     details: Mapping[str, str] = attrs.field(factory=dict, kw_only=True, converter=_texts, eq=False, repr=False)
 
@@ -95,6 +113,42 @@ class Node:
             )
         if self.trucks is not None and self.kind == "depot":
             raise InputError("trucks is for customers and stations; give the kinds of truck a start instead")
+
+    @property
+    def all_windows(self) -> tuple[Window, ...]:
+        """Its `windows` or, without those, the one from `earliest_min` to `latest_min`."""
+        return self.windows or ((self.earliest_min, self.latest_min),)
+
+    def window_at(self, ready_min: float) -> Window:
+        """Find the window in which the customer is served.
+
+        Parameters
+        ----------
+        ready_min
+            When a truck or a drone is ready to serve.
+
+        Returns
+        -------
+        tuple
+            The two ends of the first window that has not closed by then, or else of the last.
+        """
+        windows = self.all_windows
+        return next((window for window in windows if ready_min <= window[1] + TOLERANCE), windows[-1])
+
+    def setup_after(self, before: "Node") -> float:
+        """Say how long the truck takes to park here.
+
+        Parameters
+        ----------
+        before
+            The stop from which it comes.
+
+        Returns
+        -------
+        float
+            `setup_min`, or 0 if both have the same `site`.
+        """
+        return 0.0 if self.site is not None and self.site == before.site else self.setup_min
 
     def flyable_by(self, drone: Drone) -> bool:
         """Whether a drone may deliver here.

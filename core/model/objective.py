@@ -35,6 +35,12 @@ class Weights:
         For each unit of money that the chargers' `cost_per_kwh` comes to.
     latency_min
         For each customer and each minute from the fleet's earliest start until its service starts.
+    start_delay_min
+        For each minute by which the tour chooses to start after its truck's `start_min`.
+    overtime_min
+        For each minute of its duration beyond the truck's `overtime_after_min`.
+    late_cost
+        For each unit of money that the customers' `late_cost_per_min` comes to.
     """
 
     tour: float = attrs.field(default=0.0, validator=number())
@@ -45,6 +51,9 @@ class Weights:
     used_kwh: float = attrs.field(default=0.0, validator=number())
     charging_cost: float = attrs.field(default=0.0, validator=number())
     latency_min: float = attrs.field(default=0.0, validator=number())
+    start_delay_min: float = attrs.field(default=0.0, validator=number())
+    overtime_min: float = attrs.field(default=0.0, validator=number())
+    late_cost: float = attrs.field(default=0.0, validator=number())
 
 
 class Objective:

@@ -1,11 +1,14 @@
 """The plan: what each truck and its drones do. Nodes are named by id."""
 
+import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import attrs
 
 from ..base.fields import as_whole, number, tuple_of
+from ..base.pickles import opens_old_pickles
+from .breaks import Rest
 
 
 def _tasks(order: Iterable[str] | None) -> tuple[str, ...] | None:
@@ -61,6 +64,11 @@ def _in_flight_order(sorties: Iterable[Sortie]) -> tuple[Sortie, ...]:
     return tuple(sorted(given, key=lambda sortie: (sortie.launch, sortie.land > sortie.launch)))
 
 
+def _rests(entries: Iterable[Rest | None]) -> tuple[Rest | None, ...]:
+    return tuple_of(entries, (Rest, type(None)), "breaks", "a vw.Rest or None")
+
+
+@opens_old_pickles
 @attrs.frozen
 class Tour:
     """One truck's day.
@@ -73,11 +81,17 @@ class Tour:
         Its drones' flights. Those from one stop are launched as listed, but loops first.
     truck
         With a mixed fleet, the name of its kind.
+    start_min
+        When it starts; by default at its truck's `start_min`.
+    breaks
+        For each of its truck's breaks, the `Rest` that says where it is taken, or None. Without any, none is taken.
     """
 
     stops: tuple[Stop, ...] = attrs.field(converter=_stops)
     sorties: tuple[Sortie, ...] = attrs.field(default=(), converter=_in_flight_order)
     truck: str | None = attrs.field(default=None, kw_only=True)
+    start_min: float | None = attrs.field(default=None, kw_only=True, validator=number(-math.inf))
+    breaks: tuple[Rest | None, ...] = attrs.field(default=(), kw_only=True, converter=_rests)
 
     def __str__(self) -> str:
         driven = " > ".join(s.node + (f" (+{s.charge_kwh:.2f} kWh)" if s.charge_kwh else "") for s in self.stops)

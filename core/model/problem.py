@@ -1,5 +1,6 @@
 """The problem: where the nodes are, what the vehicles can do, and what is to be least."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from ..base.errors import InputError
 from ..base.fields import instance_of
 from ..base.matrices import Matrix, locked
+from ..base.pickles import fill_in
 from ..base.readonly import ReadOnlyDict
 from ..base.sizes import check_node_count
 from ..registry import NAMELESS, plugins
@@ -93,8 +95,9 @@ class Problem:
         self._take_node_fields()
         for vehicle in self.vehicles:  # faults in plugins should show now, not in mid-search
             _ = vehicle.curves, vehicle.rules
-            if vehicle.weights.truck_km and vehicle.legs.truck_km is None:
-                raise InputError("truck.cost_per_km needs distances; give the nodes coordinates, or truck.distance_km")
+            field = "cost_per_km" if vehicle.weights.truck_km else "max_km"
+            if (vehicle.weights.truck_km or vehicle.truck.max_km < math.inf) and vehicle.legs.truck_km is None:
+                raise InputError(f"truck.{field} needs distances; give the nodes coordinates, or truck.distance_km")
         warn_if_built_by_hand(self)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -204,8 +207,10 @@ class Problem:
 
     @cached_property
     def most_tours(self) -> int:
-        """The most tours that a plan can have use for: one for each truck, but no more than there are customers."""
-        return min(sum(vehicle.truck.count for vehicle in self.vehicles), max(1, len(self.customers)))
+        """The most tours that a plan can have use for: those that are required, and up to one for each customer."""
+        trucks = [vehicle.truck for vehicle in self.vehicles]
+        required = sum(truck.count for truck in trucks if truck.required)
+        return min(sum(truck.count for truck in trucks), max(1, required + len(self.customers)))
 
     @cached_property
     def start_min(self) -> float:
@@ -281,4 +286,6 @@ def _check_unique(what: str, names: Iterable[str]) -> None:
 
 
 def _rebuild(fields: dict[str, Any]) -> Problem:
+    for charger in fields["chargers"].values():  # its class may be an outside package's, whose base has gained fields
+        fill_in(charger)
     return Problem(**fields)

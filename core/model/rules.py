@@ -90,6 +90,8 @@ class Rules:
         The most customers that the truck serves strictly between a launch and its landing.
     airborne_min
         The most minutes from the end of a launch to the end of its retrieve.
+    wait_min
+        The most minutes that a drone may wait, at its customer and for the truck together.
     free_order
         Whether a stop may give the order of its tasks.
     drone_battery
@@ -112,6 +114,7 @@ class Rules:
     loops: bool = False
     leg_customers: float = math.inf
     airborne_min: float = math.inf
+    wait_min: float = math.inf
     free_order: bool = False
     drone_battery: DroneBattery | None = None
     resources: list[Resource] = attrs.field(factory=list)

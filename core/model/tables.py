@@ -42,6 +42,7 @@ class Tables(Struct):
     service_min: Floats
     earliest_min: Floats
     latest_min: Floats
+    """Of several windows, when the first opens and the last closes."""
     trucks: int
     capacity_kg: float
     total_time: bool
@@ -103,8 +104,8 @@ def lower(problem: "vw.Problem", vehicle: "vw.Vehicle") -> Tables:
         "is_station": is_station,
         "weight_kg": problem.weights,
         "service_min": np.array([node.service_min if node.kind == "customer" else 0 for node in nodes], dtype=float),
-        "earliest_min": np.where(is_customer, [float(node.earliest_min) for node in nodes], 0.0),
-        "latest_min": np.where(is_customer, [float(node.latest_min) for node in nodes], inf),
+        "earliest_min": np.where(is_customer, [float(node.all_windows[0][0]) for node in nodes], 0.0),
+        "latest_min": np.where(is_customer, [float(node.all_windows[-1][1]) for node in nodes], inf),
         "truck_min": vehicle.truck_min,
         "truck_kwh": vehicle.truck_kwh if has_battery else np.zeros(vehicle.truck_min.shape),
         "drone_service_min": np.array([node.drone_service_min for node in nodes], dtype=float),

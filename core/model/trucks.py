@@ -11,11 +11,15 @@ from ..base.errors import InputError
 from ..base.fields import as_whole, instance_of, number, one_of, require, time_of_day
 from ..base.geometry import METRICS
 from ..base.matrices import Matrix, matrix_field
+from ..base.pickles import opens_old_pickles
 from ..base.readonly import ReadOnlyDict
+from .breaks import Break, as_breaks, check_breaks_fit
 
 _DEPOT = instance_of("the id of a depot", str)
+_FLAG = instance_of("true or false", bool, np.bool_)
 
 
+@opens_old_pickles
 @attrs.frozen(kw_only=True)
 class Truck:
     """The vans. A limit that is left out is unlimited.
@@ -42,6 +46,16 @@ class Truck:
         If false, a tour ends at its last customer.
     fixed_cost, cost_per_km, cost_per_min
         Under the objective `cost`, the price of a tour, of its distance and of its duration.
+    latest_start_min
+        A tour may choose its start, from `start_min` up to this time.
+    required
+        Whether each truck has a tour, even if it serves nobody.
+    max_duration_min, max_km
+        Limits on a tour, from its own start to its end.
+    breaks
+        The driver's breaks, in the order in which they are taken. Each is a `Break`, or a table of its fields.
+    overtime_after_min, overtime_cost_per_min
+        Under the objective `cost`, each minute of a tour beyond that duration costs so much more.
     """
 
     count: int = attrs.field(default=1, converter=as_whole, validator=number(1, whole=True))
@@ -60,10 +74,17 @@ class Truck:
     end_min: float = time_of_day(math.inf)
     start: str | None = attrs.field(default=None, validator=_DEPOT)
     end: str | None = attrs.field(default=None, validator=_DEPOT)
-    returns: bool = attrs.field(default=True, validator=instance_of("true or false", bool, np.bool_))
+    returns: bool = attrs.field(default=True, validator=_FLAG)
     fixed_cost: float = attrs.field(default=0.0, validator=number())
     cost_per_km: float = attrs.field(default=0.0, validator=number())
     cost_per_min: float = attrs.field(default=0.0, validator=number())
+    latest_start_min: float = time_of_day(0.0)
+    required: bool = attrs.field(default=False, validator=_FLAG)
+    max_duration_min: float = time_of_day(math.inf)
+    max_km: float = attrs.field(default=math.inf, validator=number(infinite=True))
+    breaks: tuple[Break, ...] = attrs.field(default=(), converter=as_breaks)
+    overtime_after_min: float = time_of_day(math.inf)
+    overtime_cost_per_min: float = attrs.field(default=0.0, validator=number())
 
     def __attrs_post_init__(self) -> None:
         if self.end_min <= self.start_min:
@@ -71,6 +92,14 @@ class Truck:
                 f"end_min is {self.end_min:g}, which leaves no shift after start_min {self.start_min:g};"
                 " give the time of day at which it ends, after 1440 if it passes midnight"
             )
+        if self.required and not self.returns:
+            raise InputError("required needs a truck that returns, as an open tour ends at a customer; remove one")
+        check_breaks_fit(self.breaks, self.start_min, self.end_min, self.max_duration_min)
+
+    @property
+    def chooses_start(self) -> bool:
+        """Whether a tour may start later than `start_min`."""
+        return self.latest_start_min > self.start_min
 
     @property
     def start_kwh(self) -> float:

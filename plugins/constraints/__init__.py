@@ -6,6 +6,7 @@ import voltwing as vw
 @vw.hookimpl
 def voltwing_constraints() -> "list[type[vw.Constraint]]":
     from .drone_battery import DroneBattery
+    from .drone_wait import DroneWait
     from .free_order import FreeOrder
     from .hover import Hover
     from .launch_retrieve import LaunchRetrieve
@@ -19,6 +20,7 @@ def voltwing_constraints() -> "list[type[vw.Constraint]]":
 
     return [
         DroneBattery,
+        DroneWait,
         FreeOrder,
         Hover,
         LaunchRetrieve,

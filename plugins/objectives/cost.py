@@ -2,7 +2,7 @@ import voltwing as vw
 
 
 class Cost(vw.Objective):
-    """The money that tours, kilometres, minutes, flights and charging cost."""
+    """The money that tours, kilometres, minutes, flights, charging, overtime and lateness cost."""
 
     name = "cost"
 
@@ -16,4 +16,6 @@ class Cost(vw.Objective):
             flight_min=drone.cost_per_min,
             sorties=drone.cost_per_sortie,
             charging_cost=1,
+            overtime_min=truck.overtime_cost_per_min,
+            late_cost=int("soft_windows" in problem.features),
         )

@@ -9,4 +9,6 @@ class Makespan(vw.Objective):
     worst_tour = True
 
     def weights(self, problem: vw.Problem, vehicle: vw.Vehicle) -> vw.Weights:
-        return vw.Weights(tour=vehicle.truck.start_min - problem.start_min, duration_min=1)
+        truck = vehicle.truck
+        later_min = truck.start_min - problem.start_min
+        return vw.Weights(tour=later_min, duration_min=1, start_delay_min=int(truck.chooses_start))

@@ -35,7 +35,7 @@ class Fleet(Struct):
     most_tours: int
     """How many trucks are out in all, and how many may be."""
     pinned: int
-    """The first so many tours keep their trucks, which are loaded already."""
+    """The first so many tours keep their trucks, which are loaded already or required."""
     reach: int
     """No tour from this number on has ever been used, so a scan can stop there."""
 

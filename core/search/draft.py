@@ -19,8 +19,8 @@ from ..kernels.judging import appraise, commit
 from ..kernels.pool import recall_all
 from ..model.plan import Plan
 from ..model.problem import Problem
-from .evaluator import Evaluator, evaluators_for, order_of
-from .pinning import give_named_kind, pin
+from .evaluator import Evaluator, evaluators_for
+from .pinning import numbers_for, pin
 from .run import Run
 
 
@@ -64,6 +64,8 @@ class Draft:
         self._run = run
         if run and run.keep_trucks and run.start:
             pin(self.state, problem, run.start)
+        elif "required_trucks" in problem.features:
+            pin(self.state, problem, Plan(()))
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Draft":
         """A draft to try changes on. It shares the problem and the run, and nothing that either draft can change."""
@@ -218,15 +220,8 @@ class Draft:
             Stops that the problem lacks are dropped, and customers that the plan lacks are left unserved.
         """
         self.clear()
-        state = self.state
-        free = iter(range(state.fleet.pinned, len(state.length)))
-        for tour in plan.tours:
-            homes = state.ties.home[order_of(self.problem, tour)] if state.fleet.pinned else ()
-            number = next((int(home) for home in homes if home != NONE), None)
-            if number is None and (number := next(free, None)) is not None:
-                give_named_kind(state, self.problem, number, tour)
-            if number is not None:
-                self.evaluator.adopt(number, tour)
+        for number, tour in numbers_for(self.state, self.problem, plan):
+            self.evaluator.adopt(number, tour)
 
     @contextmanager
     def limited_to(self, most_tours: int | None) -> Iterator[None]:

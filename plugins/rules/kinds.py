@@ -8,6 +8,7 @@ import voltwing as vw
 from voltwing.compiling import address_of, struct_at
 from voltwing.kernels import Bools, Ints, Struct
 from voltwing.kernels.rules import addresses_of, rules_for
+from voltwing.model.tables import read_only
 
 from .compiled import Record, inline
 from .vehicle import VehicleTables, lower_vehicle
@@ -20,23 +21,21 @@ class Kinds(Struct):
 
     first: VehicleTables
     addresses: Ints
-    rules: Ints
-    """[kind, rule]: what `breaks_a_rule` needs; zeros where a kind has fewer rules."""
+    has_rules: bool
     relieves: Bools
     """[kind, node]: whether a visit may mend the breach of a rule."""
 
     def __init__(self, problem: vw.Problem) -> None:
         vehicles = [lower_vehicle(problem, vehicle) for vehicle in problem.vehicles]
         rules = [rules_for(problem, vehicle) for vehicle in problem.vehicles]
-        rule_addresses = np.zeros((len(vehicles), max(map(len, rules)), 2), np.int64)
         relieves = np.zeros((len(vehicles), len(problem.nodes)), bool)
         for kind, own in enumerate(rules):
-            rule_addresses[kind, : len(own)] = addresses_of(own)
+            vehicles[kind].rules = read_only(addresses_of(own))
             relieves[kind, [node for rule in own for node in rule.relief]] = True
         super().__init__(
             first=vehicles[0],
             addresses=np.array([address_of(vehicle) for vehicle in vehicles]),
-            rules=rule_addresses,
+            has_rules=any(rules),
             relieves=relieves,
         )
         vars(self).update(problem=problem, vehicles=vehicles, held_rules=rules)

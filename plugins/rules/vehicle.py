@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 import voltwing as vw
-from voltwing.kernels import NONE, Bools, Floats, Ints, Struct
+from voltwing.kernels import NONE, Bools, Floats, Ints, Records, Struct
 from voltwing.model.tables import charger_arrays, read_only
 
 from .load import measure_arrays
+from .shift import shift_fields
 
 
 class VehicleTables(Struct):
@@ -24,13 +25,35 @@ class VehicleTables(Struct):
     service_min: Floats
     earliest_min: Floats
     latest_min: Floats
+    """Of several windows, when the first opens and the last closes."""
+    last_opens_min: Floats
+    earlier_windows: Floats
+    """[node, number]: the two ends of each window but the last. A window that a node lacks is never open."""
+    has_parking: bool
+    parking_min: Floats
+    site: Ints
+    """The nodes' `setup_min`, and a number that is equal for those of one site."""
+    has_dues: bool
+    due_min: Floats
+    late_price: Floats
+    """What the objective pays for each minute after `due_min`."""
 
     count: int
     start: int
     end: int
     """NONE if a tour ends at its last customer."""
     start_min: float
+    latest_start_min: float
+    """`start_min` unless a later start can pay."""
     end_min: float
+    longest_min: float
+    """`max_duration_min`; infinite if `end_min` says as much."""
+    most_km: float
+    is_required: bool
+    breaks: Records
+    overtime_after_min: float
+    has_shift_rules: bool
+    """Whether a tour has a start or breaks to choose, or pays for overtime or lateness."""
     capacity_kg: float
     truck_min: Floats
     truck_km: Floats
@@ -47,6 +70,7 @@ class VehicleTables(Struct):
     setup_min: Floats
     visit_min: Floats
     fill: Bools
+    least_kwh: Floats
     charger: Ints
     """Equal for two stations only if nothing is gained by moving a charge from the later one to the earlier."""
     kwh_price: Floats
@@ -63,6 +87,7 @@ class VehicleTables(Struct):
     inbound_load: Floats
     range_min: float
     airborne_min: float
+    wait_min: float
     launch_min: Floats
     retrieve_min: float
     leg_customers: int
@@ -82,6 +107,9 @@ class VehicleTables(Struct):
     measure_per_sortie: Floats
     """[measure, node]; see `load.py`."""
 
+    rules: Ints
+    """Where the code and the data of its further rules are; `Kinds` fills this in."""
+
     per_tour: float
     per_min: float
     per_km: float
@@ -89,6 +117,8 @@ class VehicleTables(Struct):
     per_sortie: float
     per_kwh: float
     per_latency_min: float
+    per_overtime_min: float
+    per_start_delay_min: float
     per_delay_min: float
     """About what it costs to hold up the middle of a tour, with the customers who then wait longer."""
     fleet_start_min: float
@@ -116,11 +146,10 @@ def lower_vehicle(problem: vw.Problem, vehicle: vw.Vehicle) -> VehicleTables:
         "count": min(truck.count, problem.most_tours),
         "start": vehicle.start,
         "end": NONE if vehicle.end is None else vehicle.end,
-        "start_min": truck.start_min,
-        "end_min": truck.end_min,
+        **shift_fields(problem, vehicle),
         "capacity_kg": truck.capacity_kg,
         "truck_min": vehicle.truck_min,
-        "truck_km": vehicle.truck_km if weights.truck_km else vehicle.truck_min,
+        "truck_km": vehicle.truck_km if weights.truck_km or truck.max_km < inf else vehicle.truck_min,
         "energy": energy,
         "kwh_per_unit": kwh_per_unit,
         "start_kwh": truck.start_kwh,
@@ -129,6 +158,7 @@ def lower_vehicle(problem: vw.Problem, vehicle: vw.Vehicle) -> VehicleTables:
         **_charger_prices(problem, vehicle),
         **_drone_fields(problem, vehicle),
         **measure_arrays(problem, vehicle),
+        "rules": np.zeros((0, 2), np.int64),
         "per_tour": weights.tour,
         "per_min": weights.duration_min,
         "per_km": weights.truck_km,
@@ -146,29 +176,31 @@ def _node_arrays(problem: vw.Problem) -> dict[str, NDArray[Any]]:
     nodes = problem.nodes
     is_customer = np.array([node.kind == "customer" for node in nodes])
 
-    def of_customers(field: str, otherwise: float) -> Floats:
-        return np.where(is_customer, np.array([getattr(node, field) for node in nodes], dtype=float), otherwise)
+    def of_customers(field: str) -> Floats:
+        return np.where(is_customer, np.array([getattr(node, field) for node in nodes], dtype=float), 0.0)
 
     return {
         "is_customer": is_customer,
         "is_station": np.array([node.kind == "station" for node in nodes]),
         "weight_kg": problem.weights,
-        "service_min": of_customers("service_min", 0.0),
-        "drone_service_min": of_customers("drone_service_min", 0.0),
-        "earliest_min": of_customers("earliest_min", 0.0),
-        "latest_min": of_customers("latest_min", inf),
+        "service_min": of_customers("service_min"),
+        "drone_service_min": of_customers("drone_service_min"),
+        "earliest_min": np.where(is_customer, [float(node.all_windows[0][0]) for node in nodes], 0.0),
+        "latest_min": np.where(is_customer, [float(node.all_windows[-1][1]) for node in nodes], inf),
     }
 
 
 def _charger_prices(problem: vw.Problem, vehicle: vw.Vehicle) -> dict[str, NDArray[Any]]:
     charger = np.arange(len(problem.nodes))
     price = np.zeros(len(problem.nodes))
+    least_kwh = np.zeros(len(problem.nodes))
     first_with: dict[tuple[vw.Curve, float], int] = {}
     for station, curve in vehicle.curves.items():
         price[station] = vehicle.weights.charging_cost * problem.chargers[problem.nodes[station].charger].cost_per_kwh
+        least_kwh[station] = curve.least_kwh
         if _only_slows_down(curve):
             charger[station] = first_with.setdefault((curve, price[station]), station)
-    return {"charger": charger, "kwh_price": price}
+    return {"charger": charger, "kwh_price": price, "least_kwh": least_kwh}
 
 
 def _only_slows_down(curve: vw.Curve) -> bool:
@@ -192,6 +224,7 @@ def _drone_fields(problem: vw.Problem, vehicle: vw.Vehicle) -> dict[str, Any]:
         "inbound_load": rules.inbound_load,
         "range_min": rules.range_min,
         "airborne_min": rules.airborne_min,
+        "wait_min": rules.wait_min,
         "launch_min": rules.launch_min,
         "retrieve_min": rules.retrieve_min,
         "leg_customers": min(rules.leg_customers, len(problem.nodes)),

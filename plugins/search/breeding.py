@@ -14,6 +14,8 @@ STRETCH = 0.15, 0.5
 
 def conceive(draft: vw.Draft, parent: vw.Plan, donor: vw.Plan | None, rng: Generator) -> None:
     """Make the draft a child. Customers whom it then lacks are inserted when the search begins."""
+    if donor:  # a required truck may serve nobody
+        donor = vw.Plan(tour for tour in donor.tours if customers_of(draft.problem, [tour]))
     if donor and len(donor.tours) > 1:
         draft.adopt(_with_tours_of(draft.problem, parent, donor, rng))
         return

@@ -9,7 +9,7 @@ FEWEST_CUSTOMERS = 13
 
 
 def trucks_are_dear(problem: vw.Problem, plan: vw.Plan) -> bool:
-    if problem.goal.worst_tour or len(problem.customers) < FEWEST_CUSTOMERS:
+    if problem.goal.worst_tour or "required_trucks" in problem.features or len(problem.customers) < FEWEST_CUSTOMERS:
         return False
     return len(plan.tours) * min(vehicle.weights.tour for vehicle in problem.vehicles) > DEAR * (plan.objective or 0.0)
 

@@ -43,8 +43,12 @@ def tidy(run: vw.Run, solver: vw.Solver) -> None:
     iterations = min(max(LEAST_ITERATIONS, run.iterations // 2), ITERATIONS_EACH * len(run.problem.customers))
     if run.limits.iterations is None and run.seconds_left < math.inf:  # its cooling must end within the time
         iterations = min(iterations, math.ceil(run.iterations * run.seconds_left / max(run.seconds, 1e-9)))
+    try:
+        shorter_day = _ending_with(run.problem, plan)
+    except vw.InputError:  # a kind of truck that stays at home has a break that would no longer fit
+        return
     found = vw.solve(
-        _ending_with(run.problem, plan),
+        shorter_day,
         solver,
         iterations=iterations,
         time_limit=run.seconds_left,

@@ -2,6 +2,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from math import inf
 
+import attrs
 import numpy as np
 
 import voltwing as vw
@@ -9,10 +10,11 @@ from voltwing.kernels import NONE, SLACK, Ints
 from voltwing.kernels.editing import give_kind
 from voltwing.kernels.rules import rules_for
 
+from ...rules.shift import gains_by_choosing
 from . import crossing, judging, placing  # noqa: F401  (they implement the generic kernels)
 from .charging import label_route
 from .state import DrivesState
-from .tours import refresh
+from .tours import best_start, refresh
 
 FEWEST_WITH_STATIONS = 21
 FEWEST_CUSTOMERS = 13
@@ -39,6 +41,7 @@ class Drives(vw.Evaluator[DrivesState]):
     supported_features = vw.BASIC_FEATURES | {
         *("windows", "shifts", "weighted_objective", "objective_value", "skip_costs", "allow_unserved"),
         *("mixed_fleet", "depots", "open_tours", "several_drones", "free_order", "drone_battery"),
+        *("chosen_starts", "max_duration", "max_km", "overtime", "drone_wait"),
     }
     follows_rules = True
 
@@ -66,6 +69,11 @@ class Drives(vw.Evaluator[DrivesState]):
             yield "a price on the customers' waiting"
         if len(problem.stations) and any(rules_for(problem, vehicle) for vehicle in problem.vehicles):
             yield "stations together with a further rule"
+        choosers = [vehicle for vehicle in problem.vehicles if gains_by_choosing(problem, vehicle.truck)]
+        if any(vehicle.weights.start_delay_min for vehicle in choosers):
+            yield "a price on a later start"
+        if len(problem.stations) and (choosers or problem.features.keys() & {"max_km", "overtime"}):
+            yield "stations together with a chosen start, a longest distance or overtime"
 
     @classmethod
     def fitness(cls, problem: vw.Problem) -> float:
@@ -109,8 +117,13 @@ class Drives(vw.Evaluator[DrivesState]):
 
     def tour(self, order: Ints, vehicle: vw.Vehicle) -> vw.Tour:
         customers = order[self.state.tables.is_customer[order]]
-        if not vehicle.curves:
-            return super().tour(customers, vehicle)
+        tour = self._with_stations(customers, vehicle) if vehicle.curves else super().tour(customers, vehicle)
+        if not vehicle.truck.chooses_start:
+            return tour
+        tables = self.state.kinds.tables[self.problem.vehicles.index(vehicle)]
+        return attrs.evolve(tour, start_min=best_start(tables, customers))
+
+    def _with_stations(self, customers: Ints, vehicle: vw.Vehicle) -> vw.Tour:
         route = [(node, 0.0) for node in (vehicle.start, *customers.tolist())]
         for stop, station, target_kwh in self._visits(customers, vehicle):
             route.insert(stop + 1, (station, target_kwh))
@@ -176,7 +189,7 @@ def _tours_needed(problem: vw.Problem) -> float:
     legs_min = np.partition(problem.truck_min[customers], 2, axis=1)[:, 2]
     work_min = 2 * legs_min[np.isfinite(legs_min)].sum() + tables.service_min.sum()
     day_min = min(max(truck.end_min for truck in trucks), tables.latest_min[customers].max()) - problem.start_min
-    by_time = work_min / max(day_min, vw.TOLERANCE)
+    by_time = work_min / max(min(day_min, max(truck.max_duration_min for truck in trucks)), vw.TOLERANCE)
     is_narrow = tables.latest_min[customers] - tables.earliest_min[customers] < min(work_min, day_min) / 2
     by_windows = is_narrow.sum() / LONGEST_MEAN_TOUR
     return min(problem.most_tours, max(1.0, by_load, by_time, by_windows))

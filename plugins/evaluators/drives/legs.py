@@ -66,8 +66,8 @@ class Legs(Struct):
 
 
 def is_timed(problem: vw.Problem) -> bool:
-    """Whether anything depends on when a truck is where."""
-    return bool(problem.features.keys() & {"windows", "battery"}) or any(
+    """Whether anything depends on when a truck is where, or on how far it has come."""
+    return bool(problem.features.keys() & {"windows", "battery", "max_duration", "max_km", "overtime"}) or any(
         vehicle.truck.end_min < inf for vehicle in problem.vehicles
     )
 
@@ -102,9 +102,11 @@ def _matrix_key(vehicle: vw.Vehicle) -> tuple[object, ...]:
 def _family_key(problem: vw.Problem, kind: int, vehicle: vw.Vehicle) -> tuple[object, ...]:
     """A tour that suits one kind of a family suits any other that can carry its load."""
     truck = vehicle.truck
-    if vehicle.rules.resources or rules_for(problem, vehicle) or truck.start_kwh < inf:
+    if vehicle.rules.resources or rules_for(problem, vehicle) or truck.start_kwh < inf or vehicle.weights.overtime_min:
         return (kind,)
-    return vehicle.start, vehicle.end, truck.start_min, truck.end_min, vehicle.admitted.tobytes()
+    shift = truck.start_min, truck.latest_start_min, truck.end_min, truck.max_duration_min
+    distance = truck.max_km, truck.max_km < inf and id(vehicle.truck_km)
+    return vehicle.start, vehicle.end, *shift, *distance, vehicle.admitted.tobytes()
 
 
 def _stacked(matrices: Iterable[Floats]) -> Floats:

@@ -12,10 +12,11 @@ from ...rules.clock import join, serve
 from ...rules.compiled import Record, compiled, inline, signed, unsigned
 from ...rules.kinds import vehicle_at
 from ...rules.load import has_room, overload_kg
+from ...rules.shift import cost_of_overtime
 from .refitting import cheapest_relative
 from .state import MOST_OPTIONS, DrivesState
 from .stations import added_kwh, choose_stations, extra_of
-from .tours import fresh, keeps_the_rules, least_charging_min, least_extra, refresh
+from .tours import fresh, keeps_the_rules, least_charging_min, least_extra, leg_km, refresh
 
 
 class Request(NamedTuple):
@@ -131,7 +132,7 @@ def _take(state: DrivesState, customer: int, option: Record) -> None:
 @compiled
 def _best_option(state: DrivesState, customer: int, scope: Scope, blink: float, avoid: int, worth: float) -> int:
     """List the cheapest places in `state.options`, and return the number of the best; NONE if none is worth it."""
-    needs_trying = (state.has_battery and state.effort.is_thorough) or state.kinds.rules.size > 0
+    needs_trying = (state.has_battery and state.effort.is_thorough) or state.kinds.has_rules
     breadth = MOST_OPTIONS if needs_trying else 1
     request = Request(customer, scope.first, scope.last, blink, avoid, breadth)
     state.option_count = 0
@@ -255,8 +256,21 @@ def _offer_place(
         end, late = join(start + onward, after)
         if is_late or late > SLACK:
             return limit
-        end_without_waiting = vehicle.start_min + summary.busy + into + onward - before.minutes
-        cost = plain = plain + vehicle.per_min * (end - end_without_waiting)
+        busy = summary.busy + into + onward - before.minutes
+        end_without_waiting = vehicle.start_min + busy
+        duration = end - vehicle.start_min
+        if vehicle.has_shift_rules:
+            until_arrival = busy - after.tail - onward
+            last_start = min(
+                summary.last_start, min(after.latest - onward, vehicle.latest_min[customer]) - until_arrival
+            )
+            duration = max(busy, end - max(vehicle.start_min, last_start))
+            if duration > vehicle.longest_min + SLACK:
+                return limit
+            plain += cost_of_overtime(vehicle, duration) - cost_of_overtime(vehicle, summary.busy + summary.waiting)
+        cost = plain = plain + vehicle.per_min * (duration - busy)
+        if vehicle.most_km < inf and summary.km + _added_km(vehicle, before, customer) > vehicle.most_km + SLACK:
+            return limit
         if state.has_battery:
             kwh = summary.kwh + added_kwh(state, spot.kind, before, customer)
             if end_without_waiting + least_charging_min(state, spot.kind, kwh) > vehicle.end_min + SLACK:
@@ -281,6 +295,12 @@ def _offer_place(
     return options[request.breadth - 1].cost if state.option_count == request.breadth else limit
 
 
+@inline
+def _added_km(vehicle: Record, before: Record, customer: int) -> float:
+    into_km = leg_km(vehicle, before.node, customer)
+    return into_km + leg_km(vehicle, customer, before.target) - leg_km(vehicle, before.node, before.target)
+
+
 @compiled
 def _try_options(state: DrivesState, customer: int, limit: float) -> int:
     """Ask the further rules, and choose the stations, for each option that may still win. Return the best."""
@@ -294,7 +314,7 @@ def _try_options(state: DrivesState, customer: int, limit: float) -> int:
         if state.length[option.tour] > 2:
             slots = state.slots[option.tour, : state.length[option.tour]]
             summary = state.summaries[option.tour]
-        if state.kinds.rules.size and not keeps_the_rules(state, option.kind, slots, customer, option.place):
+        if state.kinds.has_rules and not keeps_the_rules(state, option.kind, slots, customer, option.place):
             continue
         if state.has_battery and state.effort.is_thorough:
             cutoff = limit - option.plain + summary.extra

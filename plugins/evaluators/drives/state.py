@@ -42,7 +42,9 @@ SUMMARY = np.dtype(
         ("extra", np.float64),  # what its stations add, or until they are chosen the least that they can
         ("kwh", np.float64),
         ("busy", np.float64),  # minutes of driving and serving
-        ("waiting", np.float64),
+        ("waiting", np.float64),  # what is left of it at the last start
+        ("last_start", np.float64),  # that is in time
+        ("km", np.float64),  # only if they are limited
         ("key", np.uint64),  # a hash of its legs and its kind
         ("is_stale", np.bool_),  # whether its order has changed since all this was worked out
         ("has_stations_chosen", np.bool_),

@@ -4,7 +4,7 @@ from math import inf
 
 import numpy as np
 
-from voltwing.kernels import NONE, SLACK, Floats, Records, evaluating, implements
+from voltwing.kernels import NONE, SLACK, Floats, Ints, Records, evaluating, implements
 from voltwing.kernels.dice import scramble
 from voltwing.kernels.editing import is_in_use
 from voltwing.kernels.rules import BEGIN, DRIVE, SERVE, breaks_a_rule
@@ -14,6 +14,7 @@ from ...rules.compiled import Record, compiled, inline, signed, unsigned
 from ...rules.kinds import vehicle_at
 from ...rules.legs import drive
 from ...rules.load import amount_of, is_too_much, overload_kg
+from ...rules.shift import cost_of_overtime
 from ...rules.vehicle import VehicleTables
 from .state import DrivesState
 
@@ -60,13 +61,16 @@ def refresh(state: DrivesState, tour: int) -> None:
     is_feasible = is_admitted and not overload_kg(vehicle, state.load[tour])
     if state.is_timed:
         is_feasible &= _time(vehicle, slots, summary)
+    if vehicle.most_km < inf:
+        is_feasible &= _measure_distance(vehicle, slots, summary)
     if len(vehicle.measure_limit):
         is_feasible &= _measure_load(vehicle, slots, state.amounts[tour])
-    if state.kinds.rules.size:
+    if state.kinds.has_rules:
         is_feasible &= keeps_the_rules(state, kind, slots, NONE, NONE)
     if state.has_battery:
         _add_up_energy(state, kind, slots, summary)
     summary.variable = about.rate * price + vehicle.per_min * (service_min + summary.waiting)
+    summary.variable += cost_of_overtime(vehicle, summary.busy + summary.waiting)
     summary.cost = summary.entry = 0.0
     if summary.customers:
         summary.cost = vehicle.per_tour + summary.variable if is_feasible else inf
@@ -132,8 +136,36 @@ def _time(vehicle: VehicleTables, slots: Records, summary: Record) -> bool:
         ahead = before_stop(vehicle, ahead, unsigned(slot.node), slot.minutes)
         note_ahead(slot, ahead)
     summary.busy = ahead.tail
-    summary.waiting = max(0.0, ahead.earliest_end - vehicle.start_min - ahead.tail) if ahead.tail < inf else 0.0
-    return late_min == 0 and clock <= vehicle.end_min + SLACK
+    summary.last_start = max(vehicle.start_min, min(vehicle.latest_start_min, ahead.latest))
+    summary.waiting = max(0.0, ahead.earliest_end - summary.last_start - ahead.tail) if ahead.tail < inf else 0.0
+    is_short = summary.busy + summary.waiting <= vehicle.longest_min + SLACK
+    return late_min == 0 and clock <= vehicle.end_min + SLACK and is_short
+
+
+@compiled
+def best_start(vehicle: VehicleTables, customers: Ints) -> float:
+    """The earliest of the starts that make a tour to these customers shortest."""
+    ahead = at_the_end(vehicle.end_min)
+    target = vehicle.end
+    for at in range(len(customers) - 1, -2, -1):
+        node = customers[at] if at >= 0 else vehicle.start
+        ahead = before_stop(vehicle, ahead, node, drive(vehicle, node, target)[0])
+        target = node
+    return max(vehicle.start_min, min(vehicle.latest_start_min, ahead.latest, ahead.earliest_end - ahead.tail))
+
+
+@compiled
+def _measure_distance(vehicle: VehicleTables, slots: Records, summary: Record) -> bool:
+    summary.km = 0.0
+    for slot in slots[: len(slots) - 1]:
+        summary.km += leg_km(vehicle, slot.node, slot.target)
+    return summary.km <= vehicle.most_km + SLACK
+
+
+@inline
+def leg_km(vehicle: VehicleTables, origin: int, target: int) -> float:
+    """The distance to a slot's target, which for an open tour's last stop is beyond the nodes."""
+    return drive(vehicle, origin, target if target < len(vehicle.admitted) else NONE)[2]
 
 
 @inline
@@ -159,7 +191,7 @@ def _measure_load(vehicle: VehicleTables, slots: Records, amounts: Floats) -> bo
 def keeps_the_rules(state: DrivesState, kind: int, slots: Records, customer: int, place: int) -> bool:
     """Whether a tour keeps its kind's further rules, with a `customer` at a `place` unless those are NONE."""
     vehicle = vehicle_at(state, kind)
-    rules = state.kinds.rules[kind]
+    rules = vehicle.rules
     here = vehicle.start
     clock = vehicle.start_min
     is_broken = breaks_a_rule(rules, BEGIN, here, here, clock)

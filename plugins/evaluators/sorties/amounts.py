@@ -6,8 +6,8 @@ is quicker or cheaper than the later one.
 """
 
 from voltwing import TOLERANCE
-from voltwing.kernels import Records
-from voltwing.kernels.rules import SEND
+from voltwing.kernels import NONE, Records
+from voltwing.kernels.rules import SEND, SERVE
 
 from ...rules.compiled import Record, compiled, inline
 from ...rules.energy import charge_min, curve_min_at, level_at, top_of
@@ -23,6 +23,20 @@ def least_target(vehicle: VehicleTables, task: Record) -> float:
     """The level that a station must charge to."""
     top = top_of(vehicle, task.node)
     return top if vehicle.fill[task.node] else min(top, vehicle.reserve_kwh + task.need)
+
+
+@compiled
+def free_target(vehicle: VehicleTables, tasks: Records, count: int, at: int, level: float, free_min: float) -> float:
+    """The level that a station reaches while the driver rests, as far as that is of use."""
+    station = tasks[at].node
+    for task in tasks[at + 1 : count]:
+        if task.verb == SERVE and task.stop != NONE and vehicle.curve_points[task.stop]:
+            if vehicle.kwh_price[task.stop] < vehicle.kwh_price[station] and not vehicle.per_delay_min:
+                return level
+            break
+    until = curve_min_at(vehicle, station, level) + free_min - vehicle.setup_min[station] - vehicle.visit_min[station]
+    target = min(level_at(vehicle, station, until), vehicle.reserve_kwh + _energy_to_end(tasks, count, at))
+    return target if target - level >= vehicle.least_kwh[station] else level
 
 
 @compiled
@@ -46,7 +60,7 @@ def better_target(vehicle: VehicleTables, tasks: Records, count: int, arrival: i
     most = min(replacing, _level_after(vehicle, earlier, room))
     if later.handover == ALL_IT_CAN:
         return max(for_free, most)
-    if are_alike:
+    if are_alike or later.breaks:
         return for_free
     best = for_free
     least = _cost(vehicle, earlier, later, wait, for_free)

@@ -9,8 +9,10 @@ from voltwing.kernels.rules import DRIVE, RETRIEVE, SEND
 from ...rules.clock import join
 from ...rules.compiled import Record, compiled, inline
 from ...rules.legs import drive, may_launch, sortie
+from ...rules.shift import cost_of_being_late, parking_min, start_at
 from ...rules.vehicle import VehicleTables
-from .shortlist import SLACK_BIAS, Request, Target, cost_of_energy, cost_of_lateness, offer
+from .dues import cost_of_pushing
+from .shortlist import SLACK_BIAS, Request, Target, cost_of_energy, cost_of_lateness, offer, shift_effect
 from .state import SortiesState
 from .value import growth
 
@@ -19,27 +21,34 @@ PLAINLY, WITH_LAUNCH, WITH_LANDING = range(3)
 
 
 class Detour(NamedTuple):
-    """The drive that is the task `at`, by way of a customer: its two legs, and the money and energy that they add."""
+    """The drive that is the task `at`, by way of a customer: its legs and service, and the money and energy added."""
 
     customer: int
     at: int
     into: float
+    service: float
     out: float
     money: float
     kwh: float
 
 
 class Effect(NamedTuple):
-    """What a way to make a detour does: when service starts, when the tour ends, how much later than allowed anything
-    happens, how much longer the truck is busy and a drone away, and the money and energy that the drone adds."""
+    """What a way to make a detour does."""
 
     start: float
+    wait: float
+    """When service starts, and how long the truck has waited for that."""
     end: float
+    path_end: float
+    """When the tour ends, and when it would if no later window held it up."""
     late: float
+    """How much later than allowed anything happens."""
     busier: float
     aloft: float
+    """How much longer the truck is busy, and a drone away."""
     money: float
     kwh: float
+    """What the drone adds."""
 
 
 @compiled
@@ -93,8 +102,18 @@ def _offer_detour(
             return
         into = into if into < inf else state.road_min[before.stop, customer]
         out = out if out < inf else state.road_min[customer, task.stop]
+    if summary.km + into_km + out_km - task.km > vehicle.most_km + SLACK:
+        return
+    service = vehicle.service_min[customer]
+    if vehicle.has_parking:
+        service += parking_min(vehicle, before.stop, customer)
+        out += parking_min(vehicle, customer, task.stop) - parking_min(vehicle, before.stop, task.stop)
+    if task.breaks and start_at(vehicle, customer, before.early + into) > before.early + into:
+        into += task.rest_min  # the driver would have to wait anyway
+    else:
+        out += task.rest_min
     money = target.entry + vehicle.per_km * (into_km + out_km - task.km)
-    busier = into + vehicle.service_min[customer] + out - task.minutes
+    busier = into + service + out - task.minutes
     least_later = busier + min(0.0, before.early + before.warp + task.tail - summary.least_end)
     least = growth(state, summary.cost, money + vehicle.per_min * least_later) + target.fine
     leeway = (
@@ -102,7 +121,7 @@ def _offer_detour(
     )  # what a shorter sortie may make up for
     if least + state.work_weight * vehicle.per_min * busier >= state.shortlist.bound + leeway:
         return
-    detour = Detour(customer, at, into, out, money, into_kwh + out_kwh - task.kwh)
+    detour = Detour(customer, at, into, service, out, money, into_kwh + out_kwh - task.kwh)
     has_drone = vehicle.drones > 0 and vehicle.rendezvous[customer]
     for way in range(PLAINLY, (WITH_LANDING if has_drone else PLAINLY) + 1):
         if way == PLAINLY:
@@ -117,7 +136,7 @@ def _offer_detour(
             continue
         bias = SLACK_BIAS * effect.busier + state.leanings.aloft_bias * min(0.0, effect.aloft)
         bias *= vehicle.per_delay_min * state.tour_weight
-        cost = _cost(state, vehicle, tasks, summary, detour, effect) + target.fine + bias
+        cost = _cost(state, vehicle, tasks, summary, request, detour, effect) + target.fine + bias
         if cost < state.shortlist.bound:
             option = offer(state, request, cost, bias, target, task.place)
             if way == WITH_LAUNCH:
@@ -130,12 +149,33 @@ def _offer_detour(
 
 @inline
 def _cost(
-    state: SortiesState, vehicle: VehicleTables, tasks: Records, summary: Record, detour: Detour, effect: Effect
+    state: SortiesState,
+    vehicle: VehicleTables,
+    tasks: Records,
+    summary: Record,
+    request: Request,
+    detour: Detour,
+    effect: Effect,
 ) -> float:
     """What the value grows by."""
     task = tasks[detour.at]
     later = effect.end + task.warp - summary.least_end
-    more = detour.money + effect.money + vehicle.per_min * later
+    more = detour.money + effect.money
+    late = effect.late
+    if vehicle.has_shift_rules:
+        later = max(later, min(0.0, effect.busier))  # a break's window may have held up this drive
+        shift_cost, overrun = shift_effect(
+            vehicle, summary, tasks[detour.at - 1], effect.wait, later, effect.path_end, late
+        )
+        if overrun > request.most_late + SLACK:
+            return inf
+        more += shift_cost
+        late = max(0.0, late) + max(0.0, overrun)
+        if vehicle.has_dues:
+            after = tasks[detour.at + 1]
+            more += cost_of_being_late(vehicle, detour.customer, effect.start)
+            more += cost_of_pushing(after, task.early, effect.path_end - after.tail)
+    more += vehicle.per_min * later
     more += cost_of_energy(state, vehicle, summary, task, detour.customer, detour.kwh + effect.kwh)
     if vehicle.per_latency_min:
         following = summary.customers * (summary.count - detour.at - 2) / max(1, summary.count - 3)
@@ -143,12 +183,12 @@ def _cost(
     if more == inf:
         return inf
     work = state.work_weight * vehicle.per_min * effect.busier
-    return growth(state, summary.cost, more) + work + cost_of_lateness(state, effect.late)
+    return growth(state, summary.cost, more) + work + cost_of_lateness(state, late)
 
 
 @inline
 def _impossible() -> Effect:
-    return Effect(0.0, 0.0, inf, 0.0, 0.0, 0.0, 0.0)
+    return Effect(0.0, 0.0, 0.0, 0.0, inf, 0.0, 0.0, 0.0, 0.0)
 
 
 @inline
@@ -157,13 +197,15 @@ def _plainly(vehicle: VehicleTables, tasks: Records, detour: Detour) -> Effect:
     task = tasks[detour.at]
     after = tasks[detour.at + 1]
     customer = detour.customer
-    busier = detour.into + vehicle.service_min[customer] + detour.out - task.minutes
+    busier = detour.into + detour.service + detour.out - task.minutes
     if busier > task.stretch + SLACK:
         return _impossible()
-    start = max(tasks[detour.at - 1].early + detour.into, vehicle.earliest_min[customer])
-    ready = start + vehicle.service_min[customer] + detour.out
+    arrival = tasks[detour.at - 1].early + detour.into
+    start = start_at(vehicle, customer, arrival)
+    ready = start + detour.service + detour.out
     end, late = join(ready, after)
-    return Effect(start, max(end, task.over), max(late, start - vehicle.latest_min[customer]), busier, 0.0, 0.0, 0.0)
+    late = max(late, start - vehicle.latest_min[customer])
+    return Effect(start, start - arrival, max(end, task.over), ready + after.tail, late, busier, 0.0, 0.0, 0.0)
 
 
 @compiled
@@ -178,23 +220,26 @@ def _with_launch(vehicle: VehicleTables, tasks: Records, detour: Detour) -> Effe
         return _impossible()
     flight, kwh, most_aloft = sortie(vehicle, customer, launch.node, retrieve.stop)
     handling = vehicle.launch_min[customer]
-    service = vehicle.service_min[customer]
+    service = detour.service
     arrival = tasks[detour.at - 2].early + detour.into
-    start = max(arrival + handling * vehicle.free_order, vehicle.earliest_min[customer])
+    free = arrival + handling * vehicle.free_order
+    start = start_at(vehicle, customer, free)
     left = arrival + handling if vehicle.free_order else start + service + handling
     ready = max(left, start + service) + detour.out
     aloft = ready - left + retrieve.busy - retrieve.minutes - task.busy
     if flight == inf or aloft > most_aloft + SLACK:
         return _impossible()
     reached = left + vehicle.drone_min[customer, launch.node]
-    back = left + flight + max(0.0, vehicle.earliest_min[launch.node] - reached)
+    back = left + flight + start_at(vehicle, launch.node, reached) - reached
     late = max(start - vehicle.latest_min[customer], reached - vehicle.latest_min[launch.node] - launch.late)
     truck_end, truck_late = join(ready, after)
     drone_end, drone_late = join(back - launch.late, retrieve)
     others = task.over_without if task.over_by == detour.at - 1 else task.over
     return Effect(
         start,
+        start - free,
         max(truck_end, drone_end, others),
+        max(ready + after.tail, left + flight + retrieve.tail),
         max(late, truck_late, drone_late),
         detour.into + service + detour.out - task.minutes + handling - launch.minutes,
         max(flight, aloft) - (retrieve.early - retrieve.minutes - launch.early),
@@ -213,23 +258,22 @@ def _with_landing(vehicle: VehicleTables, tasks: Records, detour: Detour) -> Eff
     launch = tasks[retrieve.partner]
     after = tasks[detour.at + 2]
     flight, kwh, most_aloft = sortie(vehicle, launch.stop, launch.node, customer)
-    service = vehicle.service_min[customer]
+    service = detour.service
     aloft = before.busy - launch.busy + detour.into + service * vehicle.free_order
     if flight == inf or aloft > most_aloft + SLACK:
         return _impossible()
     back = launch.early_back - launch.flight + flight
     arrival = before.early + detour.into
-    if vehicle.free_order:
-        start = max(arrival, vehicle.earliest_min[customer])
-        leaves = max(start + service, back) + retrieve.minutes
-    else:
-        start = max(max(arrival, back) + retrieve.minutes, vehicle.earliest_min[customer])
-        leaves = start + service
+    free = arrival if vehicle.free_order else max(arrival, back) + retrieve.minutes
+    start = start_at(vehicle, customer, free)
+    leaves = max(start + service, back) + retrieve.minutes if vehicle.free_order else start + service
     end, late = join(leaves + detour.out, after)
     others = task.over_without if task.over_by == retrieve.partner else task.over
     return Effect(
         start,
+        start - free,
         max(end, others),
+        leaves + detour.out + after.tail,
         max(late, start - vehicle.latest_min[customer]),
         detour.into + service + detour.out - task.minutes,
         max(flight, aloft) - (retrieve.early - retrieve.minutes - launch.early),

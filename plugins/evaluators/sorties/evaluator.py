@@ -7,6 +7,7 @@ import numpy as np
 import voltwing as vw
 from voltwing.kernels import FLOWN, LAND, LAUNCH, LOOPED, NONE, Ints, Records
 from voltwing.kernels.editing import give_kind
+from voltwing.kernels.judging import rollback
 
 from ...shared.retiming import best_amounts
 from . import crossing, placing  # noqa: F401  (they implement the generic kernels)
@@ -17,6 +18,10 @@ from .tours import to_slots, tour_of_tasks
 
 WORK_WEIGHT = 0.2
 """Waiting for windows hides how well a tour is driven, so the time that it works counts by this share more."""
+MOST_BREAKS = 30
+"""A task has a bit for each."""
+BEYOND_RETIMING = frozenset({"breaks", "overtime", "several_windows", "soft_windows", "setups", "least_charge"})
+"""The features that `best_amounts` does not know."""
 MOST_RETIMED_STOPS = 150
 """A longer tour would take longer to retime than a planner expects a search to pass its limit."""
 
@@ -28,6 +33,8 @@ class Sorties(vw.Evaluator[SortiesState]):
     supported_features = vw.BASIC_FEATURES | {
         *("windows", "shifts", "weighted_objective", "objective_value", "skip_costs", "allow_unserved"),
         *("mixed_fleet", "depots", "open_tours", "several_drones", "free_order", "drone_battery"),
+        *("chosen_starts", "required_trucks", "max_duration", "max_km", "breaks", "overtime"),
+        *("several_windows", "soft_windows", "setups", "drone_wait", "least_charge"),
     }
     follows_rules = True
 
@@ -44,6 +51,11 @@ class Sorties(vw.Evaluator[SortiesState]):
 
     def new_state(self, rng: np.random.Generator) -> SortiesState:
         return SortiesState(self.problem, rng)
+
+    @classmethod
+    def objections(cls, problem: vw.Problem) -> Iterator[str]:
+        if any(len(vehicle.truck.breaks) > MOST_BREAKS for vehicle in problem.vehicles):
+            yield f"more than {MOST_BREAKS} breaks for one truck"
 
     @classmethod
     def fitness(cls, problem: vw.Problem) -> float:
@@ -82,15 +94,16 @@ class Sorties(vw.Evaluator[SortiesState]):
         state.leanings.sortie_share = 1
         state.leanings.sortie_quota = len(state.tour_of)
         state.leanings.least_blink = 0
+        state.leanings.leeway_min = 0
 
     def tours(self, store: str) -> list[vw.Tour]:
         prefix = "" if store == "trial" else f"{store}_"
         tasks = getattr(self.state, f"{prefix}tasks")
-        summaries = getattr(self.state, f"{prefix}summaries")[["count", "kind", "customers"]].tolist()
+        summaries = getattr(self.state, f"{prefix}summaries")[["count", "kind", "is_driven", "start"]].tolist()
         return [
-            tour_of_tasks(self.problem, self.problem.vehicles[kind], tasks[tour, :count])
-            for tour, (count, kind, customers) in enumerate(summaries)
-            if customers
+            tour_of_tasks(self.problem, self.problem.vehicles[kind], tasks[tour, :count], start_min)
+            for tour, (count, kind, is_driven, start_min) in enumerate(summaries)
+            if is_driven
         ]
 
     def steps(self, tour: int) -> Records:
@@ -129,9 +142,31 @@ class Sorties(vw.Evaluator[SortiesState]):
                 slot[name] = value
 
     def polish(self, plan: vw.Plan) -> Iterator[vw.Plan]:
-        """Give each tour its best charges; the search's own rule sees only two stations at once."""
-        if "partial_charging" in self.problem.features:
+        """Give each tour its best start and breaks, or its best charges; the search sees only two stations at once."""
+        features = self.problem.features
+        if any(vehicle.has_shift_rules for vehicle in self.state.kinds.tables):
+            yield vw.Plan(self._timed_thoroughly(tour) for tour in plan.tours)
+        elif "partial_charging" in features and BEYOND_RETIMING.isdisjoint(features):
             yield vw.Plan(self._retimed(tour) for tour in plan.tours)
+
+    def _timed_thoroughly(self, tour: vw.Tour) -> vw.Tour:
+        """The draft's first tour is borrowed for this, and then given back."""
+        state = self.state
+        vehicle = self.problem.vehicle(tour.truck)
+        was_thorough = state.is_thorough
+        state.is_thorough = True
+        give_kind(state, 0, self.problem.vehicles.index(vehicle))
+        self.adopt(0, tour)
+        refresh(state, 0)
+        summary = state.summaries[0]
+        timed = tour_of_tasks(self.problem, vehicle, state.tasks[0, : summary["count"]], float(summary["start"]))
+        state.is_thorough = was_thorough
+        rollback(state)
+        return min(timed, tour, key=self._merit)
+
+    def _merit(self, tour: vw.Tour) -> tuple[bool, float]:
+        timed = vw.schedule(self.problem, tour)
+        return bool(timed.violations), round(sum(timed.costs.values()), 7)
 
     def _retimed(self, tour: vw.Tour) -> vw.Tour:
         problem = self.problem

@@ -7,9 +7,11 @@ from voltwing.kernels.rules import DRIVE, RETRIEVE, SEND, SERVE
 
 from ...rules.compiled import Record, compiled, inline
 from ...rules.legs import may_launch, sortie
+from ...rules.shift import cost_of_being_late, start_at
 from ...rules.vehicle import VehicleTables
+from .dues import cost_of_pushing
 from .listing import anchor
-from .shortlist import SLACK_BIAS, Request, Target, cost_of_energy, cost_of_lateness, offer
+from .shortlist import SLACK_BIAS, Request, Target, cost_of_energy, cost_of_lateness, offer, shift_effect
 from .state import SortiesState
 from .value import growth
 
@@ -82,11 +84,13 @@ def _offer_landings(
     handling = vehicle.launch_min[origin.stop]
     left = origin.early + handling
     outbound = vehicle.drone_min[origin.stop, customer]
-    start = max(left + outbound, vehicle.earliest_min[customer])
+    start = start_at(vehicle, customer, left + outbound)
     least_late = max(start - vehicle.latest_min[customer], left - next_task.latest)
     if least_late > request.most_late + SLACK:
         return
     money = target.entry + vehicle.per_sortie + vehicle.per_latency_min * (start - vehicle.fleet_start_min)
+    if vehicle.has_dues:
+        money += cost_of_being_late(vehicle, customer, start)
     following = summary.customers * (summary.count - first - 2) / max(1, summary.count - 3)
     per_min = vehicle.per_min + vehicle.per_latency_min * following
     least_later = max(0.0, left + origin.warp + next_task.tail - summary.least_end)
@@ -123,7 +127,18 @@ def _offer_landings(
         if late > request.most_late + SLACK:
             continue
         end = max(left + delay + origin.warp + next_task.tail, met + vehicle.retrieve_min + task.warp + after.tail)
-        more = money + per_min * max(0.0, end - summary.least_end)
+        later = max(0.0, end - summary.least_end)
+        more = money + per_min * later
+        if vehicle.has_shift_rules:
+            waited = start - left - outbound
+            path_end = left + waited + max(next_task.tail, flight + vehicle.retrieve_min + after.tail)
+            shift_cost, overrun = shift_effect(vehicle, summary, origin, waited, later, path_end, late)
+            if overrun > request.most_late + SLACK:
+                continue
+            more += shift_cost
+            late = max(0.0, late) + max(0.0, overrun)
+            if vehicle.has_dues:
+                more += cost_of_pushing(after, task.early, met + vehicle.retrieve_min)
         more += vehicle.per_flight_min * (flight - vehicle.drone_service_min[customer])
         more += cost_of_energy(state, vehicle, summary, task if vehicle.draws_late else origin, customer, kwh)
         if more == inf:

@@ -70,7 +70,7 @@ def _toss(state: SortiesState) -> bool:
 def _appraise(state: SortiesState, allowance: float) -> Worth:
     is_changed = allowance == inf
     for tour in state.touched[: state.touched_count]:
-        if fresh(state, tour).customers == 0:
+        if not fresh(state, tour).is_driven:
             remove_stretch(state, tour, 1, state.length[tour], False)
         is_changed = is_changed or _differs(state, tour)
     if not is_changed:
@@ -95,7 +95,7 @@ def _appraise(state: SortiesState, allowance: float) -> Worth:
 def _differs(state: SortiesState, tour: int) -> bool:
     summary = fresh(state, tour)
     kept = state.kept_summaries[tour]
-    if summary.customers == 0 and kept.customers == 0:
+    if not (summary.is_driven or kept.is_driven):
         return False
     if summary.count != kept.count or summary.kind != kept.kind or summary.cost != kept.cost:
         return True

@@ -26,6 +26,8 @@ BLIND_BLINKS = 3.0
 UNRATIONED_SHARE = 0.2
 ONE_MORE_SHARE = 0.15
 """Where sorties are limited, these shares of the repairs may add any number, or one more than the ruin has freed."""
+LEEWAY_SHARE = 0.1
+"""At least so many repairs count on breaks to make way. Most such places are tried in vain."""
 ODD_HANDOVERS = 2
 """Both kinds of handover other than `WHAT_PAYS` are drawn as often as a place is overlooked."""
 
@@ -41,6 +43,8 @@ def draw_leanings(state: SortiesState) -> None:
     leanings.sortie_share = 1.0
     leanings.sortie_quota = len(state.tour_of)
     leanings.least_blink = 0.0
+    if state.longest_break_min:
+        leanings.leeway_min = state.longest_break_min * (uniform(dice) < max(LEEWAY_SHARE, state.blink))
     if is_bold:
         leanings.station_noise *= BOLD_STATION_NOISE / STATION_NOISE
         leanings.sortie_share = uniform(dice)

@@ -9,11 +9,14 @@ from ...rules.compiled import Record, compiled, inline
 from ...rules.kinds import vehicle_of
 from ...rules.legs import drive, may_launch, sortie
 from ...rules.load import overload_kg
+from ...rules.shift import parking_min
 from ...rules.vehicle import VehicleTables
+from .loading import measure_load
 from .records import AT_END, AT_START
+from .shifts import time_shift
 from .slack import look_back, sum_up
 from .state import SortiesState
-from .timing import follow_rules, measure_load, time_tasks
+from .timing import time_tasks
 
 PHASE = 1e7
 """More than any rank. Without `free_order`, a stop's retrieves, service, loops and launches are so far apart."""
@@ -40,17 +43,22 @@ def refresh(state: SortiesState, tour: int) -> None:
         slots[lost].is_forced = True
         lost = first_lost_sortie(state, tour, lost + 1)
     count = summary.count = _list_tasks(state, vehicle, tour)
-    time_tasks(vehicle, tasks, count)
+    summary.kind = state.fleet.kind[tour]
+    summary.is_required = vehicle.is_required and tour < state.fleet.pinned
     _mark_misplaced_stops(vehicle, tasks, count)
     measure_load(vehicle, tasks, count, state.amounts[tour])
-    summary.kind = state.fleet.kind[tour]
-    summary.breach = follow_rules(state.kinds.rules[summary.kind], tasks, count)
-    look_back(vehicle, tasks, count)
-    late = sum_up(vehicle, tasks, summary)
-    overload = overload_kg(vehicle, state.load[tour])
-    summary.excess = late * state.fines.late_unit + overload * state.fines.overload_unit if summary.customers else 0.0
-    if not state.fines.is_relaxed and summary.customers:
-        summary.faults += (late > 0) + (overload > 0)
+    if vehicle.has_shift_rules:
+        time_shift(vehicle, tasks, summary, state.is_thorough)
+    else:
+        time_tasks(vehicle, tasks, summary, vehicle.start_min)
+        sum_up(vehicle, tasks, summary)
+        look_back(vehicle, tasks, summary)
+    summary.excess = 0.0
+    if summary.is_driven:
+        overload = overload_kg(vehicle, state.load[tour])
+        summary.excess = summary.late * state.fines.late_unit + overload * state.fines.overload_unit
+        if not state.fines.is_relaxed:
+            summary.faults += (summary.late > 0) + (overload > 0)
     summary.is_stale = False
     if vehicle.drones:
         _rank_by_index(state, slots, tasks, count)
@@ -151,7 +159,8 @@ def _list_tasks(state: SortiesState, vehicle: VehicleTables, tour: int) -> int:
             _describe_drive(vehicle, tasks[count], here, stop, place)
             count += 1
         _describe(tasks[count], SERVE, slot.node, stop, place)
-        tasks[count].minutes = vehicle.service_min[slot.node]
+        tasks[count].minutes = vehicle.service_min[slot.node] + parking_min(vehicle, here, stop)
+        tasks[count].is_misplaced = not vehicle.admitted[slot.node]
         tasks[count].handover = slot.handover
         tasks[count].rank = -inf if place == 0 else inf if place == last else slot.rank
         more = free[place]
@@ -170,8 +179,9 @@ def _describe(task: Record, verb: int, node: int, stop: int, place: int) -> None
     task.stop = stop
     task.place = place
     task.partner = NONE
-    task.is_loop = False
-    task.kwh = task.charge_kwh = 0.0
+    task.breaks = 0
+    task.is_loop = task.is_misplaced = False
+    task.kwh = task.charge_kwh = task.rest_min = 0.0
 
 
 @inline
@@ -208,8 +218,6 @@ def _list_sorties(state: SortiesState, vehicle: VehicleTables, tour: int, count:
         launch.is_loop = slot.is_loop
         launch.flight = flight
         launch.most_aloft = most_aloft
-        launch.not_before = 0.0
-        launch.delays = 0
         retrieve = _make_room(state, tasks, slot.land_place, land_rank)
         _describe(retrieve, RETRIEVE, slot.node, target, slot.land_place)
         retrieve.minutes = vehicle.retrieve_min
@@ -244,6 +252,6 @@ def _mark_misplaced_stops(vehicle: VehicleTables, tasks: Records, count: int) ->
         if task.verb == DRIVE:
             before = tasks[at - 1]
             if task.stop == NONE:
-                before.is_faulty |= not vehicle.is_customer[before.stop]
-            elif task.stop == before.stop and (before.place > 0 or (vehicle.drones and not vehicle.loops)):
-                task.is_faulty = True
+                before.is_misplaced |= not vehicle.is_customer[before.stop]
+            elif task.stop == before.stop and (before.place > 0 or (count > 3 and not vehicle.loops)):
+                task.is_misplaced = True

@@ -17,7 +17,7 @@ from .trying import OUTER, restore, save
 def mend_tours(state: SortiesState) -> None:
     """Make every changed tour feasible. Customers who are in the way become unserved."""
     for tour in state.touched[: state.touched_count]:
-        if state.length[tour] > 2:
+        if state.length[tour] > 2 or tour < state.fleet.pinned:
             _mend(state, tour)
 
 
@@ -35,6 +35,8 @@ def _mend(state: SortiesState, tour: int) -> None:
             if add_stations(state, tour, state.most_places, 0):
                 return
             restore(state, tour, OUTER)
+        if state.length[tour] == 2:  # a required truck cannot even go home
+            return
         if fresh(state, tour).faults:
             _take_out_faulty(state, tour)
         else:

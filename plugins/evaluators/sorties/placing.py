@@ -129,18 +129,19 @@ def _anywhere(state: SortiesState, customer: int, blink: float, avoid: int) -> R
         radius = state.road_min[customer, state.nearest[customer, NEAR - 1]]
         most_late = MOST_LATE * customer_cost(state) / state.fines.late_unit
     blink = max(blink, leanings.least_blink)
-    return Request(customer, scope, NONE, avoid, blink, radius, most_late * state.fines.is_relaxed, may_fly)
+    most_late = max(most_late * state.fines.is_relaxed, leanings.leeway_min)
+    return Request(customer, scope, NONE, avoid, blink, radius, most_late, may_fly)
 
 
 @inline
 def _exactly(state: SortiesState, customer: int, tour: int, place: int) -> Request:
-    most_late = ANY_LATENESS * state.fines.is_relaxed
+    most_late = max(ANY_LATENESS * state.fines.is_relaxed, state.longest_break_min)
     return Request(customer, Scope(tour, place, place), place, NONE, 0.0, inf, most_late, True)
 
 
 @inline
 def _without_leanings(state: SortiesState, request: Request) -> Request:
-    most_late = ANY_LATENESS * state.fines.is_relaxed
+    most_late = max(ANY_LATENESS * state.fines.is_relaxed, state.leanings.leeway_min)
     return Request(request.customer, request.scope, request.place, NONE, 0.0, inf, most_late, True)
 
 

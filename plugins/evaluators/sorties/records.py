@@ -32,7 +32,9 @@ TASK = np.dtype(
         ("verb", np.int8),
         ("handover", np.int8),
         ("is_loop", np.bool_),
+        ("is_misplaced", np.bool_),  # whether it breaks a rule whatever its time
         ("is_faulty", np.bool_),
+        ("breaks", np.int32),  # a bit for each of the truck's breaks that is taken on this drive, or at this stop
         ("node", np.int32),  # whom it serves or flies to, or where it drives
         ("stop", np.int32),  # the truck's node once it is done; NONE at the end of an open tour
         ("place", np.int32),  # that stop's place in the order
@@ -44,6 +46,7 @@ TASK = np.dtype(
         ("over_by", np.int32),
         ("rank", np.float64),
         ("minutes", np.float64),  # without waiting; for a charge, the least that will do
+        ("rest_min", np.float64),  # the part of them that is breaks
         ("kwh", np.float64),
         ("km", np.float64),
         ("flight", np.float64),
@@ -66,6 +69,10 @@ TASK = np.dtype(
         ("room", np.float64),  # how much longer the last station may take without breaking a rule up to here
         ("early", np.float64),  # `done` and `back` without the charging and delays that are optional
         ("early_back", np.float64),
+        ("not_done_before", np.float64),  # however early it starts, as its breaks have windows
+        # From `starts`: the minutes from the tour's start to `done` and `back`, if nobody ever had to wait.
+        ("since", np.float64),
+        ("since_back", np.float64),
         # What room it leaves, from `slack`.
         ("latest", np.float64),  # the latest start that breaks no window or shift
         ("tail", np.float64),  # the longest path from its start to the tour's end, without waiting for windows
@@ -73,6 +80,10 @@ TASK = np.dtype(
         ("over", np.float64),  # the earliest end that the drones away during a drive allow; `over_by` sets it,
         ("over_without", np.float64),  # and this is left without that one
         ("stretch", np.float64),  # by how much a drive may grow before one of those drones is away too long
+        # From `dues`: a later start costs `late_price` a minute, and after `due` costs `due_price` a minute more.
+        ("late_price", np.float32),
+        ("due", np.float32),
+        ("due_price", np.float32),
     ],
     align=True,
 )
@@ -82,6 +93,8 @@ SUMMARY = np.dtype(
         ("count", np.int64),  # of tasks
         ("kind", np.int64),  # of truck: an index into `problem.vehicles`
         ("customers", np.int64),
+        ("is_required", np.int64),
+        ("is_driven", np.int64),  # whether it is part of the plan: it serves someone, or is required
         ("sorties", np.int64),
         ("stations", np.int64),
         ("faults", np.int64),  # broken rules that a further station cannot mend
@@ -89,13 +102,18 @@ SUMMARY = np.dtype(
         ("breach", np.int64),  # the first task that breaks a rule which a station may relieve; or NONE
         ("is_stale", np.int64),  # whether the order has changed since all this was worked out
         ("km", np.float64),
+        ("floating_breaks", np.int64),  # a bit for each break that is taken on a drive, and not at a stop
+        ("start", np.float64),
         ("duration", np.float64),
+        ("late", np.float64),  # the minutes by which its tasks are late in all
+        ("waiting", np.float64),  # how long it would wait, had it started as early as it may,
+        ("start_room", np.float64),  # and how much later than that it could start within the same windows
         ("least_end", np.float64),  # its end as the tails give it, which changes are measured against
         ("work", np.float64),  # the price of its duration without the waiting for windows
         ("excess", np.float64),  # its lateness and overload, in what they are fined by
         ("fixed", np.float64),  # the price of the tour as such
         ("gross", np.float64),  # what the objective pays for the tour
-        ("cost", np.float64),  # the same, but 0 if it serves nobody
+        ("cost", np.float64),  # the same, but 0 unless it is driven
         ("min_per_kwh", np.float64),  # what its charging takes, and costs, for each kWh
         ("price_per_kwh", np.float64),
     ]

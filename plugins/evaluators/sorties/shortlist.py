@@ -7,6 +7,7 @@ from voltwing.kernels import NONE, SLACK, uniform
 from voltwing.kernels.ties import Scope
 
 from ...rules.compiled import Record, compiled, inline
+from ...rules.shift import cost_of_overtime
 from .state import MOST_OPTIONS, SortiesState
 
 SLACK_BIAS = 0.03
@@ -86,3 +87,22 @@ def cost_of_energy(
 def cost_of_lateness(state: SortiesState, minutes: float) -> float:
     """The fine for being so much later than is allowed."""
     return state.fines.rate * state.fines.late_unit * minutes if minutes > SLACK else 0.0
+
+
+@compiled
+def shift_effect(
+    vehicle: Record, summary: Record, before: Record, waited: float, later: float, path_end: float, late: float
+) -> tuple[float, float]:
+    """What the shift adds to a change after a task: its further cost, and by how much the tour would be too long.
+
+    From its earliest start the tour then ends so much `later`, and is so `late`, or with less than 0 has room left. Its
+    way through the change ends at `path_end` if no later window holds it up, and has `waited` so long in the change.
+    """
+    waited += before.early - vehicle.start_min - before.since
+    longer_path = max(0.0, path_end + before.warp - waited - (summary.least_end - summary.waiting))
+    put_off = max(0.0, min(summary.start_room, waited - late, summary.waiting + later - longer_path))
+    put_off -= max(0.0, min(summary.start_room, summary.waiting))
+    duration = summary.duration + later - put_off
+    cost = (vehicle.per_start_delay_min - vehicle.per_min) * put_off
+    cost += cost_of_overtime(vehicle, duration) - cost_of_overtime(vehicle, summary.duration)
+    return cost, duration - max(vehicle.longest_min, summary.duration)

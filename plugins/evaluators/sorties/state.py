@@ -13,6 +13,10 @@ from .records import OPTION, SLOT, SUMMARY, TASK, WHAT_PAYS
 
 MOST_OPTIONS = 6
 NEAR_STATIONS = 24
+THOROUGH_UP_TO = 12
+"""With so few customers, the search has the time to be thorough about starts and breaks."""
+ROUGHLY_ESTIMATED = frozenset({"drone", "battery", "mixed_fleet", "several_windows", "setups"})
+"""With any of these features, the cheapest estimate need not be the cheapest insertion."""
 
 
 class Fines(Struct):
@@ -48,6 +52,8 @@ class Leanings(Struct):
     sortie_quota: int
     """So many more sorties may be added."""
     least_blink: float
+    leeway_min: float
+    """A place is tried even if it seems so much too late, as a break could move out of the way."""
     station_noise: float
     """A station's cost is raised at random, by up to so many customers' cost."""
 
@@ -102,6 +108,9 @@ class SortiesState(DraftState):
     edition: int
     """Counts the changes, to tell whether a choice still holds."""
 
+    is_thorough: bool
+    """Whether every place of a break, and every start that could be the best, is timed."""
+    longest_break_min: float
     worst_tour: bool
     tour_weight: float
     """About what the value grows by for each unit of one tour's cost."""
@@ -131,8 +140,10 @@ class SortiesState(DraftState):
         leg_min = mean_leg_min(road_min)
         mean_kg = max(float(problem.weights.mean()), 1e-9)
         resources = [resource for vehicle in problem.vehicles for resource in vehicle.rules.resources]
-        has_rules = bool(resources) or kinds.rules.size > 0
-        are_estimates_exact = not (has_rules or problem.features.keys() & {"drone", "battery", "mixed_fleet"})
+        has_rules = bool(resources) or kinds.has_rules
+        has_shift_rules = any(vehicle.has_shift_rules for vehicle in kinds.tables)
+        are_estimates_exact = not (has_rules or has_shift_rules or problem.features.keys() & ROUGHLY_ESTIMATED)
+        breaks = [rest for vehicle in problem.vehicles for rest in vehicle.truck.breaks]
         super().__init__(
             problem,
             rng,
@@ -157,6 +168,8 @@ class SortiesState(DraftState):
             backups=Backups(slots=np.zeros((2, width), SLOT), length=np.zeros(2, np.int64), kind=np.zeros(2, np.int64)),
             choices=np.zeros(len(problem.nodes), OPTION),
             edition=1,
+            is_thorough=customers <= THOROUGH_UP_TO,
+            longest_break_min=max((rest.duration_min for rest in breaks), default=0),
             worst_tour=problem.goal.worst_tour,
             tour_weight=1,
             mean_leg_min=leg_min,

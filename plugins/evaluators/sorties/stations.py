@@ -7,11 +7,12 @@ from voltwing.kernels.editing import splice
 from voltwing.kernels.evaluating import blank_slot
 from voltwing.kernels.rules import DRIVE, SERVE
 
-from ...rules.compiled import compiled, inline
+from ...rules.compiled import Record, compiled, inline
 from ...rules.energy import charge_min, top_of
 from ...rules.kinds import vehicle_of
 from ...rules.legs import drive
 from ...rules.vehicle import VehicleTables
+from .breaks import rest_alongside_min
 from .leanings import draw_handover, steady_chance
 from .listing import fresh
 from .state import SortiesState, customer_cost
@@ -38,7 +39,7 @@ def add_stations(state: SortiesState, tour: int, most: int, faults: int) -> bool
             station, place = _best_relief(state, tour, summary.breach)
         elif summary.faults <= faults and summary.stranded != NONE:
             vehicle = vehicle_of(state, tour)
-            station, place = _best_station(state, vehicle, state.tasks[tour], summary.count, summary.stranded)
+            station, place = _best_station(state, vehicle, state.tasks[tour], summary)
         if station == NONE:
             break
         blank_slot(state, 0, station)
@@ -78,19 +79,18 @@ def _best_relief(state: SortiesState, tour: int, breach: int) -> tuple[int, int]
 
 
 @compiled
-def _best_station(
-    state: SortiesState, vehicle: VehicleTables, tasks: Records, count: int, stranded: int
-) -> tuple[int, int]:
-    """The station and place that best help the stretch from the task `stranded` on, which the battery cannot last."""
+def _best_station(state: SortiesState, vehicle: VehicleTables, tasks: Records, summary: Record) -> tuple[int, int]:
+    """The station and place that best help the first stretch that the battery cannot last."""
+    stranded = summary.stranded
     lacks_road = tasks[stranded].verb == DRIVE
     best = inf, NONE, 0
-    for at in range(stranded + (not lacks_road), stranded + 1 if lacks_road else count):
+    for at in range(stranded + (not lacks_road), stranded + 1 if lacks_road else summary.count):
         task = tasks[at]
         if task.station == at:
             break
         if task.verb == DRIVE and task.stop != NONE:
             for station in state.near_stations[tasks[at - 1].stop]:
-                cost = _cost_of_station(state, vehicle, tasks, count, at, station, lacks_road, best[0])
+                cost = _cost_of_station(state, vehicle, tasks, summary, at, station, lacks_road, best[0])
                 if cost < best[0]:
                     best = cost, station, int(task.place)
     return best[1], best[2]
@@ -101,7 +101,7 @@ def _cost_of_station(
     state: SortiesState,
     vehicle: VehicleTables,
     tasks: Records,
-    count: int,
+    summary: Record,
     at: int,
     station: int,
     lacks_road: bool,
@@ -110,7 +110,7 @@ def _cost_of_station(
     """About what a visit to a station on a drive costs; infinite if it is of no use, or of `limit` or more."""
     before = tasks[at - 1]
     task = tasks[at]
-    last = tasks[count - 1]
+    last = tasks[summary.count - 1]
     if station == before.stop or station == task.stop or not vehicle.admitted[station]:
         return inf
     into, into_kwh, into_km = drive(vehicle, before.stop, station)
@@ -123,12 +123,15 @@ def _cost_of_station(
     out = state.road_min[station, task.stop] if is_bridge else out
     per_min = max(vehicle.per_min, 1e-3 * customer_cost(state) / state.mean_leg_min)
     per_min += vehicle.per_latency_min * 1.5 * (last.passed - task.passed)  # the flown wait too
-    detour = into + out - task.minutes
-    cost = per_min * detour + vehicle.per_km * (into_km + out_km - task.km)
+    detour = into + out - task.minutes + task.rest_min
+    further_km = into_km + out_km - task.km
+    cost = per_min * detour + vehicle.per_km * further_km
     cost += vehicle.per_kwh * (into_kwh + out_kwh - task.kwh)
     cost += state.leanings.station_noise * customer_cost(state) * steady_chance(state, station + (before.stop << 20))
-    slack = tasks[at + 1].latest - (before.early + into + out)
+    slack = tasks[at + 1].latest - (before.early + into + out + task.rest_min)
     if cost >= limit or (slack < -SLACK and not state.fines.is_relaxed) or detour > task.stretch + SLACK:
+        return inf
+    if summary.km + further_km > vehicle.most_km + SLACK:
         return inf
     if is_bridge:
         cost += customer_cost(state)
@@ -142,7 +145,11 @@ def _cost_of_station(
         cost += 2 * customer_cost(state) * (1 - 4 * spare / top)
     level = min(top, left_kwh + vehicle.reserve_kwh)
     target = top if vehicle.fill[station] else min(top, max(level, top - spare))
+    if level + vehicle.least_kwh[station] > top + SLACK:
+        return inf
     minutes = charge_min(vehicle, station, level, target)
+    if summary.floating_breaks:
+        minutes = max(0.0, minutes - rest_alongside_min(vehicle, summary, before.done + into))
     cost += per_min * minutes + vehicle.kwh_price[station] * (target - level)
     if state.fines.is_relaxed:
         return cost + state.fines.rate * state.fines.late_unit * max(0.0, minutes - slack) / state.tour_weight
@@ -175,7 +182,7 @@ def _may_go(state: SortiesState, tour: int, place: int, may_replace: bool) -> bo
     at = 1
     while tasks[at].place < place:
         at += 1
-    if tasks[at + 1].verb != SERVE or tasks[at + 2].verb != DRIVE or summary.customers == 0:
+    if tasks[at + 1].verb != SERVE or tasks[at + 2].verb != DRIVE or not summary.is_driven:
         return False
     if may_replace or vehicle.curve_points[tasks[at].stop] == 0:
         return True

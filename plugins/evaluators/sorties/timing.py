@@ -6,27 +6,33 @@ A task that breaks a rule is marked, and the tour goes on as if it had not, so t
 from math import inf
 
 from voltwing import TOLERANCE
-from voltwing.kernels import NONE, SLACK, Floats, Ints, Records
+from voltwing.kernels import NONE, SLACK, Ints, Records
 from voltwing.kernels.rules import BEGIN, DRIVE, RETRIEVE, SEND, SERVE, breaks_a_rule
 
 from ...rules.clock import serve
 from ...rules.compiled import Record, compiled, inline
 from ...rules.energy import charge_min, top_of
-from ...rules.load import amount_of, is_too_much
+from ...rules.shift import window_at
 from ...rules.vehicle import VehicleTables
-from .amounts import better_target, least_target
+from .amounts import better_target, free_target, least_target
+from .resting import overrun_min, take_breaks
 
 MOST_DELAYS = 3
 """Putting one launch off can put others off in turn; if so many tries do not settle that, nothing will."""
 
 
 @compiled
-def time_tasks(vehicle: VehicleTables, tasks: Records, count: int) -> None:
-    """Fill in the times and levels of the first `count` tasks, choosing charges and delays on the way.
+def time_tasks(vehicle: VehicleTables, tasks: Records, summary: Record, start_min: float) -> None:
+    """Fill in the times and levels of a tour's tasks, choosing charges and delays on the way.
 
-    Such a choice concerns an earlier task, so the clock is then wound back to it.
+    Such a choice concerns an earlier task, so the clock is then wound back to it. Only the earliest start sets `early`.
     """
-    _begin(vehicle, tasks, count)
+    count = summary.count
+    summary.start = start_min
+    is_earliest = start_min == vehicle.start_min
+    _begin(vehicle, tasks, count, start_min)
+    if is_earliest:
+        tasks[0].early = tasks[0].done
     at = 1
     reached = 1  # tasks from here on have not been timed yet
     reconsidered = 0
@@ -37,17 +43,20 @@ def time_tasks(vehicle: VehicleTables, tasks: Records, count: int) -> None:
         if is_charge and at > reconsidered and earlier and not vehicle.fill[tasks[earlier].node]:
             reconsidered = at
             target = better_target(vehicle, tasks, count, at)
-            if target > tasks[earlier].level + TOLERANCE:
+            arrived = tasks[earlier].level - tasks[earlier].charge_kwh
+            if target > tasks[earlier].level + TOLERANCE and target - arrived >= vehicle.least_kwh[tasks[earlier].node]:
                 tasks[earlier].target = target
                 at = earlier
                 continue
         _carry_over(tasks[at - 1], task)
         if is_charge:
-            _charge(vehicle, tasks, at, at == reached)
+            _charge(vehicle, tasks, summary, at, at == reached)
+        elif task.breaks:
+            task.done = take_breaks(vehicle, task, start_min) - task.minutes
         elif task.verb == SERVE and task.stop != NONE:
             _serve(vehicle, task)
         elif task.verb == SEND:
-            _launch(vehicle, task)
+            _launch(vehicle, task, at == reached)
         elif task.verb == RETRIEVE and not _retrieve(vehicle, tasks, at):
             at = task.partner
             continue
@@ -56,13 +65,16 @@ def time_tasks(vehicle: VehicleTables, tasks: Records, count: int) -> None:
             task.unhindered += task.minutes
             task.level -= task.kwh
         task.busy += task.minutes
-        if at == reached:
+        if at == reached and is_earliest:
             task.early = task.done
             task.early_back = task.back
-            reached += 1
         at += 1
+        reached = max(reached, at)
     last = tasks[count - 1]
     last.late = max(last.late, serve(last.done, -inf, vehicle.end_min)[1])
+    if vehicle.has_shift_rules:
+        last.late += overrun_min(vehicle, tasks, count, start_min)
+    summary.breach = _follow_rules(vehicle.rules, tasks, count) if len(vehicle.rules) else NONE
 
 
 @inline
@@ -71,14 +83,14 @@ def _is_charge(vehicle: VehicleTables, task: Record) -> bool:
 
 
 @inline
-def _begin(vehicle: VehicleTables, tasks: Records, count: int) -> None:
+def _begin(vehicle: VehicleTables, tasks: Records, count: int, start_min: float) -> None:
     need = 0.0
     if vehicle.start_kwh < inf:
         for at in range(count - 1, 0, -1):
             tasks[at].need = need
             need = 0.0 if _is_charge(vehicle, tasks[at]) else need + tasks[at].kwh
     first = tasks[0]
-    first.done = first.early = first.unhindered = vehicle.start_min
+    first.done = first.unhindered = start_min
     first.level = vehicle.start_kwh
     first.need = need
     first.spare = vehicle.start_kwh - need - vehicle.reserve_kwh
@@ -86,6 +98,8 @@ def _begin(vehicle: VehicleTables, tasks: Records, count: int) -> None:
     first.room = inf
     first.aloft = first.passed = first.station = 0
     first.is_faulty = False
+    if first.breaks:
+        first.done = first.unhindered = take_breaks(vehicle, first, start_min)
 
 
 @inline
@@ -101,49 +115,58 @@ def _carry_over(before: Record, task: Record) -> None:
     task.aloft = before.aloft
     task.passed = before.passed
     task.station = before.station
-    task.is_faulty = False
+    task.is_faulty = task.is_misplaced
 
 
 @inline
 def _serve(vehicle: VehicleTables, task: Record) -> None:
-    task.done, task.late = serve(task.done, vehicle.earliest_min[task.node], vehicle.latest_min[task.node])
+    opens, closes = window_at(vehicle, task.node, task.done)
+    task.done, task.late = serve(task.done, opens, closes)
     task.warp += task.late
-    task.is_faulty = not vehicle.admitted[task.node]
-    task.room = min(task.room, vehicle.latest_min[task.node] - task.unhindered)
+    task.room = min(task.room, closes - task.unhindered)
     task.passed += vehicle.is_customer[task.node]
 
 
 @compiled
-def _charge(vehicle: VehicleTables, tasks: Records, at: int, is_first_try: bool) -> None:
+def _charge(vehicle: VehicleTables, tasks: Records, summary: Record, at: int, is_first_try: bool) -> None:
     task = tasks[at]
     level = max(task.level, vehicle.reserve_kwh)  # a lack shows in the `spare` of the station before
+    top = top_of(vehicle, task.node)
+    rested = take_breaks(vehicle, task, summary.start) if task.breaks else task.done
     if is_first_try:
         task.target = least_target(vehicle, task)
+        if task.breaks:
+            task.target = max(task.target, free_target(vehicle, tasks, summary.count, at, level, rested - task.done))
     task.charge_kwh = max(0.0, task.target - level)
+    if TOLERANCE / 4 < task.charge_kwh < vehicle.least_kwh[task.node]:
+        task.is_faulty |= level + vehicle.least_kwh[task.node] > top + SLACK
+        task.charge_kwh = min(vehicle.least_kwh[task.node], top - level)
     task.level = level + task.charge_kwh
     minutes = charge_min(vehicle, task.node, level, task.level)
     if is_first_try:
-        task.minutes = minutes
-    task.done += minutes
+        task.minutes = max(minutes, task.rest_min)
+    task.done = max(task.done + minutes, rested)
     task.unhindered = task.done
     task.room = inf
     task.station = at
-    task.is_faulty = not vehicle.admitted[task.node]
-    task.spare = max(level, top_of(vehicle, task.node)) - task.need - vehicle.reserve_kwh
+    task.spare = max(level, top) - task.need - vehicle.reserve_kwh
 
 
 @inline
-def _launch(vehicle: VehicleTables, task: Record) -> None:
+def _launch(vehicle: VehicleTables, task: Record, is_first_try: bool) -> None:
+    if is_first_try:
+        task.not_before = 0.0
+        task.delays = 0
     task.done = max(task.done, task.not_before)
     task.aloft += 1
-    task.is_faulty = task.aloft > vehicle.drones
+    task.is_faulty |= task.aloft > vehicle.drones
     left = task.done + task.minutes
     outbound = vehicle.drone_min[task.stop, task.node]
-    start, task.late = serve(left + outbound, vehicle.earliest_min[task.node], vehicle.latest_min[task.node])
+    opens, closes = window_at(vehicle, task.node, left + outbound)
+    start, task.late = serve(left + outbound, opens, closes)
     task.back = left + task.flight + (start - (left + outbound))
     task.unhindered_back = task.unhindered + task.minutes + task.flight
-    reached = task.unhindered + task.minutes + outbound
-    task.room = min(task.room, vehicle.latest_min[task.node] - reached)
+    task.room = min(task.room, closes - (task.unhindered + task.minutes + outbound))
 
 
 @compiled
@@ -199,28 +222,13 @@ def _served_between(vehicle: VehicleTables, tasks: Records, launch: int, retriev
 
 
 @compiled
-def measure_load(vehicle: VehicleTables, tasks: Records, count: int, amounts: Floats) -> None:
-    """Add up each measure of the load, and mark the tasks whose parcels no longer fit."""
-    for measure in range(len(vehicle.measure_limit)):
-        amounts[measure] = 0.0
-        for task in tasks[1:count]:
-            if task.verb in (SERVE, SEND):
-                amount = amounts[measure] + amount_of(vehicle, measure, task.node, task.verb == SEND)
-                if is_too_much(vehicle, measure, amount):
-                    task.is_faulty = True
-                else:
-                    amounts[measure] = amount
-
-
-@compiled
-def follow_rules(rules: Ints, tasks: Records, count: int) -> int:
+def _follow_rules(rules: Ints, tasks: Records, count: int) -> int:
     """Mark the tasks that break a further rule, and return the first of them; NONE if none does."""
     first = NONE
-    if len(rules):
-        breaks_a_rule(rules, BEGIN, tasks[0].stop, tasks[0].stop, tasks[0].done)
-        for at in range(1, count):
-            task = tasks[at]
-            if task.stop != NONE and breaks_a_rule(rules, task.verb, tasks[at - 1].stop, task.node, task.done):
-                task.is_faulty = True
-                first = at if first == NONE else first
+    breaks_a_rule(rules, BEGIN, tasks[0].stop, tasks[0].stop, tasks[0].done)
+    for at in range(1, count):
+        task = tasks[at]
+        if task.stop != NONE and breaks_a_rule(rules, task.verb, tasks[at - 1].stop, task.node, task.done):
+            task.is_faulty = True
+            first = at if first == NONE else first
     return first

@@ -8,20 +8,24 @@ from voltwing.kernels.rules import DRIVE, SEND, SERVE
 
 from .records import AT_END, AT_START
 
-_READ = ["verb", "node", "stop", "done", "charge_kwh", "not_before"]
+_READ = ["verb", "node", "stop", "done", "charge_kwh", "not_before", "breaks"]
 
 
-def tour_of_tasks(problem: vw.Problem, vehicle: vw.Vehicle, tasks: Records) -> vw.Tour:
-    """The tour that these timed tasks, and nothing after them, describe."""
+def tour_of_tasks(problem: vw.Problem, vehicle: vw.Vehicle, tasks: Records, start_min: float) -> vw.Tour:
+    """The tour that starts at a time, and that these timed tasks, and nothing after them, describe."""
     nodes = [vehicle.start]
     charges: list[float | None] = [None]
     orders: list[list[str]] = [[]]
     launches: dict[int, tuple[int, float]] = {}
     landings: dict[int, int] = {}
-    clock = vehicle.truck.start_min
-    for verb, node, stop, done, charge_kwh, not_before in tasks[_READ].tolist():
+    rests: list[vw.Rest | None] = [None] * len(vehicle.truck.breaks)
+    clock = start_min
+    for verb, node, stop, done, charge_kwh, not_before, breaks in tasks[_READ].tolist():
         if stop == NONE:
             break
+        for number in range(breaks.bit_length()):
+            if breaks >> number & 1:
+                rests[number] = vw.Rest(after=len(nodes) - 1) if verb == DRIVE else vw.Rest(during=len(nodes) - 1)
         if verb == DRIVE:
             nodes.append(stop)
             charges.append(None)
@@ -43,7 +47,8 @@ def tour_of_tasks(problem: vw.Problem, vehicle: vw.Vehicle, tasks: Records) -> v
     sorties = [
         vw.Sortie(at, problem.nodes[node].id, landings[node], delay_min=delay) for node, (at, delay) in launches.items()
     ]
-    return vw.Tour(stops, sorties, truck=vehicle.name)
+    chosen_min = start_min if vehicle.truck.chooses_start else None
+    return vw.Tour(stops, sorties, truck=vehicle.name, start_min=chosen_min, breaks=rests)
 
 
 def to_slots(problem: vw.Problem, tour: vw.Tour) -> Iterator[dict[str, float]]:

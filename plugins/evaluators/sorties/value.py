@@ -2,7 +2,7 @@
 
 from math import inf
 
-from voltwing.kernels import Worth
+from voltwing.kernels import NONE, Worth
 
 from ...rules.compiled import Record, compiled, inline
 from ..norm import power, root
@@ -70,6 +70,7 @@ def guidance(state: SortiesState, summary: Record) -> float:
 def add_up(state: SortiesState) -> Worth:
     survey(state)
     costs = dearest = fixed = work = excess = 0.0
+    is_plan = True
     for tour in range(state.fleet.reach):
         summary = fresh(state, tour)
         costs += summary.cost
@@ -77,10 +78,11 @@ def add_up(state: SortiesState) -> Worth:
         fixed += summary.fixed
         work += summary.work
         excess += summary.excess
+        is_plan &= not (summary.excess or summary.faults or summary.stranded != NONE)
     weighted = costs
     if state.worst_tour:
         weighted = dearest
         fixed = 0.0
     if state.norm.slope:
         costs = _norm_of(state, state.norm.terms) + LINEAR_SHARE * costs
-    return Worth(costs, inf if excess else weighted, fixed, state.work_weight * work, state.fines.rate * excess)
+    return Worth(costs, weighted if is_plan else inf, fixed, state.work_weight * work, state.fines.rate * excess)

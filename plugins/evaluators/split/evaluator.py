@@ -7,6 +7,7 @@ import numpy as np
 import voltwing as vw
 from voltwing.kernels import STEP, Ints, Records, to_steps, to_tour
 
+from ...rules.shift import gains_by_choosing
 from ...shared.touches import without_idle_stops
 from . import judging  # noqa: F401  (it implements the generic kernels)
 from .orders import charges_without_clock, decode_without_clock
@@ -28,11 +29,16 @@ class Split(vw.Evaluator[SplitState]):
     """Finds the best sorties for each order by a shortest path. For the papers' model, and a loose clock."""
 
     name = "split"
-    supported_features = vw.BASIC_FEATURES | {"shifts", "windows"}
+    supported_features = vw.BASIC_FEATURES | {"shifts", "windows", "chosen_starts", "max_duration"}
     keeps_sorties = False
 
     def new_state(self, rng: np.random.Generator) -> SplitState:
         return SplitState(self.problem, rng)
+
+    @classmethod
+    def objections(cls, problem: vw.Problem) -> Iterator[str]:
+        if gains_by_choosing(problem, problem.vehicles[0].truck):
+            yield "a chosen start together with windows"
 
     @classmethod
     def fitness(cls, problem: vw.Problem) -> float:

@@ -102,7 +102,7 @@ class SplitState(DraftState):
             scale=1,
             unit=1 / road_min[0, 0],
             start_min=truck.start_min if "windows" in problem.features else nan,
-            shift_min=truck.end_min - truck.start_min,
+            shift_min=min(truck.end_min - truck.start_min, truck.max_duration_min),
             tried=np.zeros(len(problem.nodes), np.int64),
             **{f"{store}_timings": np.zeros(tables.trucks, TIMING) for store in ("trial", "kept", "best")},
             **{f"{store}_steps": sparse_zeros(shape, STEP) for store in ("trial", "kept", "best")},

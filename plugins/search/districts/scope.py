@@ -22,6 +22,8 @@ def obstacles_to_cutting(problem: vw.Problem) -> Iterator[str]:
     yield from (f"the constraint {each.name}" for each in problem.constraints if each.checks_plans)
     if problem.goal.has_own_value and type(problem.goal) is not Latency:  # which is a sum over tours
         yield problem.features["objective_value"]
+    if "required_trucks" in problem.features:
+        yield problem.features["required_trucks"]
     if len(problem.customers) > LARGEST_PART * problem.most_tours:
         yield f"more than {LARGEST_PART:,} customers for each truck"
 
@@ -50,9 +52,8 @@ def shares_one_tour(run: vw.Run) -> bool:
 def _tours_needed(problem: vw.Problem) -> float:
     """Roughly, and rather too few. Where nothing limits a tour, the best plan may have only one."""
     weights = [vehicle.weights for vehicle in problem.vehicles]
-    is_timed = (
-        any(math.isfinite(vehicle.truck.end_min) for vehicle in problem.vehicles) or "windows" in problem.features
-    )
+    has_an_end = any(math.isfinite(vehicle.truck.end_min) for vehicle in problem.vehicles)
+    is_timed = has_an_end or problem.features.keys() & {"windows", "max_duration", "max_km"}
     if problem.goal.worst_tour or is_timed or any(each.latency_min for each in weights):
         return problem.most_tours
     return min(problem.most_tours, max(load.sum() / room.max() for load, room in loads(problem)))

@@ -1,0 +1,168 @@
+"""Choosing a tour's start and the places of its breaks.
+
+Estimates say which choices to time, and the timing decides among those. A thorough look, for small problems and the
+last plans of a search, also times the choices that the estimates think little of.
+"""
+
+from typing import NamedTuple
+
+from voltwing import TOLERANCE
+from voltwing.kernels import NONE, SLACK, Records
+
+from ...rules.compiled import Record, compiled, inline
+from ...rules.shift import break_window
+from ...rules.vehicle import VehicleTables
+from .breaks import best_host, may_go_without, may_host
+from .dues import look_back_at_dues
+from .resting import host_of, toggle_break
+from .slack import look_back, sum_up
+from .starts import Leeway, measure_leeway
+from .timing import time_tasks
+
+FEW_STARTS = 4
+MANY_STARTS = 64
+"""The most starts that are timed for one choice of breaks: usually, and in a thorough look."""
+PAST_CLOSING_MIN = 10 * TOLERANCE
+"""Whoever is so much too late for a window is sure to be served in the next."""
+TIE = 1e-8
+
+
+class Merit(NamedTuple):
+    """How good a timed tour is. Each figure counts only between tours that are equal in those before it."""
+
+    faults: int
+    late: float
+    cost: float
+    duration: float
+
+
+@compiled
+def time_shift(vehicle: VehicleTables, tasks: Records, summary: Record, is_thorough: bool) -> None:
+    """Give a listed tour its breaks and its start, time it so, and fill in its slack and its summary."""
+    leeway = _from_the_earliest_start(vehicle, tasks, summary)
+    host = 0
+    for number in range(len(vehicle.breaks)):
+        if not may_go_without(vehicle.breaks[number], summary, leeway):
+            found = best_host(vehicle, tasks, summary, leeway, number, host)
+            if found != NONE:
+                host = found
+                toggle_break(vehicle, tasks[host], number)
+                leeway = _from_the_earliest_start(vehicle, tasks, summary)
+    merit = _choose_start(vehicle, tasks, summary, leeway, is_thorough)
+    if is_thorough and summary.is_driven:
+        for number in range(len(vehicle.breaks)):
+            merit = _try_other_hosts(vehicle, tasks, summary, number, merit)
+
+
+@compiled
+def _from_the_earliest_start(vehicle: VehicleTables, tasks: Records, summary: Record) -> Leeway:
+    """Time the tour from its earliest start, which is what all estimates go by."""
+    time_tasks(vehicle, tasks, summary, vehicle.start_min)
+    sum_up(vehicle, tasks, summary)
+    look_back(vehicle, tasks, summary)
+    if vehicle.has_dues:
+        look_back_at_dues(vehicle, tasks, summary.count)
+    leeway = measure_leeway(vehicle, tasks, summary)
+    summary.waiting = leeway.waiting
+    summary.start_room = leeway.room
+    return leeway
+
+
+@compiled
+def _choose_start(vehicle: VehicleTables, tasks: Records, summary: Record, leeway: Leeway, is_thorough: bool) -> Merit:
+    """Put the start off from one change to the next, and leave the tour timed at the best."""
+    best = _merit_of(summary)
+    best_start = summary.start
+    last_start = min(vehicle.latest_start_min, tasks[1].latest)
+    for _ in range(MANY_STARTS if is_thorough else FEW_STARTS):
+        step = min(leeway.waiting, leeway.room, leeway.until_due)
+        if summary.late > best.late + SLACK:  # the estimate was too hopeful, so go back by what it missed
+            step = max(best.late - summary.late, (best_start - summary.start) / 2)
+            last_start = best_start
+        elif step <= SLACK:
+            step = _leap(vehicle, summary, leeway, last_start, is_thorough)
+        if abs(step) <= SLACK:
+            break
+        time_tasks(vehicle, tasks, summary, summary.start + step)
+        sum_up(vehicle, tasks, summary)
+        if _is_better(_merit_of(summary), best):
+            best = _merit_of(summary)
+            best_start = summary.start
+        elif summary.late <= best.late + SLACK and not is_thorough:
+            break
+        if step < 0 and summary.late <= best.late + SLACK:
+            break
+        if step == leeway.waiting and summary.late <= best.late and not is_thorough:
+            break
+        leeway = measure_leeway(vehicle, tasks, summary)
+    if summary.start != best_start:
+        time_tasks(vehicle, tasks, summary, best_start)
+        sum_up(vehicle, tasks, summary)
+    return best
+
+
+@inline
+def _leap(vehicle: VehicleTables, summary: Record, leeway: Leeway, last_start: float, is_thorough: bool) -> float:
+    """Where no small delay gains anything: to a later window of some customer, or past the window of a break."""
+    left = last_start - summary.start
+    if leeway.waiting > SLACK and left > PAST_CLOSING_MIN and vehicle.earlier_windows.shape[1]:
+        return PAST_CLOSING_MIN if is_thorough else left
+    if is_thorough and summary.late:
+        for rest in vehicle.breaks:
+            until_closed = break_window(rest, summary.start)[1] - summary.start
+            if not rest.relative and SLACK < until_closed <= vehicle.latest_start_min - summary.start:
+                return until_closed
+    return 0.0
+
+
+@compiled
+def _try_other_hosts(vehicle: VehicleTables, tasks: Records, summary: Record, number: int, best: Merit) -> Merit:
+    """Time a break at each task between those of its neighbours, and not at all; leave it where that is best."""
+    count = summary.count
+    first = 0
+    last = count - 2
+    for other in range(len(vehicle.breaks)):
+        host = host_of(tasks, count, other)
+        if host != NONE and other < number:
+            first = max(first, host)
+        elif host != NONE and other > number:
+            last = min(last, host)
+    own = best_at = host_of(tasks, count, number)
+    if own == NONE and not best.late:
+        return best
+    closes = break_window(vehicle.breaks[number], vehicle.start_min)[1] + vehicle.breaks[number].duration_min
+    for at in range(first - 1, last + 1):
+        host = at if at >= first else NONE
+        if host == own or (host != NONE and not may_host(vehicle, tasks[host], tasks[count - 1].place)):
+            continue
+        if host > 0 and vehicle.start_min + tasks[host - 1].since > closes:  # no later task can begin in time either
+            break
+        merit = _with_host(vehicle, tasks, summary, number, host)
+        if _is_better(merit, best):
+            best = merit
+            best_at = host
+    return _with_host(vehicle, tasks, summary, number, best_at)
+
+
+@compiled
+def _with_host(vehicle: VehicleTables, tasks: Records, summary: Record, number: int, host: int) -> Merit:
+    """Move a break to a task, or with NONE leave it out, and choose the start for that."""
+    for at in host_of(tasks, summary.count, number), host:
+        if at != NONE:
+            toggle_break(vehicle, tasks[at], number)
+    return _choose_start(vehicle, tasks, summary, _from_the_earliest_start(vehicle, tasks, summary), True)
+
+
+@inline
+def _merit_of(summary: Record) -> Merit:
+    return Merit(summary.faults + (summary.stranded != NONE), summary.late, summary.gross, summary.duration)
+
+
+@compiled
+def _is_better(ours: Merit, theirs: Merit) -> bool:
+    if ours.faults != theirs.faults:
+        return ours.faults < theirs.faults
+    for lead in theirs.late - ours.late, theirs.cost - ours.cost:
+        if abs(lead) > TIE:
+            return lead > 0
+    return ours.duration < theirs.duration - TIE

@@ -44,7 +44,7 @@ class Sorties(vw.Evaluator[SortiesState]):
         own_kind = state.fleet.kind[0]
         for kind in range(len(problem.vehicles)):
             give_kind(state, 0, kind)
-            refresh(state, 0)
+            refresh(state, 0, NONE)
             state.idle_tasks[kind] = state.tasks[0, :3]
             state.idle_summaries[kind] = state.summaries[0]
         give_kind(state, 0, own_kind)
@@ -107,7 +107,7 @@ class Sorties(vw.Evaluator[SortiesState]):
         ]
 
     def steps(self, tour: int) -> Records:
-        refresh(self.state, tour)
+        refresh(self.state, tour, NONE)
         slots = self.state.slots[tour, : self.state.length[tour]]
         steps = super().steps(tour)
         flown = slots["is_flown"] & ~slots["is_loop"]
@@ -157,7 +157,7 @@ class Sorties(vw.Evaluator[SortiesState]):
         state.is_thorough = True
         give_kind(state, 0, self.problem.vehicles.index(vehicle))
         self.adopt(0, tour)
-        refresh(state, 0)
+        refresh(state, 0, NONE)
         summary = state.summaries[0]
         timed = tour_of_tasks(self.problem, vehicle, state.tasks[0, : summary["count"]], float(summary["start"]))
         state.is_thorough = was_thorough

@@ -13,10 +13,11 @@ from ...rules.shift import parking_min
 from ...rules.vehicle import VehicleTables
 from .loading import measure_load
 from .records import AT_END, AT_START
-from .shifts import time_shift
+from .shifts import time_like, time_shift
 from .slack import look_back, sum_up
 from .state import SortiesState
 from .timing import time_tasks
+from .trying import OUTER
 
 PHASE = 1e7
 """More than any rank. Without `free_order`, a stop's retrieves, service, loops and launches are so far apart."""
@@ -26,13 +27,16 @@ PHASE = 1e7
 def fresh(state: SortiesState, tour: int) -> Record:
     """A tour's summary, with its tasks up to date."""
     if state.summaries[tour].is_stale:
-        refresh(state, tour)
+        refresh(state, tour, NONE)
     return state.summaries[tour]
 
 
 @compiled
-def refresh(state: SortiesState, tour: int) -> None:
-    """List and time a tour's tasks. The truck serves any customer whose sortie is no longer possible."""
+def refresh(state: SortiesState, tour: int, inserted: int) -> None:
+    """List and time a tour's tasks. The truck serves any customer whose sortie is no longer possible.
+
+    If all that has changed since the last `OUTER` save is a customer at the place `inserted`, the breaks may stay.
+    """
     vehicle = vehicle_of(state, tour)
     slots = state.slots[tour]
     tasks = state.tasks[tour]
@@ -48,7 +52,10 @@ def refresh(state: SortiesState, tour: int) -> None:
     _mark_misplaced_stops(vehicle, tasks, count)
     measure_load(vehicle, tasks, count, state.amounts[tour])
     if vehicle.has_shift_rules:
-        time_shift(vehicle, tasks, summary, state.is_thorough)
+        saved = state.backups.summaries[OUTER]
+        may_keep_breaks = inserted != NONE and saved.kind == summary.kind and not state.is_thorough
+        if not (may_keep_breaks and time_like(vehicle, tasks, summary, state.backups.tasks[OUTER], saved, inserted)):
+            time_shift(vehicle, tasks, summary, state.is_thorough)
     else:
         time_tasks(vehicle, tasks, summary, vehicle.start_min)
         sum_up(vehicle, tasks, summary)

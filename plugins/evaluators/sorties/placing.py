@@ -13,7 +13,7 @@ from ...rules.load import has_room, overload_kg
 from .driving import offer_stops
 from .flying import offer_sorties
 from .leanings import draw_handover
-from .listing import fresh
+from .listing import fresh, refresh
 from .refitting import cheapest_other_kind
 from .shortlist import Request, Target
 from .state import SortiesState, customer_cost
@@ -305,6 +305,7 @@ def _apply(state: SortiesState, customer: int, option: Record) -> float:
         slot.launch = option.launch
         slot.land = option.land
         slot.land_rank = option.land_rank
+    refresh(state, tour, option.place)
     if not add_stations(state, tour, MOST_ADDED, faults):
         return inf
     return growth(state, cost, summary.cost - cost) + guidance(state, summary) - guided + option.bias

@@ -103,6 +103,7 @@ SUMMARY = np.dtype(
         ("is_stale", np.int64),  # whether the order has changed since all this was worked out
         ("km", np.float64),
         ("floating_breaks", np.int64),  # a bit for each break that is taken on a drive, and not at a stop
+        ("uses_waiting", np.int64),  # whether a charge has been lengthened, or a launch put off, to fill a wait
         ("start", np.float64),
         ("duration", np.float64),
         ("late", np.float64),  # the minutes by which its tasks are late in all

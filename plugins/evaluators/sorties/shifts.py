@@ -15,7 +15,7 @@ from ...rules.vehicle import VehicleTables
 from .breaks import best_host, may_go_without, may_host
 from .dues import look_back_at_dues
 from .resting import host_of, toggle_break
-from .slack import look_back, sum_up
+from .slack import look_back, put_off, sum_up
 from .starts import Leeway, measure_leeway
 from .timing import time_tasks
 
@@ -55,6 +55,34 @@ def time_shift(vehicle: VehicleTables, tasks: Records, summary: Record, is_thoro
 
 
 @compiled
+def time_like(
+    vehicle: VehicleTables, tasks: Records, summary: Record, old_tasks: Records, old: Record, inserted: int
+) -> bool:
+    """As `time_shift`, but in half the time: keep the breaks where the tour had them before a place was `inserted`.
+
+    Return False, with no breaks placed, if the tour then keeps the rules less well than it did.
+    """
+    at = 0
+    for number in range(len(vehicle.breaks)):
+        host = host_of(old_tasks, old.count, number)
+        if host == NONE:
+            continue
+        place = old_tasks[host].place + (old_tasks[host].place >= inserted)
+        while tasks[at].place != place or tasks[at].verb != old_tasks[host].verb:
+            at += 1
+        toggle_break(vehicle, tasks[at], number)
+    merit = _choose_start(vehicle, tasks, summary, _from_the_earliest_start(vehicle, tasks, summary), False)
+    is_no_worse = summary.faults <= old.faults and merit.late <= old.late + SLACK
+    if is_no_worse or not len(vehicle.breaks):
+        return True
+    for number in range(len(vehicle.breaks)):
+        host = host_of(tasks, summary.count, number)
+        if host != NONE:
+            toggle_break(vehicle, tasks[host], number)
+    return False
+
+
+@compiled
 def _from_the_earliest_start(vehicle: VehicleTables, tasks: Records, summary: Record) -> Leeway:
     """Time the tour from its earliest start, which is what all estimates go by."""
     time_tasks(vehicle, tasks, summary, vehicle.start_min)
@@ -83,6 +111,10 @@ def _choose_start(vehicle: VehicleTables, tasks: Records, summary: Record, leewa
             step = _leap(vehicle, summary, leeway, last_start, is_thorough)
         if abs(step) <= SLACK:
             break
+        is_last = step == leeway.waiting or (step == leeway.room and summary.start + step >= last_start - SLACK)
+        if is_last and summary.start == best_start and _moves_as_a_whole(vehicle, tasks, summary):
+            put_off(vehicle, summary, step)
+            return _merit_of(summary)
         time_tasks(vehicle, tasks, summary, summary.start + step)
         sum_up(vehicle, tasks, summary)
         if _is_better(_merit_of(summary), best):
@@ -92,13 +124,20 @@ def _choose_start(vehicle: VehicleTables, tasks: Records, summary: Record, leewa
             break
         if step < 0 and summary.late <= best.late + SLACK:
             break
-        if step == leeway.waiting and summary.late <= best.late and not is_thorough:
+        if is_last and summary.late <= best.late and not is_thorough:
             break
         leeway = measure_leeway(vehicle, tasks, summary)
     if summary.start != best_start:
         time_tasks(vehicle, tasks, summary, best_start)
         sum_up(vehicle, tasks, summary)
     return best
+
+
+@inline
+def _moves_as_a_whole(vehicle: VehicleTables, tasks: Records, summary: Record) -> bool:
+    """Whether a later start only takes the waiting out of a tour, so that it need not be timed again."""
+    is_plain = not (vehicle.has_dues or vehicle.per_latency_min or len(vehicle.rules) or summary.uses_waiting)
+    return is_plain and summary.late <= tasks[summary.count - 1].warp
 
 
 @inline

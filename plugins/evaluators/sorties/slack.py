@@ -133,3 +133,13 @@ def sum_up(vehicle: VehicleTables, tasks: Records, summary: Record) -> None:
     summary.cost = summary.gross if is_driven else 0.0
     summary.min_per_kwh = charged_min / charged_kwh if charged_kwh > SLACK else 0.0
     summary.price_per_kwh = paid / charged_kwh if charged_kwh > SLACK else 0.0
+
+
+@inline
+def put_off(vehicle: VehicleTables, summary: Record, minutes: float) -> None:
+    """Let a tour start later by minutes that it would have waited. Its tasks keep the times that they had."""
+    summary.gross += (vehicle.per_start_delay_min - vehicle.per_min) * minutes
+    summary.gross += cost_of_overtime(vehicle, summary.duration - minutes) - cost_of_overtime(vehicle, summary.duration)
+    summary.cost = summary.gross if summary.is_driven else 0.0
+    summary.start += minutes
+    summary.duration -= minutes

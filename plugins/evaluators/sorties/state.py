@@ -72,11 +72,22 @@ class Shortlist(Struct):
 
 
 class Backups(Struct):
-    """Copies of a tour's order to return to, one for each depth of trying."""
+    """Copies of a tour to return to, one for each depth of trying."""
 
     slots: Records
     length: Ints
-    kind: Ints
+    tasks: Records
+    summaries: Records
+    amounts: Floats
+
+    def __init__(self, width: int, measures: int) -> None:
+        super().__init__(
+            slots=np.zeros((2, width), SLOT),
+            length=np.zeros(2, np.int64),
+            tasks=sparse_zeros((2, 2 * width), TASK),
+            summaries=np.zeros(2, SUMMARY),
+            amounts=np.zeros((2, measures)),
+        )
 
 
 class SortiesState(DraftState):
@@ -165,7 +176,7 @@ class SortiesState(DraftState):
             shortlist=Shortlist(
                 options=np.zeros(MOST_OPTIONS + 1, OPTION), breadth=1 if are_estimates_exact else MOST_OPTIONS
             ),
-            backups=Backups(slots=np.zeros((2, width), SLOT), length=np.zeros(2, np.int64), kind=np.zeros(2, np.int64)),
+            backups=Backups(width, amounts[1]),
             choices=np.zeros(len(problem.nodes), OPTION),
             edition=1,
             is_thorough=customers <= THOROUGH_UP_TO,

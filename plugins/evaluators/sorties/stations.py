@@ -149,7 +149,9 @@ def _cost_of_station(
         return inf
     minutes = charge_min(vehicle, station, level, target)
     if summary.floating_breaks:
-        minutes = max(0.0, minutes - rest_alongside_min(vehicle, summary, before.done + into))
+        minutes = max(
+            0.0, minutes - rest_alongside_min(vehicle, summary, max(before.done, summary.start + before.since) + into)
+        )
     cost += per_min * minutes + vehicle.kwh_price[station] * (target - level)
     if state.fines.is_relaxed:
         return cost + state.fines.rate * state.fines.late_unit * max(0.0, minutes - slack) / state.tour_weight

@@ -29,6 +29,7 @@ def time_tasks(vehicle: VehicleTables, tasks: Records, summary: Record, start_mi
     """
     count = summary.count
     summary.start = start_min
+    summary.uses_waiting = False
     is_earliest = start_min == vehicle.start_min
     _begin(vehicle, tasks, count, start_min)
     if is_earliest:
@@ -46,6 +47,7 @@ def time_tasks(vehicle: VehicleTables, tasks: Records, summary: Record, start_mi
             arrived = tasks[earlier].level - tasks[earlier].charge_kwh
             if target > tasks[earlier].level + TOLERANCE and target - arrived >= vehicle.least_kwh[tasks[earlier].node]:
                 tasks[earlier].target = target
+                summary.uses_waiting = True
                 at = earlier
                 continue
         _carry_over(tasks[at - 1], task)
@@ -58,6 +60,7 @@ def time_tasks(vehicle: VehicleTables, tasks: Records, summary: Record, start_mi
         elif task.verb == SEND:
             _launch(vehicle, task, at == reached)
         elif task.verb == RETRIEVE and not _retrieve(vehicle, tasks, at):
+            summary.uses_waiting = True
             at = task.partner
             continue
         if not is_charge:
@@ -135,7 +138,8 @@ def _charge(vehicle: VehicleTables, tasks: Records, summary: Record, at: int, is
     rested = take_breaks(vehicle, task, summary.start) if task.breaks else task.done
     if is_first_try:
         task.target = least_target(vehicle, task)
-        if task.breaks:
+        if task.breaks and not vehicle.fill[task.node]:
+            summary.uses_waiting = True
             task.target = max(task.target, free_target(vehicle, tasks, summary.count, at, level, rested - task.done))
     task.charge_kwh = max(0.0, task.target - level)
     if TOLERANCE / 4 < task.charge_kwh < vehicle.least_kwh[task.node]:

@@ -12,18 +12,24 @@ OUTER, INNER = range(2)
 
 @compiled
 def save(state: SortiesState, tour: int, depth: int) -> None:
-    """Note a tour's order and kind, to return to them."""
+    """Note a fresh tour, to return to it. Copying its tasks takes a tenth of the time of timing them again."""
     backups = state.backups
     copy_records(state.slots[tour], 0, backups.slots[depth], 0, state.length[tour])
     backups.length[depth] = state.length[tour]
-    backups.kind[depth] = state.fleet.kind[tour]
+    backups.summaries[depth] = state.summaries[tour]
+    copy_records(state.tasks[tour], 0, backups.tasks[depth], 0, state.summaries[tour].count)
+    copy_records(state.amounts[tour], 0, backups.amounts[depth], 0, state.amounts.shape[1])
 
 
 @compiled
 def restore(state: SortiesState, tour: int, depth: int) -> None:
     """Return to what was saved."""
     backups = state.backups
-    if state.fleet.kind[tour] != backups.kind[depth]:
-        give_kind(state, tour, backups.kind[depth])
+    summary = backups.summaries[depth]
+    if state.fleet.kind[tour] != summary.kind:
+        give_kind(state, tour, summary.kind)
     copy_records(backups.slots[depth], 0, state.piece, 0, backups.length[depth])
     splice(state, tour, 0, state.length[tour], backups.length[depth])
+    state.summaries[tour] = summary
+    copy_records(backups.tasks[depth], 0, state.tasks[tour], 0, summary.count)
+    copy_records(backups.amounts[depth], 0, state.amounts[tour], 0, state.amounts.shape[1])

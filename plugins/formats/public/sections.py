@@ -27,6 +27,9 @@ _COLUMNS = {
     "STATIONS_COORD_SECTION": (),
     "DEPOT_SECTION": (),
 }
+HOMES = "VEHICLES_DEPOT_SECTION"
+ALLOWED = "VEHICLES_ALLOWED_CLIENTS_SECTION"
+"""Its rows are of any length."""
 _WEIGHTS = "EDGE_WEIGHT_SECTION"
 _TRIANGLES = {
     "LOWER_ROW": (np.tril_indices, -1),
@@ -88,6 +91,7 @@ class Sections:
             check_node_count(math.sqrt(len(self._weights)))
         elif words != ["-1"]:
             columns = _COLUMNS.get(section, (f"the value in {section}",))
+            columns = ("a customer",) * (len(words) - 1) if section == ALLOWED else columns
             self._rows[section].append(numbers_in(words, ("its number", *columns)))
             if len(self._rows[section]) > _MOST_ROWS:
                 raise vw.InputError(f"{section} is longer than the limit of {_MOST_ROWS:,} rows")
@@ -127,7 +131,7 @@ class Sections:
         if missing := set(range(first, first + count)).difference(row[0] for row in rows):
             span = f"from {first} to {first + count - 1}"
             raise vw.InputError(f"{section} has no row {min(missing)}; number its rows {span}")
-        return [values[0] if len(values) == 1 else values for _, *values in rows]
+        return [values[0] if len(values) == 1 and section != ALLOWED else values for _, *values in rows]
 
     def matrix(self, count: int) -> np.ndarray:
         """The lengths that the file lists between its `count` nodes."""
@@ -150,12 +154,13 @@ class Sections:
         return np.array(self._weights)
 
     def nodes(self, count: int) -> list[Node]:
-        """The depot and customers, named by their numbers, with any coordinates."""
+        """The depots and customers, named by their numbers, with any coordinates."""
         check_node_count(count)
-        depots = [row[0] for row in self._rows.get("DEPOT_SECTION", [[1]])]
-        if len(depots) > 1:
-            raise vw.InputError("Voltwing cannot honour several depots in DEPOT_SECTION; a problem file can have them")
-        if not depots or depots[0] not in range(1, count + 1):
+        depots = {row[0] for row in self._rows.get("DEPOT_SECTION", [[1]])}
+        if len(depots) > 1 and HOMES not in self:
+            cure = f"{HOMES} must say where each vehicle starts" if HOMES in self._known else "a problem file can"
+            raise vw.InputError(f"this file cannot have several depots in DEPOT_SECTION; {cure}")
+        if not depots or not depots.issubset(range(1, count + 1)):
             raise vw.InputError(f"DEPOT_SECTION must name a node from 1 to {count}")
         nodes: list[Node] = [
             {"id": str(number), "kind": "depot" if number in depots else "customer"} for number in range(1, count + 1)

@@ -33,13 +33,14 @@ def _first_fit(nodes: Sequence[Node], truck: Mapping[str, Any]) -> int:
     loads = np.zeros(len(customers))
     free_at = np.full(len(customers), float(truck.get("start_min", 0)))
     places = np.full(len(customers), _place(depot))
+    end_min = min(truck.get("end_min", math.inf), truck.get("start_min", 0) + truck.get("max_duration_min", math.inf))
     used = 0
     for node in customers:
         starts = np.maximum(free_at + pace * abs(places - _place(node)), node.get("earliest_min", 0))
         ends = starts + node.get("service_min", 0)
         fits = loads + node["weight_kg"] <= truck["capacity_kg"]
         fits &= starts <= node.get("latest_min", math.inf)
-        fits &= ends + pace * abs(_place(depot) - _place(node)) <= truck.get("end_min", math.inf)
+        fits &= ends + pace * abs(_place(depot) - _place(node)) <= end_min
         fits[used] = True  # a truck of its own is the last resort
         chosen = int(fits.argmax())
         loads[chosen] += node["weight_kg"]

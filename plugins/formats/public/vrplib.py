@@ -1,7 +1,6 @@
 """VRPLIB files, with lengths as the best-known values of github.com/PyVRP/Instances count them."""
 
 import math
-from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -10,42 +9,56 @@ import numpy as np
 import voltwing as vw
 
 from .distances import cut_to_tenths, lengths
-from .lines import Node, positive
+from .lines import Node, cannot_honour, positive
 from .sections import Sections
 from .trucks import KM_A_MINUTE, VEHICLE_ORDER, ample_count, enough_trucks, shift_at
+from .vehicles import OF_VEHICLES, fleet_of
 
-_TYPES = "CVRP", "ACVRP", "VRPTW", "CVRPTW", "PCVRPTW", "HFVRP"
+_IN_THOUSANDTHS = "SDVRPTW", "MDVRPTW"
+_TYPES = "CVRP", "ACVRP", "VRPTW", "CVRPTW", "PCVRPTW", "HFVRP", "DCVRP", *_IN_THOUSANDTHS
+_DURATIONS = "VEHICLES_MAX_DURATION", "DISTANCE"
+"""The second limits a route's length and its service times together, which without windows are its duration."""
 _METRICS = "EUC_2D", "FLOOR_2D", "CEIL_2D", "EXPLICIT"
 _KEYS = "TYPE", "DIMENSION", "VEHICLES", "CAPACITY", "SERVICE_TIME", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"
 _OF_NODES = {"DEMAND_SECTION": "weight_kg", "SERVICE_TIME_SECTION": "service_min", "PRIZE_SECTION": "skip_cost"}
-_OF_VEHICLES = {
-    "CAPACITY_SECTION": "capacity_kg",
-    "VEHICLES_FIXED_COST_SECTION": "fixed_cost",
-    "VEHICLES_UNIT_DISTANCE_COST_SECTION": "cost_per_km",
-}
 _SECTIONS = "NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "TIME_WINDOW_SECTION", "DEPOT_SECTION"
 _HFVRP_COST_SCALE = 100
 
 
 def read(path: Path) -> dict[str, Any]:
-    """A VRPLIB instance: load limits, windows, prizes or a mixed fleet."""
-    file = Sections(path, {*_KEYS, *_SECTIONS, *_OF_NODES, *_OF_VEHICLES})
-    is_hfvrp = file.word("TYPE", _TYPES) == "HFVRP"
+    """A VRPLIB instance: load limits, windows, prizes, a longest tour, several depots or a mixed fleet."""
+    file = Sections(path, {*_KEYS, *_DURATIONS, *_SECTIONS, *_OF_NODES, *OF_VEHICLES})
+    kind = file.word("TYPE", _TYPES)
     nodes = _nodes(file)
-    truck: dict[str, Any] = KM_A_MINUTE | {"cost_per_km": 1, "distance_km": _distances(file, nodes, is_hfvrp)}
-    depot = next(node for node in nodes if node["kind"] == "depot")
-    truck |= shift_at(depot)
+    truck: dict[str, Any] = KM_A_MINUTE | {"cost_per_km": 1, "distance_km": _distances(file, nodes, kind)}
+    depots = [node for node in nodes if node["kind"] == "depot"]
+    shifts = {depot["id"]: _shift(file, depot) for depot in depots}
+    truck |= shifts[depots[0]["id"]]
     if "CAPACITY_SECTION" not in file:
         truck["capacity_kg"] = positive(file.number("CAPACITY"), "CAPACITY")
     problem = {"variant": "vrptw", "objective": "cost", "nodes": nodes, "truck": truck}
-    if any(section in file for section in _OF_VEHICLES):
+    if any(section in file for section in OF_VEHICLES):
         truck["count"] = 1
-        fleet, order = _fleet(file, _HFVRP_COST_SCALE if is_hfvrp else 1)
-        if order != [kind["name"] for kind in fleet for _ in range(kind["count"])]:
-            depot["details"] = {VEHICLE_ORDER: " ".join(order)}
+        fleet, order = fleet_of(file, nodes, _HFVRP_COST_SCALE if kind == "HFVRP" else 1)
+        for each in (each for each in fleet if "start" in each):
+            each |= {field: time for field, time in shifts[each["start"]].items() if time != truck[field]}
+        if order != [each["name"] for each in fleet for _ in range(each["count"])]:
+            depots[0]["details"] = {VEHICLE_ORDER: " ".join(order)}
         return problem | {"fleet": fleet}
     truck["count"] = _count(file, nodes, truck)
     return problem
+
+
+def _shift(file: Sections, depot: Node) -> dict[str, Any]:
+    """The times of a depot's trucks. Where a tour's duration is limited, it may start at any time of the shift."""
+    shift = shift_at(depot)
+    if "DISTANCE" in file and "TIME_WINDOW_SECTION" in file:
+        raise cannot_honour("DISTANCE together with windows, as waiting would count towards it")
+    if limits := [positive(file.number(key), key) for key in _DURATIONS if key in file]:
+        shift["max_duration_min"] = min(limits)
+        if "end_min" in shift:
+            shift["latest_start_min"] = shift["end_min"]
+    return shift
 
 
 def _count(file: Sections, nodes: list[Node], truck: dict[str, Any]) -> int:
@@ -72,7 +85,7 @@ def _nodes(file: Sections) -> list[Node]:
     return nodes
 
 
-def _distances(file: Sections, nodes: list[Node], is_hfvrp: bool) -> np.ndarray | None:
+def _distances(file: Sections, nodes: list[Node], kind: str) -> np.ndarray | None:
     """None where they are the unrounded ones."""
     metric = file.word("EDGE_WEIGHT_TYPE", _METRICS)
     if metric == "EXPLICIT":
@@ -83,25 +96,11 @@ def _distances(file: Sections, nodes: list[Node], is_hfvrp: bool) -> np.ndarray 
         vw.warn(f"EDGE_WEIGHT_SECTION is not used, as EDGE_WEIGHT_TYPE is {metric}; make that EXPLICIT to use it")
     if metric != "EUC_2D":
         return (np.floor if metric == "FLOOR_2D" else np.ceil)(lengths(nodes))
-    if is_hfvrp:
+    if kind == "HFVRP" or "DISTANCE" in file:
         return None
+    if kind in _IN_THOUSANDTHS:
+        return np.round(lengths(nodes), 3)
     return cut_to_tenths(lengths(nodes)) if "TIME_WINDOW_SECTION" in file else np.floor(lengths(nodes) + 0.5)
-
-
-def _fleet(file: Sections, cost_scale: int) -> tuple[list[dict[str, Any]], list[str]]:
-    """The kinds, and the name of each vehicle's. The file has a row for each vehicle; alike ones make a kind."""
-    given = [section for section in _OF_VEHICLES if section in file]
-    count = file.count("VEHICLES") if "VEHICLES" in file else file.length(given[0])
-    vehicles = list(zip(*(file.rows(section, count) for section in given), strict=True))
-    kinds = {}
-    for number, (values, alike) in enumerate(Counter(vehicles).items(), 1):
-        kind: dict[str, Any] = {"name": f"type-{number}", "count": alike}
-        for section, value in zip(given, values, strict=True):
-            kind[_OF_VEHICLES[section]] = value / cost_scale if "COST" in section else value
-        kinds[values] = kind
-    if not kinds:
-        raise vw.InputError(f"{given[0]} lists no vehicle")
-    return list(kinds.values()), [kinds[values]["name"] for values in vehicles]
 
 
 READER = vw.Reader("vrplib", (".vrp",), read)

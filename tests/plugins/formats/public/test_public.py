@@ -303,7 +303,8 @@ def test_a_file_saved_on_windows_is_the_same_problem(read, text):
 
 
 REFUSALS = [
-    (CVRP, "CAPACITY", "DISTANCE : 9\nCAPACITY", "line 6: .*cannot honour DISTANCE"),
+    (CVRP, "CAPACITY", "DISTANCE : 0\nCAPACITY", "DISTANCE must be above 0"),
+    (WINDOWS, "CAPACITY", "DISTANCE : 9\nCAPACITY", "cannot honour DISTANCE together with windows"),
     (CVRP, "DEPOT_", "BACKHAUL_SECTION\n1 0\nDEPOT_", "cannot honour BACKHAUL_SECTION"),
     (CVRP, ": CVRP", ": OVRP", "TYPE : OVRP"),
     (CVRP, "EUC_2D", "GEO", "EDGE_WEIGHT_TYPE : GEO"),

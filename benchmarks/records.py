@@ -101,6 +101,8 @@ def gaps(row: Row, outcomes: list[Outcome]) -> list[object]:
 
 
 def _mean(percents: list[float]) -> str:
+    if lacking := percents.count(math.inf):
+        return f"no plan for {lacking}"
     return f"{fmean(percents):+z.2f}%" if percents else ""
 
 

@@ -2,13 +2,20 @@
 
 import importlib
 import math
+import multiprocessing
 from pathlib import Path
 from types import ModuleType
 
 import voltwing as vw
 
 ROUNDING = {"cvrp": ("round", 1), "solomon": ("dimacs", 10), "prizes": ("dimacs", 10), "hfvrp": ("exact", 100_000)}
+ROUNDING |= dict.fromkeys(["sites", "depots"], ("exact", 1000))
 """By set: how PyVRP's authors turn its figures into whole numbers, and the factor that this puts on a cost."""
+GRACE_S = 20
+"""How long past its limit PyVRP may take, with starting and reading. On some files of `sites` it never returns."""
+
+Route = tuple[int, int, list[int]]
+"""The type of vehicle, its start time and its clients, in PyVRP's numbers."""
 
 
 def library(name: str) -> ModuleType:
@@ -18,22 +25,37 @@ def library(name: str) -> ModuleType:
         raise SystemExit(f'This comparison needs {name}: pip install ".[benchmarks]"') from None
 
 
-def pyvrp_objective(name: str, path: Path, problem: vw.Problem, seconds: float) -> float:
-    """The value of PyVRP's plan for a file of the set `name`, by our replay; infinite if it finds none."""
+def _solved(path: Path, rounding: str, seconds: float) -> tuple[float, list[Route]]:
     pyvrp = library("pyvrp")
-    rounding, factor = ROUNDING[name]
     result = pyvrp.solve(pyvrp.read(path, rounding), pyvrp.stop.MaxRuntime(seconds), collect_stats=False)
-    if not result.is_feasible():
+    return result.cost(), [
+        (route.vehicle_type(), route.start_time(), [activity.idx for activity in route if activity.is_client()])
+        for route in result.best.routes()
+    ]
+
+
+def pyvrp_objective(name: str, path: Path, problem: vw.Problem, seconds: float) -> float:
+    """The value of PyVRP's plan for a file of the set `name`, by our replay; infinite if it returns none."""
+    library("pyvrp")
+    rounding, factor = ROUNDING[name]
+    with multiprocessing.get_context("spawn").Pool(1) as pool:  # leaving it ends the process
+        try:
+            cost, routes = pool.apply_async(_solved, (path, rounding, seconds)).get(seconds + GRACE_S)
+        except multiprocessing.TimeoutError:
+            print(f"PyVRP did not return on {path.name} within {seconds + GRACE_S:g} s", flush=True)
+            return math.inf
+    if math.isinf(cost):
         return math.inf
-    depot = problem.nodes[problem.depot].id
     customers = [problem.nodes[customer].id for customer in problem.customers]
     tours = []
-    for route in result.best.routes():
-        served = [customers[activity.idx] for activity in route if activity.is_client()]
-        kind = f"type-{route.vehicle_type() + 1}" if problem.fleet else None
-        tours.append(vw.Tour([depot, *served, depot], truck=kind))
+    for kind, start, clients in routes:
+        vehicle = problem.vehicles[kind]
+        depot = problem.nodes[vehicle.start].id
+        stops = [depot, *(customers[client] for client in clients), depot]
+        start_min = start / factor if vehicle.truck.chooses_start else None
+        tours.append(vw.Tour(stops, truck=vehicle.name if problem.fleet else None, start_min=start_min))
     skipped = set(customers) - {stop.node for tour in tours for stop in tour.stops}
     replayed = vw.replay(problem, vw.Plan(tours, unserved=sorted(skipped)))
     assert replayed.feasible, replayed.violations
-    assert math.isclose(replayed.objective, result.cost() / factor, rel_tol=1e-4), "the two read the file differently"
+    assert math.isclose(replayed.objective, cost / factor, rel_tol=1e-4), "the two read the file differently"
     return replayed.objective

@@ -11,9 +11,9 @@ import voltwing as vw
 from ..tables.headings import KILOGRAMS, squeezed
 from ..tables.sheets import Row, quoted
 from ..tables.table import Table
-from .columns import ONE_LINE, WHOLE_ORDER
+from .columns import ONE_LINE, PARKING_TIME, WHOLE_ORDER
 
-DURATIONS = "service_min", "drone_service_min"
+DURATIONS = "service_min", "drone_service_min", PARKING_TIME
 _LONGEST_USUAL_MIN = 120
 _HEAVIEST_USUAL_KG = 300
 

@@ -13,9 +13,15 @@ from ..tables.table import Layout
 from .columns import (
     ADDRESS,
     FIELDS,
+    GIVES,
     KINDS,
+    LATE_COST,
+    LEAST_CHARGE,
     NEEDS,
     ORDER_ID,
+    SECONDS,
+    SOFT_DUE,
+    TIMES,
     own_fields,
 )
 from .fitting import borne_out
@@ -24,7 +30,7 @@ from .remarks import is_total
 
 TEXT = "text"
 """What `--column` calls a column that is only to be shown."""
-_OF_CHARGERS = {"id", "power_kw", "trucks", *(name for need in NEEDS for name in need)}
+_OF_CHARGERS = {"id", "power_kw", LEAST_CHARGE, "trucks", *(name for need in NEEDS for name in need)}
 _LENGTHS = "lange", "laenge", "lengte", "breite", "breedte"
 
 
@@ -32,7 +38,8 @@ def layout(
     node_fields: Sequence[vw.NodeField], columns: Mapping[str, str | Sequence[str]], *, of_chargers: bool = False
 ) -> Layout:
     """What to look for in a list of stops or of chargers, given the user's own choice of `columns`."""
-    fields = [*own_fields(node_fields), *FIELDS]
+    shadowed = {field.name for field in node_fields}
+    fields = [*own_fields(node_fields), *(field for field in FIELDS if GIVES.get(field.name) not in shadowed)]
     assigned = {}
     for ours, theirs in columns.items():
         for heading in [theirs] if isinstance(theirs, str) else theirs:
@@ -75,6 +82,8 @@ def _choose(found: Sequence[Column], header: Row, rows: Sequence[Row]) -> dict[s
     idle |= {"item_weight_kg"} if "weight_kg" in names else set()
     idle |= set() if names & {"weight_kg", "item_weight_kg"} else {"weight_unit"}
     idle |= set() if "item_weight_kg" in names - idle else {"quantity"}
+    idle |= set() if names & set(TIMES) else set(SECONDS) - {column.field.name for column in others if column.rank < 0}
+    idle |= set() if SOFT_DUE in names else {LATE_COST}
     chosen = choose_columns([column for column in others if column.field.name not in idle])
     if is_ours and any(not column.is_loose for column in ids):
         chosen |= choose_columns(ids)

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import voltwing as vw
@@ -78,6 +79,10 @@ _UNTIL = (
     r"|avant|jusqua|antesde|hasta|voor|tot|uiterlijk"
 )
 _BETWEEN = r"\W*(-|to|and|until|till|bis|und|a|et|jusqu'?a|y|hasta|tot|en|/|~)( las?)?\W*"
+_JOINT = r"[,;&|/+]|\b(?:and|or|und|oder|et|ou|y|o|en|of)\b|^"
+_NEXT_WINDOW = re.compile(rf"\s*(?:(?:{_JOINT})\s*)+(?P<lead>(?:(?:{_FROM}|between|zwischen|entre|tussen|de|van) )?)")
+"""What stands between the last time of one window and the first of the next."""
+_LONGEST_TEXT = 200
 _NEGATION = (
     r"\b(not?|except|closed|nicht|ausser|geschlossen|pause|sauf|pas|ferme|excepto|cerrado|niet|behalve|gesloten)\b"
 )
@@ -99,7 +104,7 @@ class Date(NamedTuple):
 
 
 def _plain(text: str) -> str:
-    letters = unicodedata.normalize("NFKD", text[:200]).casefold().removeprefix("'")
+    letters = unicodedata.normalize("NFKD", text[:_LONGEST_TEXT]).casefold().removeprefix("'")
     bare = "".join(char for char in letters if not unicodedata.combining(char))
     return " ".join(re.sub("[\u2010-\u2015\u2212\u2192]", "-", bare).split())
 
@@ -186,7 +191,7 @@ def window(text: str) -> Window:
     if is_any_time(plain):
         return None, None
     if len(times) > 3:
-        raise vw.InputError(f"{quoted(text)} holds several windows, and a stop can have only one; keep one")
+        raise _unclear(text)
     if len(times) == 2 and not re.search(rf"\d|{_NEGATION}", rest):
         first, second = times
         if re.fullmatch(_BETWEEN, plain[first.end() : second.start()]):
@@ -203,6 +208,31 @@ def window(text: str) -> Window:
                 " or take the column with --column latest=HEADING or --column earliest=HEADING"
             )
     raise vw.InputError(f"{quoted(text)} is not a window; write it as 09:00-11:30, before 12:00 or after 14:00")
+
+
+def windows(text: str) -> list[Window]:
+    """The one or more windows of a text such as `10:00-12:00, 14:00-18:00` or `before 12 or after 14`."""
+    if _reads(window, text):
+        return [window(text)]
+    plain = _bare(text, is_window=True).replace(",", ", ")
+    parts = []
+    start = 0
+    for before, after in pairwise(_TIME.finditer(plain)):
+        joint = _NEXT_WINDOW.fullmatch(plain[before.end() : after.start()])
+        if joint and _reads(window, part := plain[start : before.end()]):
+            parts.append(part)
+            start = before.end() + joint.start("lead")
+    if not parts:
+        return [window(text)]
+    if weekdays(plain[start:]) or len(text) > _LONGEST_TEXT:
+        raise _unclear(text)
+    return [window(part) for part in (*parts, plain[start:])]
+
+
+def _unclear(text: str) -> vw.InputError:
+    return vw.InputError(
+        f"{quoted(text)} seems to hold several windows; write only those of the day, as in 10:00-12:00, 14:00-18:00"
+    )
 
 
 def _range(first: re.Match[str], second: re.Match[str]) -> Window:

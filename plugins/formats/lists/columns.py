@@ -10,7 +10,17 @@ from itertools import product
 
 import voltwing as vw
 
-from ..tables.headings import DEGREES, KILOGRAMS, KILOMETRES, KILOWATTS, MINUTES, TIMES_OF_DAY, Field, squeezed
+from ..tables.headings import (
+    DEGREES,
+    KILOGRAMS,
+    KILOMETRES,
+    KILOWATT_HOURS,
+    KILOWATTS,
+    MINUTES,
+    TIMES_OF_DAY,
+    Field,
+    squeezed,
+)
 
 
 def _joined(*parts: str) -> str:
@@ -101,6 +111,25 @@ _SERVICE = (
     "|(?:service|stop|los|afhandel)(?:tijd|duur)|duur)"
 )
 
+# No plugin's field can have a name with a dash, so a column that came after plugins' fields never takes one's place.
+SECOND_ENDS = "earliest-2", "latest-2"
+SECOND_WINDOW = "window-2"
+SECONDS = *SECOND_ENDS, SECOND_WINDOW
+SOFT_DUE = "soft-due"
+LATE_COST = "late-cost"
+PARKING_TIME = "parking-time"
+PARKING_SITE = "parking-site"
+LEAST_CHARGE = "least-charge"
+GIVES = {SOFT_DUE: "due_min", LATE_COST: "late_cost_per_min", PARKING_TIME: "setup_min", PARKING_SITE: "site"}
+GIVES |= dict.fromkeys(SECONDS, "windows")
+"""By column, the node's field that it gives, unless a plugin has a field of that name."""
+
+
+def _second(pattern: str) -> str:
+    """The headings of a first window with a 2 among their words, as in `TW2 from`, or with `second` before them."""
+    return f"(?=second|.*2)(?:second|2nd)?(?:{pattern.replace(_TIME, f'{_TIME}|2')})2?"
+
+
 FIELDS = (
     Field(
         "id",
@@ -173,12 +202,27 @@ FIELDS = (
     Field("window", "window", pattern=WINDOW_HEADING),
     Field("skip_cost", "skipcost skippenalty", is_number=True),
     Field("trucks", "trucks truckkinds allowedtrucks allowedvehicles"),
+    Field(SECOND_ENDS[0], "earliest2", TIMES_OF_DAY, pattern=_second(_EARLIEST)),
+    Field(SECOND_ENDS[1], "latest2", TIMES_OF_DAY, pattern=_second(_LATEST)),
+    Field(SECOND_WINDOW, "window2", pattern=_second(WINDOW_HEADING)),
+    Field(SOFT_DUE, "softdue softduetime softdeadline", TIMES_OF_DAY),
+    Field(
+        LATE_COST,
+        "latecost latecostpermin",
+        is_number=True,
+        pattern="late(?:ness)?(?:cost|penalty)(?:eur|usd|gbp)?(?:per)?min(?:ute)?",
+    ),
+    Field(PARKING_TIME, _joined("parking setup", "time duration"), MINUTES, "parking setup"),
+    Field(PARKING_SITE, "parkingsite"),
+    Field(LEAST_CHARGE, "least leastcharge leastamount minimumcharge mincharge", KILOWATT_HOURS),
 )
 NEEDS = ("lat", "lon"), ("x", "y"), ("coordinates",), ("lon_lat",)
 SAMPLE = 200
 """So many different cells show what most of a column holds."""
 ENDS = "earliest_min", "latest_min"
 TIMES = *ENDS, "window"
+WHOLE_WINDOWS = "window", SECOND_WINDOW
+ALL_TIMES = *TIMES, *SECONDS, SOFT_DUE
 
 
 def own_fields(node_fields: Sequence[vw.NodeField]) -> list[Field]:

@@ -9,13 +9,32 @@ import attrs
 from ..tables.headings import Column, squeezed
 from ..tables.sheets import Row, as_text, filled_texts
 from . import clock
-from .columns import DATE, ENDS, FIELDS, KINDS, PAST, SAMPLE, TIMES, WEIGHED, is_flag, is_pickup
+from .columns import (
+    ALL_TIMES,
+    DATE,
+    ENDS,
+    FIELDS,
+    KINDS,
+    LATE_COST,
+    LEAST_CHARGE,
+    PARKING_TIME,
+    PAST,
+    SAMPLE,
+    SECOND_ENDS,
+    SECOND_WINDOW,
+    SECONDS,
+    WEIGHED,
+    WHOLE_WINDOWS,
+    is_flag,
+    is_pickup,
+)
 from .places import is_pair
+from .signs import is_surely_a_window
 from .windows import LAST_MIN, UNIX_TIMES, are_packed_quarters
 
 _NAMES_A_TIME = (
     "time|hour|window|^tw|slot|zeit|fenster|heure|hora|creneau|franja|ventana|tijd|venster|earliest|latest|deadline"
-    "|arriv|.(by|before|after|until)$|opens|closes|fru?e?hest|spa?e?test|vroegst|uiterlijk"
+    "|arriv|.(by|before|after|until)$|opens|closes|fru?e?hest|spa?e?test|vroegst|uiterlijk|^soft"
 )
 """Unlike Due, Ready or Start, which may as well stand over money, a flag or a year."""
 _YEARS = range(1950, 2100)
@@ -24,7 +43,10 @@ _DAWN_MIN = 5 * 60
 _NEXT_DAWN_MIN = _DAWN_MIN + clock.DAY_MIN
 _TOO_MANY_FOR_CHANCE = 8
 """So many different prices or counts would hardly all lie between one dawn and the next."""
-_WINDOW = next(field for field in FIELDS if field.name == "window")
+_BY_NAME = {field.name: field for field in FIELDS}
+_WHOLE = dict.fromkeys(ENDS, _BY_NAME["window"]) | dict.fromkeys(SECOND_ENDS, _BY_NAME[SECOND_WINDOW])
+"""By the column of an end, the field of its whole window."""
+_DURATION = r"[\d.,:]+ ?[a-zA-Z]*\.?|PT\w+|=.*"
 
 
 def borne_out(found: Sequence[Column], rows: Sequence[Row], *, is_ours: bool) -> list[Column]:
@@ -42,7 +64,16 @@ def _fits(column: Column, cells: Sequence[str], *, is_ours: bool) -> bool:
         return True
     if cells and column.name == "trucks":
         return not all(cell.isdigit() or is_flag(cell) for cell in cells)
-    if cells and name in TIMES:
+    if name in SECONDS and not is_surely_a_window(column.heading, cells):
+        return False
+    if name == PARKING_TIME:  # a bare Parking may be a fee, a bay or a remark
+        is_named = column.rank == 0 or column.unit in column.field.units
+        return is_named and any(re.fullmatch(_DURATION, cell) for cell in cells)
+    if name == LEAST_CHARGE:  # a Minimum charge may be a price
+        return column.unit in column.field.units or any(cell.lower().endswith("kwh") for cell in cells)
+    if name == LATE_COST:
+        return not re.search("h(ou)?r?$|day$", column.unit)
+    if cells and name in ALL_TIMES:
         telling = [cell for cell in cells[:SAMPLE] if not clock.is_any_time(cell)]
         needed = 1 if _names_a_time(column) else max(1, len(telling) / 2)
         are_times = sum(_is_time(column, cell) for cell in telling) >= needed or rests_on_numbers(column, telling)
@@ -84,7 +115,7 @@ def _is_time(column: Column, text: str) -> bool:
     """A bare number is a time only if the heading says so, by a word or a unit, and it is no flag."""
     if text.startswith("="):  # a formula without a value, which is refused once the column is taken
         return not column.is_loose
-    if column.field.name == "window":
+    if column.field.name in WHOLE_WINDOWS:
         has_hours = "window" in column.name and re.search(
             r"\d-\d\d?$|(before|after|by) \d", clock.without_dates(text)[0]
         )
@@ -123,11 +154,11 @@ def _names_a_time(column: Column) -> bool:
 
 def _as_window(column: Column, cells: Sequence[str]) -> Column:
     """A heading such as Open or Opening hours stands over whole windows if its cells are such."""
-    is_end = column.is_loose and column.field.name in ENDS
-    if not is_end or any(map(clock.is_time, cells)):
+    whole = _WHOLE.get(column.field.name)
+    if not (whole and column.is_loose) or any(map(clock.is_time, cells)):
         return column
-    if re.fullmatch(_WINDOW.pattern, squeezed(column.heading)) or any(map(clock.is_period, cells)):
-        return attrs.evolve(column, field=_WINDOW, unit="")
+    if re.fullmatch(whole.pattern, squeezed(column.heading)) or any(map(clock.is_period, cells)):
+        return attrs.evolve(column, field=whole, unit="")
     return column
 
 

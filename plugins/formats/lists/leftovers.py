@@ -8,7 +8,7 @@ import voltwing as vw
 from ..tables.headings import squeezed
 from ..tables.sheets import Row, as_text, filled_texts, quoted
 from ..tables.table import Table
-from .columns import DATE, ENDS, NO, OPENS
+from .columns import DATE, ENDS, NO, OPENS, SECOND_ENDS, SECOND_WINDOW
 from .signs import GRAVE, SLIGHT, Sign
 
 
@@ -79,7 +79,9 @@ def _advice(table: Table, sign: Sign, heading: str) -> str:
         ours = "earliest"
     rivals = {"window": ENDS, "earliest": ENDS[:1], "latest": ENDS[1:]}
     if ours in rivals and not table.columns.keys().isdisjoint(("window", *rivals[ours])):
-        return "that would be a further window, and a stop can have only one"
+        ours += "-2"
+        if not table.columns.keys().isdisjoint((SECOND_WINDOW, *(SECOND_ENDS if ours == SECOND_WINDOW else [ours]))):
+            return "for over two windows, write them all in one column, as in 8:00-9:00, 11:00-12:00, 15:00-16:00"
     return f'to take it, say --column "{ours}={heading}"' if ours else sign.effect
 
 

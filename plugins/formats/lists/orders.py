@@ -10,6 +10,7 @@ from ..tables.headings import squeezed
 from ..tables.sheets import Row
 from ..tables.table import Table
 from .choosing import is_order_id
+from .columns import GIVES, LEAST_CHARGE
 from .leftovers import listed
 from .places import is_placed, place
 
@@ -23,6 +24,8 @@ _MUST_AGREE = (
     "truck_only",
     "skip_cost",
     "trucks",
+    LEAST_CHARGE,
+    *GIVES,
 )
 
 

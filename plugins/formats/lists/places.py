@@ -68,6 +68,19 @@ def _check(place: dict[str, float]) -> dict[str, float]:
     return place
 
 
+def share_sites(nodes: Sequence[dict[str, Any]]) -> None:
+    """Give the nodes at one place one `site`, where that saves a time to park. One that a row names is kept."""
+    by_place: dict[str, list[dict[str, Any]]] = {}
+    for node in nodes:
+        spot = ", ".join(f"{node[axis]:z.10g}" for axis in ("lat", "lon", "x", "y") if axis in node)
+        by_place.setdefault(spot, []).append(node)
+    for spot, together in by_place.items():
+        if len(together) > 1 and any("setup_min" in node for node in together):
+            site = next((node["site"] for node in together if "site" in node), spot)
+            for node in together:
+                node.setdefault("site", site)
+
+
 def far_from_the_rest(nodes: Sequence[Mapping[str, Any]]) -> list[bool]:
     """For each node, whether it lies so far from the middle of all that its coordinates must be wrong."""
     if not nodes or "lat" not in nodes[0]:

@@ -26,6 +26,7 @@ _ENDED = (
 )
 _PLUGS = "plug|connector|socket|stall|ports|bays|points|outlet|evse|capacity|stecker|ladepunkte|prises"
 _UNHEEDED = "volum|cube|pallet|palette|priorit|prioridad|^pickup|drone|duration|servicetime|time(min|sec)|^trucks$"
+_UNHEEDED += "|^late(ness)?(cost|penalty)|^soft(due|deadline)|^(parking|setup)time|^least(charge|amount)"
 
 
 @attrs.frozen
@@ -109,3 +110,10 @@ SLIGHT = (
     Sign("something to plan for", f"{_LIMIT}|{_SKILL}|{_UNHEEDED}"),
 )
 """One cell with such a sign gets a warning."""
+
+
+def is_surely_a_window(heading: str, cells: Sequence[str]) -> bool:
+    """Whether a column with these different cells cannot pass as text, whatever the other columns are."""
+    telling = list(filter(_says_more, cells))
+    signs = (sign for sign in GRAVE if sign.what == "a window" and not sign.unless)
+    return bool(telling) and any(sign.suits(heading) and sign.is_usual(telling) for sign in signs)

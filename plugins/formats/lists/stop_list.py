@@ -13,7 +13,20 @@ from ..tables.table import Table
 from . import clock, leftovers, places
 from .amounts import DURATIONS, Weights, amount, with_units_of_time
 from .choosing import is_in_our_terms
-from .columns import ENDS, KINDS, NO, NO_PICKUPS, YES, is_pickup
+from .columns import (
+    ENDS,
+    GIVES,
+    KINDS,
+    LATE_COST,
+    LEAST_CHARGE,
+    NO,
+    NO_PICKUPS,
+    PARKING_SITE,
+    PARKING_TIME,
+    SOFT_DUE,
+    YES,
+    is_pickup,
+)
 from .fitting import rests_on_numbers
 from .leftovers import listed
 from .orders import Order, orders
@@ -44,6 +57,7 @@ class StopList:
     ) -> None:
         self.table = table
         self.node_fields = node_fields
+        self.shadowed = {field.name for field in node_fields}
         self.usual_kind = usual_kind
         self.depot = depot
         self.shifts: dict[str, dict[str, float]] = {}
@@ -62,6 +76,8 @@ class StopList:
         self.weights = Weights(self.table, [stop.rows for stop in stops], self.notes, self.doubts)
         joined = [stop.as_one_row(self.table) for stop in stops]
         self.nodes = [self.node(stop, row) for stop, row in zip(stops, joined, strict=True)]
+        if PARKING_TIME in table.columns and "site" not in self.shadowed:
+            places.share_sites(self.nodes)
         self.voice_doubts(joined)
         self.doubts = list(dict.fromkeys(self.doubts))  # a depot's hours are read twice
 
@@ -119,7 +135,8 @@ class StopList:
             self.doubts.append(f"row {row.number}: the id {quoted(stop.id)} looks like a formula, or the error of one")
         kind = self.kind(stop.id, row)
         node: dict[str, Any] = {"id": stop.id, "kind": kind, **places.place(table, row)}
-        amounts = {"weight_kg": self.weights.of(stop.rows)} | {field: amount(table, row, field) for field in DURATIONS}
+        amounts = {"weight_kg": self.weights.of(stop.rows)}
+        amounts |= {GIVES.get(name, name): amount(table, row, name) for name in (*DURATIONS, LATE_COST)}
         parcel = {field: value for field, value in amounts.items() if value}
         if kind == "customer":
             node |= parcel | {"drone": self.flag(row, "drone", True) and not self.flag(row, "truck_only", False)}
@@ -129,15 +146,19 @@ class StopList:
             node["charger"] = self.charger(row)
         elif not table.is_blank(row, "power_kw") and re.search("[1-9]", table.text(row, "power_kw")):
             self.doubts.append(f"row {row.number}: a {kind} does not charge; to charge there, add a station's row")
+        if not table.is_blank(row, PARKING_SITE):
+            node["site"] = table.wording(row, PARKING_SITE)
         if details := leftovers.details(stop.rows, self.texts):
             node["details"] = details
         return node | self.working_day(row, stop.id, kind) | self.own_values(row)
 
     def working_day(self, row: Row, name: str, kind: str) -> dict[str, Any]:
-        """The node's window, skip cost and kinds of truck. A depot's window is kept as the shift of its trucks."""
+        """The node's windows, skip cost and kinds of truck. A depot's window is kept as the shift of its trucks."""
         table = self.table
         window = self.windows.of(row, is_shift=kind == "depot")
-        given: dict[str, Any] = {"skip_cost": amount(self.table, row, "skip_cost"), **window}
+        if "windows" in window.keys() & self.shadowed:
+            raise vw.InputError(f"row {row.number}: a plugin's field takes the place of windows; keep one window")
+        given = {"skip_cost": amount(table, row, "skip_cost"), "due_min": self.windows.soft_due(row), **window}
         if not table.is_blank(row, "trucks") and squeezed(kinds := table.wording(row, "trucks")) not in ("all", "any"):
             given["trucks"] = [each.strip() for each in re.split(r"[,;|]", kinds) if each.strip()]
         if kind == "depot" and window:
@@ -174,15 +195,20 @@ class StopList:
 
     def charger(self, row: Row) -> str | None:
         """The name of the station's charger: one made for its power, or one that `--config` is to describe."""
-        if self.table.is_blank(row, "power_kw"):
-            return None
-        text = self.table.wording(row, "power_kw")
-        if words(self.table.columns["power_kw"].heading) == ["charger"] and text[0].isalpha():
+        least = amount(self.table, row, LEAST_CHARGE)
+        text = None if self.table.is_blank(row, "power_kw") else self.table.wording(row, "power_kw")
+        if not text or (words(self.table.columns["power_kw"].heading) == ["charger"] and text[0].isalpha()):
+            if least:
+                self.doubts.append(
+                    f"row {row.number}: the least charge was passed over, as the station has no power of its own;"
+                    f" give it one, or say --set chargers.{text or 'default'}.least_kwh={least:g}"
+                )
             return text
         if not (power := amount(self.table, row, "power_kw")):
             with self.table.at(row, "power_kw"):
                 raise vw.InputError("a station's power must be above 0; leave it empty for the variant's charger")
-        self.chargers[name := f"{power:.10g}kW"] = {"type": "linear", "power_kw": power}
+        name = f"{power:.10g}kW" + (f"-from-{least:.10g}kWh" if least else "")
+        self.chargers[name] = {"type": "linear", "power_kw": power} | ({"least_kwh": least} if least else {})
         return name
 
     def voice_doubts(self, rows: Sequence[Row]) -> None:
@@ -196,6 +222,12 @@ class StopList:
         blank = {name: [row for row in customers if table.is_blank(row, name)] for name in table.columns}
         if weightless := blank.get(self.weights.name):
             self.doubts.append(f"no weight is given in {listed(weightless)}; it counts as 0 kg")
+        due = [row for row in customers if not table.is_blank(row, SOFT_DUE)]
+        if unpriced := [row for row in due if table.is_blank(row, LATE_COST)]:
+            self.doubts.append(
+                f"{listed(unpriced)}: the soft due time has no effect, as being late costs nothing;"
+                " give the cost in a column headed Late cost per min"
+            )
         if 0 < len(blank.get("drone", ())) < len(customers) and all(node.get("drone", True) for node in nodes):
             self.doubts.append(f"the drone's cell is empty in {listed(blank['drone'])}; that counts as yes")
         ends = [table.columns[end] for end in ENDS if end in table.columns]

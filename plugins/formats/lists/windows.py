@@ -3,13 +3,14 @@
 import datetime
 import re
 from collections.abc import Collection, Sequence
+from typing import Any
 
 import voltwing as vw
 
 from ..tables.sheets import Row, quoted
 from ..tables.table import Table
 from . import clock
-from .columns import ENDS, TIMES
+from .columns import ALL_TIMES, ENDS, SECONDS, SOFT_DUE, TIMES, WHOLE_WINDOWS
 
 _NUMBER = r"-?\d+([.,]\d+)?( ?(min|mins|minutes|s))?"
 LAST_MIN = 2 * clock.DAY_MIN
@@ -40,19 +41,57 @@ class Windows:
             start = min(shift.get("earliest_min", 0) for shift in shifts)
             self.night = start, max(shift.get("latest_min", 0) for shift in shifts)
 
-    def of(self, row: Row, *, is_shift: bool) -> dict[str, float]:
-        """The ends that a row gives, in minutes after midnight."""
+    def of(self, row: Row, *, is_shift: bool) -> dict[str, Any]:
+        """The ends that a row gives, or its several `windows`, in minutes after midnight."""
+        found = [
+            (self._settled(row, name, window, is_shift=is_shift), name)
+            for columns in (TIMES, SECONDS)
+            for window, name in self._given(row, *columns)
+            if window
+        ]
+        if len(found) < 2:
+            return found[0][0] if found else {}
+        pairs: list[tuple[float, float]] = []
+        for place, (window, name) in enumerate(found, 1):
+            with self.table.at(row, name):
+                if is_shift:
+                    raise vw.InputError("a depot has one shift; give its start and end, and a pause in truck.breaks")
+                pairs.append(self._closed(window, is_first=place == 1, is_last=place == len(found)))
+                vw.Node("stop", windows=pairs)  # judges their order
+        return {"windows": pairs}
+
+    def soft_due(self, row: Row) -> float | None:
+        """The time from which a row's service counts as late."""
+        if (time := self._time(row, SOFT_DUE)) is None:
+            return None
+        return self._settled(row, SOFT_DUE, {"latest_min": time}, is_shift=False)["latest_min"]
+
+    def _given(self, row: Row, opens: str, closes: str, whole: str) -> list[tuple[dict[str, float], str]]:
+        """The windows in a pair of columns and in one of `whole` windows, each with the column that ends it."""
         table = self.table
-        window = {end: time for end in ENDS if (time := self._time(row, end)) is not None}
-        last = "latest_min"
-        if not table.is_blank(row, "window"):
-            last = "window"
-            text = table.wording(row, "window")
-            with table.at(row, "window"):
-                whole = {end: time for end, time in zip(ENDS, clock.window(text), strict=True) if time is not None}
-                if any(window.get(end, time) != time for end, time in whole.items()):
-                    raise vw.InputError("the row's other columns give another window; say --column text=HEADING of one")
-            window |= whole
+        window = _ends((self._time(row, opens), self._time(row, closes)))
+        if table.is_blank(row, whole):
+            return [(window, closes if "latest_min" in window else opens)]
+        text = table.wording(row, whole)
+        with table.at(row, whole):
+            first, *others = map(_ends, clock.windows(text))
+            if any(window.get(end, time) != time for end, time in first.items()):
+                raise vw.InputError("the row's other columns give another window; say --column text=HEADING of one")
+        return [(each, whole) for each in (window | first, *others)]
+
+    def _closed(self, window: dict[str, float], *, is_first: bool, is_last: bool) -> tuple[float, float]:
+        """One of several windows needs both ends. The day, or a night shift, gives the outer two."""
+        for end, is_outer, lacking in ("earliest_min", is_first, "start"), ("latest_min", is_last, "end"):
+            if end not in window and not is_outer:
+                time = vw.clock_time(*window.values())
+                raise vw.InputError(f"the window with {time} is one of several, and has no {lacking}; give it one")
+        opens = window.get("earliest_min", 0)
+        midnight = (opens // clock.DAY_MIN + 1) * clock.DAY_MIN
+        return opens, window.get("latest_min", max(midnight, self.night[1] if self.night else 0))
+
+    def _settled(self, row: Row, last: str, window: dict[str, float], *, is_shift: bool) -> dict[str, float]:
+        """A window on the day on which it is meant. `last` is the column that ends it."""
+        table = self.table
         if window.get("latest_min") == 0 and not re.fullmatch(_NUMBER, table.text(row, last)):
             window["latest_min"] = clock.DAY_MIN
         if not is_shift and (moved := self._past_midnight(window)):
@@ -124,7 +163,8 @@ class Windows:
         return number
 
     def _bare_numbers(self, rows: Sequence[Row]) -> list[str]:
-        names = [name for name in ENDS if name in self.table.columns and not _is_stated(self.table, name)]
+        names = [name for name in ALL_TIMES if name in self.table.columns and name not in WHOLE_WINDOWS]
+        names = [name for name in names if not _is_stated(self.table, name)]
         texts = [self.table.text(row, name) for row in rows for name in names]
         return [text for text in texts if re.fullmatch(r"\d+([.,]\d+)?", text) and not _is_dotted_clock(text)]
 
@@ -156,7 +196,7 @@ class Windows:
 
     def _check_dates(self, rows: Sequence[Row]) -> None:
         seen: dict[clock.Date, Row] = {}
-        for row, name in ((row, name) for row in rows for name in (*TIMES, "date") if name in self.table.columns):
+        for row, name in ((row, name) for row in rows for name in (*ALL_TIMES, "date") if name in self.table.columns):
             for date in clock.without_dates(self.table.text(row, name))[1]:
                 for other in (other for other in seen if not date.may_be(other)):
                     with self.table.at(row, name):
@@ -169,19 +209,23 @@ class Windows:
 
     def _check_weekdays(self, rows: Sequence[Row]) -> None:
         """A cell with several, such as `Mon-Fri 9-17`, gives opening hours and no day of delivery."""
-        texts = dict.fromkeys(self.table.text(row, name) for row in rows for name in TIMES)
+        texts = dict.fromkeys(self.table.text(row, name) for row in rows for name in ALL_TIMES)
         named = {days.pop(): text for text in texts if len(days := clock.weekdays(text)) == 1}
         if len(named) > 1:
             first, second, *_ = map(quoted, named.values())
             raise vw.InputError(f"the list spans several days, as in {first} and {second}; give each a list of its own")
 
     def _check_zones(self, rows: Sequence[Row]) -> None:
-        texts = {(self.table.text(row, name), name) for row in rows for name in TIMES}
-        zones = {zone for text, name in texts if (zone := clock.zone(text, is_window=name == "window"))}
+        texts = {(self.table.text(row, name), name) for row in rows for name in ALL_TIMES}
+        zones = {zone for text, name in texts if (zone := clock.zone(text, is_window=name in WHOLE_WINDOWS))}
         if len(zones) > 1:
             raise vw.InputError(f"the windows are in several time zones, {' and '.join(sorted(zones))}; use one")
         if zones == {"utc"}:
             self.doubts.append("the windows are in UTC, and so are the plan's times; give the shift in UTC too")
+
+
+def _ends(window: clock.Window) -> dict[str, float]:
+    return {end: time for end, time in zip(ENDS, window, strict=True) if time is not None}
 
 
 def _values(texts: Sequence[str]) -> set[float]:

@@ -41,6 +41,7 @@ KILOMETRES = _units(
     }
 )
 KILOWATTS = _units({"kw kilowatt kilowatts": 1, "w watt watts": 0.001})
+KILOWATT_HOURS = _units({"kwh": 1})
 DEGREES = _units({"deg degree degrees dd decimal decimaldegrees wgs84": 1})
 
 LOOSE = 1000

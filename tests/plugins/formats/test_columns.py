@@ -120,8 +120,6 @@ def test_a_window_is_read_where_heading_and_cells_agree(read, headings, cells, e
 @pytest.mark.parametrize(
     ("headings", "rows", "message"),
     [
-        ("Opening hours", ["10:00-12:00, 14:00-18:00", "11:00-17:00"], "holds several windows"),
-        ("Business hours", ["9-12, 14-18"], "holds several windows"),
         ("Reception", ["10:00-12:00,14:00-18:00"], "looks like a window"),
         ("Open from;Last", ["8:00;8:30"], '--column "latest=Last"'),
         ("Open from;Stop", ["8:00;8:30"], '--column "latest=Stop"'),
@@ -130,9 +128,6 @@ def test_a_window_is_read_where_heading_and_cells_agree(read, headings, cells, e
         ("kind;Stop type", ["customer;Delivery", "customer;Pickup"], "a pickup cannot be planned"),
         ("kind;Job", ["customer;Pickup & delivery"], "a pickup cannot be planned"),
         ("Delivery time", ["10:30"], '--column "latest=Delivery time"'),
-        ("Window start;Window end;Window start 2", ["9:00;10:00;14:00"], "a stop can have only one"),
-        ("From;To;From 2;To 2", ["9:00;10:00;14:00;15:00"], "a stop can have only one"),
-        ("earliest;latest;Earliest 2", ["540;660;840"], "a stop can have only one"),
         ("earliest;latest", ["900;1159"], "several times of day"),
         ("earliest;latest", ["805;1710"], "several times of day"),
         ("earliest;latest", ["1773046800;1773050400"], "looks like a Unix time"),

@@ -1,4 +1,4 @@
-"""Draws plan.png, the README's picture, from the bundled stop list."""
+"""Draws plan.png, the README's picture, from the bundled working day."""
 
 from pathlib import Path
 
@@ -9,5 +9,9 @@ from voltwing_plugins.report.plots import plot_plan
 
 if __name__ == "__main__":
     docs = Path(__file__).parent
-    problem = attrs.evolve(vw.read(docs.parent / "examples" / "stops.csv", "phevtspd"), name="examples/stops.csv")
-    plot_plan(problem, vw.solve(problem, iterations=5000).plan).savefig(docs / "plan.png", dpi=110)
+    examples = docs.parent / "examples"
+    day = vw.read(examples / "day.csv", overrides=vw.read_toml(examples / "day.toml"))
+    problem = attrs.evolve(day, name="examples/day.csv")
+    figure = plot_plan(problem, vw.solve(problem, iterations=20_000).plan)
+    figure.set_size_inches(14, 7)  # so wide that a wait of a few minutes shows in a whole day
+    figure.savefig(docs / "plan.png", dpi=110)

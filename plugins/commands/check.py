@@ -24,7 +24,7 @@ def check(
 ) -> None:
     """Replay a plan; print its objective or what it breaks."""
     from ..report.cautions import with_cautions
-    from ..report.terminal import print_left_out
+    from ..report.terminal import print_left_out, print_shifts
     from ..report.wording import with_unit
     from .console import Output
 
@@ -40,6 +40,7 @@ def check(
         raise typer.Exit(1)
     value = with_unit(problem, f"{replayed.objective:.6f}")
     console.say(f"The plan is feasible. Objective ({problem.goal.name}): {value}")
+    print_shifts(console, problem, plan)
     print_left_out(console, plan)
     if plan.objective is not None and not math.isclose(plan.objective, replayed.objective, rel_tol=1e-7, abs_tol=1e-4):
         claim = f"The file claims {with_unit(problem, f'{plan.objective:g}')}, which is not what the plan takes here."

@@ -14,6 +14,8 @@ from .wording import van_name
 
 LOW_SHARE = 0.05
 SHORT_FLIGHT_KM = 0.05
+LONG_WAIT_MIN = 30
+"""A drone that stands for longer than this is more than a little early: it has been left in someone's garden."""
 _WARNING = "Warning: "
 _MOST_NAMED = 5
 
@@ -38,9 +40,9 @@ def input_warnings(problem: vw.Problem) -> list[str]:
 
 
 def with_cautions(problem: vw.Problem, plan: vw.Plan) -> vw.Plan:
-    """The `plan` for a `problem`, with notes on a battery that runs low and on flights of a few metres."""
+    """The `plan` for a `problem`, with notes on a battery that runs low, flights of a few metres and long waits."""
     tours = schedules(problem, plan)
-    cautions = [*_low_batteries(problem, tours), *_short_flights(problem, tours)]
+    cautions = [*_low_batteries(problem, tours), *_short_flights(problem, tours), *_long_waits(tours)]
     return attrs.evolve(plan, notes=tuple(dict.fromkeys([*plan.notes, *cautions])))
 
 
@@ -58,6 +60,18 @@ def _low_batteries(problem: vw.Problem, tours: Sequence[vw.Schedule]) -> Iterato
         yield (
             f"{van_name(number, tours[number - 1])} takes its battery below {LOW_SHARE:.0%}, to {figure(kwh)} kWh"
             f"{others}. No reserve is set; keep a tenth in hand with --set truck.reserve_kwh={battery_kwh / 10:.3g}."
+        )
+
+
+def _long_waits(tours: Sequence[vw.Schedule]) -> Iterator[str]:
+    """Where a limit is set, the planner has chosen what is too long."""
+    flights = [flight for tour in tours if math.isinf(tour.vehicle.rules.wait_min) for flight in tour.flights]
+    if long := [flight for flight in flights if flight.wait_min > LONG_WAIT_MIN]:
+        worst = max(long, key=lambda flight: flight.wait_min)
+        others = f", the longest of {len(long)} waits over {LONG_WAIT_MIN} min" if len(long) > 1 else ""
+        yield (
+            f"{_WARNING}the drone to {worst.sortie.customer} waits {figure(worst.wait_min)} min away from its van"
+            f"{others}. Limit that with --set constraints.drone_wait.max_min=10."
         )
 
 

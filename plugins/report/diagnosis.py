@@ -8,8 +8,9 @@ import numpy as np
 
 import voltwing as vw
 
-from ..shared.proofs import Nodes, is_covered, proofs, required
+from ..shared.proofs import COVERED_FEATURES, Nodes, proofs, required
 from ..shared.text import counted, figure
+from .shift import SHIFT_FEATURES
 from .wording import window
 
 TIGHT = 0.9
@@ -47,7 +48,9 @@ def diagnose(problem: vw.Problem) -> list[Finding]:
     """
     if found := proofs(problem):
         return [Finding(proof) for proof in found]
-    return [Finding(hint, proved=False) for hint in _hints(problem)] if is_covered(problem) else []
+    if not (len(required(problem)) and problem.features.keys() <= COVERED_FEATURES | SHIFT_FEATURES):
+        return []
+    return [Finding(hint, proved=False) for hint in _hints(problem)]
 
 
 def _hints(problem: vw.Problem) -> Iterator[str]:
@@ -57,6 +60,7 @@ def _hints(problem: vw.Problem) -> Iterator[str]:
     if (load := problem.weights[customers].sum()) > TIGHT * room and problem.most_tours > 1:
         yield f"the parcels fill {load / room:.0%} of the fleet, and may not divide evenly"
     yield from _time_hints(problem, customers)
+    yield from dict.fromkeys(hint for each in problem.vehicles for hint in _shift_hints(problem, each))
     yield from _battery_hints(problem, customers)
     if any(not vehicle.legs.are_lazy and np.isinf(vehicle.truck_min).any() for vehicle in problem.vehicles):
         yield "some roads are closed, and the van may not pass a customer twice to get round them"
@@ -69,12 +73,37 @@ def _hints(problem: vw.Problem) -> Iterator[str]:
 
 def _time_hints(problem: vw.Problem, customers: Nodes) -> Iterator[str]:
     vans = counted(sum(vehicle.truck.count for vehicle in problem.vehicles), "van")
-    if closing := [node for customer in customers if math.isfinite((node := problem.nodes[customer]).latest_min)]:
-        node = min(closing, key=lambda node: node.latest_min - max(node.earliest_min, problem.start_min))
+    nodes = [problem.nodes[customer] for customer in customers]
+    if closing := [node for node in nodes if math.isfinite(node.all_windows[-1][1])]:
+        node = min(closing, key=lambda node: _open_min(node, problem.start_min))
         windows = counted(len(closing), "window")
         yield f"{vans} may be too few to keep {windows}; the narrowest is that of {node.id}, {window(node)}"
     if math.isfinite(end_min := max(vehicle.truck.end_min for vehicle in problem.vehicles)):
         yield f"{vans} may be too few to serve {counted(len(customers), 'customer')} by {vw.clock_time(end_min)}"
+
+
+def _open_min(node: vw.Node, start_min: float) -> float:
+    """For how long a customer's windows are open once the day has begun."""
+    return sum(max(0.0, closes - max(opens, start_min)) for opens, closes in node.all_windows)
+
+
+def _shift_hints(problem: vw.Problem, vehicle: vw.Vehicle) -> Iterator[str]:
+    truck = vehicle.truck
+    tour = f"a tour of the kind {vehicle.name}" if vehicle.name else "a tour"
+    if math.isfinite(truck.max_duration_min):
+        yield f"{tour} may last only {truck.max_duration_min:g} min; try a higher max_duration_min"
+    if math.isfinite(truck.max_km):
+        yield f"{tour} may drive only {truck.max_km:g} km; try a higher max_km"
+    if truck.breaks:
+        yield f"{tour} may have no room for its breaks; try shorter ones, or more time in which they may begin"
+    if truck.required and vehicle.start != vehicle.end:
+        yield f"{tour} is required even if it serves nobody, and must get to its end; try without required"
+    if vehicle.drone and math.isfinite(wait_min := vehicle.rules.wait_min):
+        yield f"a drone may wait only {wait_min:g} min, which rules out some sorties; try a higher drone_wait"
+    for station, curve in vehicle.curves.items():
+        if curve.least_kwh:
+            charger = problem.nodes[station].charger
+            yield f"the charger {charger} adds no less than {curve.least_kwh:g} kWh; try a lower least_kwh"
 
 
 def _battery_hints(problem: vw.Problem, customers: Nodes) -> Iterator[str]:

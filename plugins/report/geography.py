@@ -9,6 +9,7 @@ import numpy as np
 import voltwing as vw
 
 from ..shared.sketch import Points, sketch
+from .shift import TakenBreak
 from .totals import flight_path
 
 LANDMARKS = 200
@@ -56,6 +57,16 @@ class Geography:
 
     def drives(self, tour: vw.Schedule) -> list[Leg]:
         return [Leg(a.leave_min, b.arrive_min, self.road(a.node, b.node)) for a, b in pairwise(tour.visits)]
+
+    def break_place(self, tour: vw.Schedule, taken: TakenBreak) -> Points:
+        """Where the van of a `tour` stands while a break is `taken`, if it drives each leg at an even speed."""
+        if not taken.share:
+            return self.line(tour.visits[taken.stop].node)[0]
+        path = self.road(tour.visits[taken.stop].node, tour.visits[taken.stop + 1].node)
+        lengths = np.cumsum([0, *np.hypot(*np.diff(self.flatten(path), axis=0).T)])
+        across = np.unwrap(path[:, 0], period=360) if self.kind == "earth" else path[:, 0]
+        x, y = (np.interp(taken.share * lengths[-1], lengths, axis) for axis in (across, path[:, 1]))
+        return np.array([(x + 180) % 360 - 180 if self.kind == "earth" else x, y])
 
     def flights(self, tour: vw.Schedule) -> list[Leg]:
         """Two legs for each sortie: out and in."""

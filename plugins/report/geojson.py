@@ -1,4 +1,4 @@
-"""A plan as GeoJSON: a point for each node, and a line for each drive and each sortie."""
+"""A plan as GeoJSON: a point for each node and each break, and a line for each drive and each sortie."""
 
 import json
 import math
@@ -10,6 +10,7 @@ import voltwing as vw
 
 from .geography import Geography, Points, has_coordinates
 from .itinerary import Step, itinerary
+from .shift import breaks, overtime_min
 from .totals import add_up, driven_km, flight_path, flown_km, schedules
 from .wording import has_clock, window
 
@@ -37,7 +38,7 @@ def geojson(problem: vw.Problem, plan: vw.Plan) -> str:
     lines: list[Feature] = []
     for van, tour in enumerate(tours, start=1):
         served |= {step.node.id: _service(problem, van, tour, step) for step in itinerary(problem, tour)}
-        lines += _lines(geography, tour, van)
+        lines += [*_lines(geography, tour, van), *_breaks(geography, tour, van)]
     points = []
     for node, place in zip(problem.nodes, geography.places, strict=True):
         service = served.get(node.id, {}) | _terms(node) if node.kind == "customer" else {}
@@ -69,7 +70,19 @@ def _service(problem: vw.Problem, van: int, tour: vw.Schedule, step: Step) -> Fe
     service |= ({} if step.stop is None else {"stop": step.stop}) | _times(problem, arrive=step.arrive_min)
     if has_clock(problem) and step.start_min is not None:
         service |= _times(problem, start=step.start_min) | {"window_wait_min": step.window_wait_min}
-    return service
+    return service | _if_any(parking_min=step.parking_min, late_min=step.late_min)
+
+
+def _if_any(**minutes: float) -> Feature:
+    return {name: value for name, value in minutes.items() if value}
+
+
+def _breaks(geography: Geography, tour: vw.Schedule, van: int) -> Iterator[Feature]:
+    problem = geography.problem
+    for taken in breaks(tour):
+        about = {"kind": "break", **_who(problem, van, tour), "during" if taken.share is None else "after": taken.stop}
+        about |= _times(problem, start=taken.start_min, end=taken.end_min) | _if_any(charging_min=taken.charging_min)
+        yield _feature("Point", geography.break_place(tour, taken).tolist(), about)
 
 
 def _lines(geography: Geography, tour: vw.Schedule, van: int) -> Iterator[Feature]:
@@ -79,6 +92,7 @@ def _lines(geography: Geography, tour: vw.Schedule, van: int) -> Iterator[Featur
         about = {"kind": "drive", **_who(problem, van, tour), "from": before.node, "to": after.node}
         about |= _times(problem, leave=before.leave_min, arrive=after.arrive_min)
         about |= {"charge_kwh": after.charge_kwh, "distance_km": km}
+        about |= _if_any(overtime_min=overtime_min(tour)) if after is tour.visits[-1] else {}
         yield _line(geography, geography.road(*leg), about)
     for flight, legs_km in zip(tour.flights, flown_km(problem, tour), strict=True):
         path = flight_path(tour, flight.sortie)
@@ -86,6 +100,7 @@ def _lines(geography: Geography, tour: vw.Schedule, van: int) -> Iterator[Featur
         about |= {"from": path[0], "customer": path[1], "to": path[2]}
         about |= _times(problem, leave=flight.leave_min, arrive=flight.return_min)
         about |= {"distance_km": sum(legs_km) if legs_km else None}
+        about |= {} if problem.is_basic else {"wait_min": flight.wait_min}
         yield _line(geography, geography.line(*path), about)
 
 

@@ -9,8 +9,9 @@ import attrs
 import voltwing as vw
 
 from ..shared.text import figure
+from .shift import TakenBreak, beyond_rounding, breaks
 from .totals import driven_km, flight_path, flown_km
-from .wording import drone_name
+from .wording import break_time, drone_name, lateness
 
 
 @attrs.frozen(kw_only=True)
@@ -31,6 +32,10 @@ class Step:
     """When the service starts, at a customer."""
     window_wait_min: float = 0.0
     drone: int | None = None
+    parking_min: float = 0.0
+    late_min: float = 0.0
+    breaks: tuple[TakenBreak, ...] = ()
+    """Those at this stop, and on the way to the next."""
 
     @property
     def vehicle(self) -> str:
@@ -52,9 +57,11 @@ def itinerary(problem: vw.Problem, tour: vw.Schedule) -> list[Step]:
     for flight, legs_km in zip(tour.flights, flown_km(problem, tour), strict=True):
         deliveries[flight.sortie.launch].append(_delivery(problem, tour, flight, sum(legs_km) if legs_km else None))
     drives_km = driven_km(problem, tour)
+    taken = breaks(tour)
     steps = []
     for at, visit in enumerate(tour.visits):
         node = problem.nodes[problem.index[visit.node]]
+        own_breaks = tuple(each for each in taken if each.stop == at)
         has_battery = math.isfinite(visit.arrive_kwh)
         steps.append(
             Step(
@@ -66,21 +73,30 @@ def itinerary(problem: vw.Problem, tour: vw.Schedule) -> list[Step]:
                 arrive_kwh=visit.arrive_kwh if has_battery else None,
                 charge_kwh=visit.charge_kwh if has_battery else None,
                 leave_kwh=visit.leave_kwh if has_battery else None,
-                task="; ".join(_tasks(tour, node, at, events[at])) or "pass through",
+                task="; ".join(_tasks(problem, tour, at, events[at], own_breaks)) or "pass through",
                 start_min=visit.start_min if node.kind == "customer" else None,
                 window_wait_min=visit.window_wait_min,
+                parking_min=visit.setup_min,
+                late_min=beyond_rounding(visit.late_min),
+                breaks=own_breaks,
             )
         )
         steps += deliveries[at]
     return steps
 
 
-def _tasks(tour: vw.Schedule, node: vw.Node, at: int, events: Sequence[vw.Event]) -> list[str]:
+def _tasks(
+    problem: vw.Problem, tour: vw.Schedule, at: int, events: Sequence[vw.Event], taken: Sequence[TakenBreak]
+) -> list[str]:
     """What the driver does at a stop, in words and in turn. A wait is told with the task that it comes before."""
+    node = problem.nodes[problem.index[tour.visits[at].node]]
+    untold = list(taken)
     tasks = ["start"] if at == 0 else []
     waiting = ""
     just_launched = None
     for event in events:
+        while untold and untold[0].share is None and untold[0].end_min <= event.start_min + vw.TOLERANCE:
+            tasks.append(_break(problem, tour, untold.pop(0)))
         minutes = event.end_min - event.start_min
         if event.kind in ("wait-for-drone", "wait-for-window", "delay"):
             waiting = _wait(minutes, is_for_window=event.kind == "wait-for-window")
@@ -91,7 +107,17 @@ def _tasks(tour: vw.Schedule, node: vw.Node, at: int, events: Sequence[vw.Event]
             tasks.append(waiting + words)
         waiting = ""
         just_launched = event.sortie if event.kind == "launch" else None
+    tasks += [_break(problem, tour, each) for each in untold]
     return [*tasks, "finish"] if at == len(tour.visits) - 1 else tasks
+
+
+def _break(problem: vw.Problem, tour: vw.Schedule, taken: TakenBreak) -> str:
+    words = f"take a break {break_time(problem, taken)}"
+    if taken.share is None:
+        return words + " while charging" * bool(taken.charging_min)
+    if not taken.share:
+        return f"{words} before driving on"
+    return f"{words} {'on the way to' if taken.share < 1 else 'on reaching'} {tour.visits[taken.stop + 1].node}"
 
 
 def _wait(minutes: float, *, is_for_window: bool) -> str:
@@ -99,10 +125,12 @@ def _wait(minutes: float, *, is_for_window: bool) -> str:
 
 
 def _in_words(tour: vw.Schedule, node: vw.Node, event: vw.Event) -> str:
-    """Nothing for the drive, or for a station that is only passed."""
+    """Nothing for the drive, for a break, or for a station that is only passed."""
     minutes = event.end_min - event.start_min
     if event.kind == "serve":
-        return _deliver(node)
+        visit = tour.visits[event.stop]
+        parking = f"park in {figure(visit.setup_min)} min, " if visit.setup_min else ""
+        return parking + _deliver(node) + lateness(visit.late_min)
     if event.kind == "retrieve":
         return f"retrieve {drone_name(tour, event.drone)}"
     if event.kind == "launch" and event.sortie:
@@ -123,10 +151,11 @@ def _delivery(problem: vw.Problem, tour: vw.Schedule, flight: vw.Flight, km: flo
         arrive_min=flight.reach_min,
         leave_min=next(event.end_min for event in flight.events if event.kind == "deliver"),
         km=km,
-        task=f"{delivery}; land at {path[-1]}",
+        task=f"{delivery}{lateness(flight.late_min)}; land at {path[-1]}",
         start_min=flight.start_min,
         window_wait_min=wait_min,
         drone=flight.drone,
+        late_min=beyond_rounding(flight.late_min),
     )
 
 

@@ -13,7 +13,11 @@ ACTIVITY_COLORS: dict[Activity, str] = {
     "charge": STATION,
     "wait": "#bcc4d0",
     "handle": "#e3bd2d",
+    "park": "#bda0ee",
+    "break": "#f590b8",
 }
+LATE = RESERVE
+"""Also overtime."""
 WINDOW = "#5d6878"
 _FLEET = "#d6457f", "#0fa3b8", "#96602f", "#86960f", "#c9302a", "#56678a", "#c566cc", "#1f6f6b", "#8c2f5c", "#c98a70"
 """None is the colour of an activity."""

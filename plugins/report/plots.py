@@ -11,20 +11,23 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MultipleLocator
 
 import voltwing as vw
 
 from ..shared.text import printable
 from . import palette
-from .geography import Geography, Leg
-from .timeline import ACTIVITY_NAMES, Span, Window, lanes, timeline, windows
+from .geography import Geography, Leg, Points
+from .labels import Labels
+from .shift import breaks, overtime_min
+from .timeline import ACTIVITY_NAMES, Span, Timeline, Window, lanes, timeline, windows
 from .totals import add_up, headline, schedules
 from .wording import has_clock
 
-MOST_LABELS = 45
+MOST_LABELS = 70
+MOST_ARROWS = 45
 _MARKERS: dict[str, dict[str, Any]] = {
+    "Break": {"marker": "o", "markersize": 14, "color": palette.ACTIVITY_COLORS["break"]},
     "Unused station": {"marker": "P", "markersize": 7, "color": palette.UNUSED},
     "Left out": {"marker": "X", "markersize": 8, "color": palette.RESERVE},
     "By drone": {"marker": "D", "markersize": 6},
@@ -32,7 +35,13 @@ _MARKERS: dict[str, dict[str, Any]] = {
     "Charging": {"marker": "P", "markersize": 10, "color": palette.STATION},
     "Depot": {"marker": "s", "markersize": 10, "color": palette.DEPOT},
 }
-_SIDES = (1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)
+_SIGNS: dict[str, dict[str, Any]] = {
+    "Chosen start": {"marker": 5, "markersize": 6, "linestyle": "", "color": palette.DEPOT, "clip_on": False},
+    "Overtime": {"linewidth": 2, "color": palette.LATE, "solid_capstyle": "butt"},
+    "Due": {"marker": "|", "markersize": 5, "linestyle": "", "color": palette.LATE},
+    "Late": {"marker": ".", "markersize": 6, "linestyle": "", "color": palette.LATE},
+}
+"""What a timeline shows besides activities. Marker 5 is an arrowhead whose tip is at the point."""
 _DASHES: dict[str, Any] = {"By van": "-", "By drone": "--"}
 
 
@@ -57,25 +66,27 @@ def plot_map(problem: vw.Problem, plan: vw.Plan, *, ax: Axes | None = None) -> A
     places = geography.flatten(geography.places)
     keys = {}
 
-    def mark(role: str, nodes: Sequence[int], **style: str) -> None:
-        if len(nodes):
+    def mark(role: str, points: Points, **style: str) -> None:
+        if len(points):
             looks: dict[str, Any] = _MARKERS[role] | style | {"markeredgecolor": "white", "markeredgewidth": 0.7}
-            ax.plot(*places[nodes].T, linestyle="", zorder=3 + list(_MARKERS).index(role), **looks)
+            ax.plot(*points.T, linestyle="", zorder=3 + list(_MARKERS).index(role), **looks)
             neutral: dict[str, Any] = {"color": palette.UNUSED} if style and len(tours) > 1 else {}
             keys[role] = Line2D([], [], linestyle=_DASHES.get(role, ""), label=role, **looks | neutral)
 
-    mark("Depot", list(problem.depots))
+    mark("Depot", places[list(problem.depots)])
     for number, tour in enumerate(tours):
         color, drone_color = palette.tour_colors(number, len(tours))
         _draw_legs(ax, geography, geography.flights(tour), drone_color, "--", 1.1)
         _draw_legs(ax, geography, geography.drives(tour), color, "-", 1.8)
         stops = [problem.index[visit.node] for visit in tour.visits]
-        mark("By van", [node for node in stops if problem.nodes[node].kind == "customer"], color=color)
-        mark("By drone", [problem.index[flight.sortie.customer] for flight in tour.flights], color=drone_color)
+        mark("By van", places[[node for node in stops if problem.nodes[node].kind == "customer"]], color=color)
+        mark("By drone", places[[problem.index[flight.sortie.customer] for flight in tour.flights]], color=drone_color)
+        mark("Break", geography.flatten(np.reshape([geography.break_place(tour, b) for b in breaks(tour)], (-1, 2))))
     visited = {problem.index[visit.node] for tour in tours for visit in tour.visits}
-    mark("Charging", [node for node in problem.stations if node in visited])
-    mark("Unused station", [node for node in problem.stations if node not in visited])
-    mark("Left out", [problem.index[entry.customer] for entry in plan.unserved if entry.customer in problem.index])
+    mark("Charging", places[[node for node in problem.stations if node in visited]])
+    mark("Unused station", places[[node for node in problem.stations if node not in visited]])
+    left_out = [problem.index[entry.customer] for entry in plan.unserved if entry.customer in problem.index]
+    mark("Left out", places[left_out])
     if len(places) <= MOST_LABELS:
         _label(ax, geography, tours)
     ax.set_aspect("equal", adjustable="datalim")
@@ -104,9 +115,13 @@ def plot_timeline(problem: vw.Problem, plan: vw.Plan, *, ax: Axes | None = None)
     """
     tours = schedules(problem, plan)
     rows: list[tuple[str, Sequence[Span], list[Window]]] = []
+    vans = {}
     for number, tour in enumerate(tours, start=1):
-        named = lanes(number if len(tours) > 1 else None, tour, timeline(problem, tour))
+        line = timeline(problem, tour)
+        named = lanes(number if len(tours) > 1 else None, tour, line)
         kind = f" ({printable(tour.vehicle.name)})" if tour.vehicle.name else ""
+        if line.van:
+            vans[len(rows)] = tour, line
         rows += [(name + kind * (row == 0), spans, []) for row, (name, spans) in enumerate(named.items())]
         if found := windows(problem, tour):
             rows.append(("windows", (), found))
@@ -115,16 +130,18 @@ def plot_timeline(problem: vw.Problem, plan: vw.Plan, *, ax: Axes | None = None)
     for row, (_, spans, found) in enumerate(rows):
         if found:
             _draw_windows(ax, found, row, day)
-            continue
-        bars = [(s.start_min, s.minutes) for s in spans]
-        colors = [palette.ACTIVITY_COLORS[s.activity] for s in spans]
-        ax.broken_barh(bars, (row - 0.35, 0.7), facecolors=colors, edgecolor="white", linewidth=0.3)
+        else:
+            _draw_spans(ax, spans, row - 0.35, 0.7)
+    for row, (tour, line) in vans.items():
+        _draw_shift(ax, tour, line, row)
     ax.set_yticks(range(len(rows)), [name for name, _, _ in rows], parse_math=False)
     ax.set(ylim=(max(1, len(rows)) - 0.5, -0.5))
     _time_axis(ax, problem)
     used = {span.activity for _, spans, _ in rows for span in spans}
+    used |= {span.activity for _, line in vans.values() for span in line.charging_breaks}
     keys = [Patch(color=palette.ACTIVITY_COLORS[a], label=name) for a, name in ACTIVITY_NAMES.items() if a in used]
-    _legend(ax, keys)
+    signs = {line.get_label(): line for line in ax.lines}
+    _legend(ax, [*keys, *(signs[name] for name in _SIGNS if name in signs)])
     return ax
 
 
@@ -189,8 +206,11 @@ def plot_plan(problem: vw.Problem, plan: vw.Plan) -> Figure:
     plot_timeline(problem, plan, ax=axes["timeline"])
     if has_battery:
         plot_battery(problem, plan, ax=axes["battery"]).sharex(axes["timeline"])
-    result = headline(problem, plan, add_up(problem, tours))
+    sums = add_up(problem, tours)
+    result = headline(problem, plan, sums)
     title = f"{printable(problem.name) or 'Plan'}: {result.label.lower()} {result.value}"
+    if sums.drone_customers:
+        title += f"; longest wait of a drone {sums.longest_drone_wait_min:.1f} min"
     figure.get_layout_engine().set(w_pad=0.12, h_pad=0.08)  # type: ignore[union-attr, call-arg]
     figure.suptitle(title, fontweight="bold", parse_math=False)
     return figure
@@ -212,54 +232,62 @@ def _time_axis(ax: Axes, problem: vw.Problem) -> None:
         ax.xaxis.set_major_formatter(lambda minutes, _: vw.clock_time(minutes))
 
 
+def _draw_spans(ax: Axes, spans: Sequence[Span], top: float, height: float) -> None:
+    bars = [(span.start_min, span.minutes) for span in spans]
+    colors = [palette.ACTIVITY_COLORS[span.activity] for span in spans]
+    ax.broken_barh(bars, (top, height), facecolors=colors, edgecolor="white", linewidth=0.3)
+
+
+def _draw_shift(ax: Axes, tour: vw.Schedule, line: Timeline, lane: int) -> None:
+    """A break takes the lower half of a charge that it runs alongside, and overtime is underlined."""
+    if line.charging_breaks:
+        _draw_spans(ax, line.charging_breaks, lane, 0.35)
+    if tour.vehicle.truck.chooses_start:
+        _sign(ax, "Chosen start", [tour.start_min], lane)
+    if overtime := overtime_min(tour):
+        _sign(ax, "Overtime", [tour.end_min - overtime, tour.end_min], lane + 0.43)
+
+
+def _sign(ax: Axes, name: str, minutes: Sequence[float], height: float) -> None:
+    if minutes:
+        ax.plot(minutes, [height] * len(minutes), label=name, **_SIGNS[name])
+
+
 def _draw_windows(ax: Axes, found: Sequence[Window], lane: int, day: tuple[float, float]) -> None:
     """A line for each window, with a dot where a service starts."""
     rows = 1 + max(window.row for window in found)
     for window in found:
         height = lane - 0.45 + 0.9 * (window.row + 0.5) / rows
-        ends = np.clip([window.earliest_min, window.latest_min], *day)
-        ax.plot(ends, [height] * 2, color=palette.WINDOW, linewidth=0.8)
+        for ends in window.periods:
+            ax.plot(np.clip(ends, *day), [height] * 2, color=palette.WINDOW, linewidth=0.8)
         starts = list(window.starts.values())
         ax.plot(starts, [height] * len(starts), ".", color=palette.ACTIVITY_COLORS["serve"], markersize=4)
+        _sign(ax, "Due", [window.due_min] if day[0] <= window.due_min <= day[1] else [], height)
+        _sign(ax, "Late", [minutes for name, minutes in window.starts.items() if window.late_min(name)], height)
 
 
 def _draw_legs(ax: Axes, geography: Geography, legs: list[Leg], color: str, dashes: str, width: float) -> None:
     paths = [geography.flatten(leg.path) for leg in legs]
     ax.add_collection(LineCollection(paths, colors=color, linestyles=dashes, linewidths=width))
     arrow = {"arrowstyle": "-|>", "color": color, "linewidth": 0, "mutation_scale": 7 + 4 * width}
-    for path in paths if len(geography.places) <= MOST_LABELS else ():
+    for path in paths if len(geography.places) <= MOST_ARROWS else ():
         before, after = path[len(path) // 2 - 1 : len(path) // 2 + 1]
         middle = (before + after) / 2
         ax.annotate("", middle + (after - before) / 100, middle, arrowprops=arrow | {"shrinkA": 0, "shrinkB": 0})
 
 
 def _label(ax: Axes, geography: Geography, tours: Sequence[vw.Schedule]) -> None:
-    """Write the id of each node of the plan on the side that is furthest from the lines that meet there."""
-    problem = geography.problem
-    legs = [leg for t in tours for leg in (*geography.drives(t), *geography.flights(t))]
-    paths = [geography.flatten(leg.path[::way]) for leg in legs for way in (1, -1)]
-    ax.margins(min(0.3, 0.04 + 0.011 * max(len(node.id) for node in problem.nodes)), 0.08)
-    halo = [withStroke(linewidth=2.5, foreground="white")]
-    for node, place in zip(problem.nodes, geography.flatten(geography.places), strict=True):
-        aways = [path[max(1, len(path) // 4)] - place for path in paths if np.array_equal(path[0], place)]
-        if aways or node.kind != "station":
-            bearings = [away / (np.hypot(*away) or 1) for away in aways]
-            crowding = [max((np.dot(side, way) / np.hypot(*side) for way in bearings), default=0) for side in _SIDES]
-            east, north = _SIDES[np.argmin(crowding)]
-            ax.annotate(
-                printable(node.id),
-                place,
-                (6 * east, 6 * north),
-                textcoords="offset points",
-                ha=("right", "center", "left")[east + 1],
-                va=("top", "center", "bottom")[north + 1],
-                size=7,
-                zorder=9,
-                path_effects=halo,
-                parse_math=False,
-            )
+    """Write the ids, but for those of unused stations. Depots and stations have the first choice of a place."""
+    nodes = geography.problem.nodes
+    places = geography.flatten(geography.places)
+    visited = {visit.node for tour in tours for visit in tour.visits}
+    named = [at for at, node in enumerate(nodes) if node.kind != "station" or node.id in visited]
+    named.sort(key=lambda at: nodes[at].kind == "customer")
+    paths = [geography.flatten(leg.path) for t in tours for leg in (*geography.drives(t), *geography.flights(t))]
+    ax.margins(min(0.3, 0.04 + 0.011 * max(len(node.id) for node in nodes)), 0.08)
+    ax.add_artist(Labels(ax, [(printable(nodes[at].id), places[at]) for at in named], places, paths))
 
 
 def _legend(ax: Axes, keys: Sequence[Any]) -> None:
-    spacing: dict[str, Any] = {"ncols": 6, "columnspacing": 1, "handletextpad": 0.4, "handlelength": 1.6}
+    spacing: dict[str, Any] = {"ncols": 5, "columnspacing": 1, "handletextpad": 0.4, "handlelength": 1.6}
     ax.legend(handles=keys, loc="lower left", bbox_to_anchor=(0, 1), frameon=False, fontsize=8, **spacing)

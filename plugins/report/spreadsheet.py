@@ -9,13 +9,15 @@ import voltwing as vw
 
 from ..shared.csv_text import csv_text
 from .itinerary import Step, itinerary
+from .shift import overtime_min
 from .totals import is_itemised, schedules
-from .wording import has_clock, window
+from .wording import break_time, has_clock, window
 
 COLUMNS = "van", "stop", "vehicle", "id", "kind", "task", "arrive_min", "leave_min", "distance_km"
 BATTERY_COLUMNS = "arrive_kwh", "charge_kwh", "leave_kwh"
 _AXES = "lat", "lon", "x", "y"
 _DAY_COLUMNS = "truck", "drone", "window", "arrive", "start", "leave", "window_wait_min"
+_SHIFT_COLUMNS = "parking_min", "late_min", "break", "break_min", "overtime_min"
 _COST_COLUMNS = *(f"cost_of_{name}" for name in attrs.fields_dict(vw.Weights)), "skip_cost"
 
 Row = dict[str, Any]
@@ -27,7 +29,7 @@ def driver_csv(problem: vw.Problem, plan: vw.Plan) -> str:
     for entry in (entry for entry in plan.unserved if entry.customer in problem.index):
         node = problem.nodes[problem.index[entry.customer]]
         rows.append(_about(node) | {"task": f"left out: {entry.reason}".rstrip(": "), "skip_cost": node.skip_cost})
-    optional = (*_DAY_COLUMNS, *BATTERY_COLUMNS, *_AXES, *_COST_COLUMNS)
+    optional = (*_DAY_COLUMNS, *_SHIFT_COLUMNS, *BATTERY_COLUMNS, *_AXES, *_COST_COLUMNS)
     filled = [column for column in optional if any(row.get(column) is not None for row in rows)]
     added = (name for node in problem.nodes for name in node.fields)
     columns = list(dict.fromkeys([*COLUMNS, *filled, *added]))
@@ -55,6 +57,7 @@ def _rows(problem: vw.Problem, van: int, tour: vw.Schedule) -> Iterator[Row]:
         }
         if has_clock(problem):
             row |= _clock_times(step)
+        row |= _shift(problem, tour, step)
         if is_itemised(problem) and step.stop == len(tour.visits) - 1:
             row |= {f"cost_of_{name}": _rounded(amount) for name, amount in tour.costs.items() if amount}
         yield row
@@ -72,6 +75,18 @@ def _clock_times(step: Step) -> Row:
         "leave": vw.clock_time(step.leave_min),
         "window_wait_min": _rounded(step.window_wait_min) if window(step.node) else None,
     }
+
+
+def _shift(problem: vw.Problem, tour: vw.Schedule, step: Step) -> Row:
+    """Only the cells that hold something, so that a plugin's field of the same name stays."""
+    cells = {
+        "parking_min": _rounded(step.parking_min),
+        "late_min": _rounded(step.late_min),
+        "break": ", ".join(break_time(problem, taken) for taken in step.breaks),
+        "break_min": _rounded(sum(taken.minutes for taken in step.breaks)),
+        "overtime_min": _rounded(overtime_min(tour)) if step.stop == len(tour.visits) - 1 else None,
+    }
+    return {column: cell for column, cell in cells.items() if cell}
 
 
 def _rounded(value: float | None) -> float | None:

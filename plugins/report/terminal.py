@@ -13,13 +13,16 @@ import voltwing as vw
 from ..shared.text import counted, figure, printable
 from .diagnosis import diagnose
 from .itinerary import Step, itinerary
-from .totals import add_up, facts, flight_path, headline, schedules
-from .wording import has_clock, has_titles, moment, tour_title, window
+from .shift import has_shift_terms
+from .totals import Fact, add_up, facts, flight_path, headline, schedules, shift_facts
+from .wording import has_clock, has_titles, lateness, moment, tour_title, window
 
 LONGEST_TABLE = 60
 """Beyond so many rows a table scrolls out of sight, and tours are shown as lists of ids."""
 LONGEST_WORD = 24
 """A name is folded between its words, unless one is longer than this."""
+WINDOW_WIDTH = len("10:00-12:00,")
+"""Several windows stand one below the other."""
 MOST_REASONS = 10
 MOST_LEFT_OUT = 25
 _IMPOSSIBLE = "No feasible plan: proved impossible."
@@ -41,14 +44,26 @@ def print_plan(console: Console, problem: vw.Problem, plan: vw.Plan) -> None:
         console.print()
     print_left_out(console, plan)
     sums = add_up(problem, tours)
-    rows = [headline(problem, plan, sums), *facts(problem, sums)]
-    width = max(len(fact.label) for fact in rows) + 2
-    for fact in rows:
-        value = (fact.value, "bold cyan" if fact is rows[0] else "bold")
-        detail = (f"  {printable(fact.detail)}".rstrip(), "dim")
-        console.print(Text.assemble(fact.label.ljust(width), value, detail), soft_wrap=True)
+    _print_facts(console, [headline(problem, plan, sums), *facts(problem, sums)], "bold cyan")
     for note in plan.notes:
         say(console, note, "yellow")
+
+
+def print_shifts(console: Console, problem: vw.Problem, plan: vw.Plan) -> None:
+    """Print on the `console` the starts, breaks, overtime and lateness of a `plan`, if its `problem` has such terms."""
+    if has_shift_terms(problem):
+        tours = schedules(problem, plan)
+        for number, tour in enumerate(tours, start=1):
+            say(console, tour_title(problem, number, tour))
+        _print_facts(console, list(shift_facts(add_up(problem, tours))), "bold")
+
+
+def _print_facts(console: Console, rows: Sequence[Fact], first_style: str) -> None:
+    width = max((len(fact.label) for fact in rows), default=0) + 2
+    for fact in rows:
+        value = (fact.value, first_style if fact is rows[0] else "bold")
+        detail = (f"  {printable(fact.detail)}".rstrip(), "dim")
+        console.print(Text.assemble(fact.label.ljust(width), value, detail), soft_wrap=True)
 
 
 def print_no_plan(console: Console, problem: vw.Problem, result: vw.Result, *, kept_order: bool = False) -> None:
@@ -62,7 +77,9 @@ def print_no_plan(console: Console, problem: vw.Problem, result: vw.Result, *, k
     else:
         ending = "before the interruption" if result.interrupted else f"in {figure(result.seconds)} s"
         say(console, f"No feasible plan was found {ending}; one may still exist.", "bold yellow")
-        say(console, "Search for longer with --time-limit, or settle a small problem with --solver exact.")
+        # The solver exact refuses most of the terms of a shift.
+        exact = "" if has_shift_terms(problem) else ", or settle a small problem with --solver exact"
+        say(console, f"Search for longer with --time-limit{exact}.")
     _print_reasons(console, [finding.message for finding in findings])
     if not problem.allow_unserved:
         say(console, _CURE)
@@ -105,8 +122,10 @@ def _table(problem: vw.Problem, steps: Sequence[Step]) -> Table:
     table.add_column("#", justify="right", no_wrap=True)
     longest = max((cell_len(word) for step in steps for word in printable(step.node.id).split()), default=1)
     table.add_column("Stop", overflow="fold", min_width=min(longest, LONGEST_WORD))
-    for heading in numbers:
-        table.add_column(heading, justify="right", no_wrap=True)
+    for heading, texts in numbers.items():
+        is_folded = heading == "Window" and max(map(len, texts)) > WINDOW_WIDTH
+        width = WINDOW_WIDTH if is_folded else None
+        table.add_column(heading, justify="right", no_wrap=not is_folded, width=width)
     table.add_column("Task", overflow="fold")
     for step, *cells in zip(steps, *numbers.values(), strict=True):
         row = ["" if step.stop is None else str(step.stop), step.node.id, *cells, step.task]
@@ -116,17 +135,21 @@ def _table(problem: vw.Problem, steps: Sequence[Step]) -> Table:
 
 
 def _print_briefly(console: Console, problem: vw.Problem, tour: vw.Tour, timed: vw.Schedule) -> None:
-    def at(name: str, minutes: float) -> str:
-        return f"{name} {vw.clock_time(minutes)}" if has_clock(problem) else name
+    def at(name: str, minutes: float, late_min: float) -> str:
+        return (f"{name} {vw.clock_time(minutes)}" if has_clock(problem) else name) + lateness(late_min)
 
     stops = (
-        at(stop.node, visit.start_min) + (f" (+{figure(stop.charge_kwh, 2)} kWh)" if stop.charge_kwh else "")
+        at(stop.node, visit.start_min, visit.late_min)
+        + (f" (+{figure(stop.charge_kwh, 2)} kWh)" if stop.charge_kwh else "")
         for stop, visit in zip(tour.stops, timed.visits, strict=True)
     )
     say(console, f"Drive: {' > '.join(stops)}")
     if tour.sorties:
-        paths = ((flight_path(timed, flight.sortie), flight.start_min) for flight in timed.flights)
-        flights = (f"{launch} > {at(name, minutes)} > {land}" for (launch, name, land), minutes in paths)
+        paths = ((flight_path(timed, flight.sortie), flight) for flight in timed.flights)
+        flights = (
+            f"{launch} > {at(name, flight.start_min, flight.late_min)} > {land}"
+            for (launch, name, land), flight in paths
+        )
         say(console, f"Fly: {'; '.join(flights)}", "magenta")
 
 

@@ -8,9 +8,10 @@ import attrs
 
 import voltwing as vw
 
-from .wording import has_window
+from .shift import beyond_rounding, breaks
+from .wording import window
 
-Activity = Literal["drive", "fly", "serve", "charge", "wait", "handle"]
+Activity = Literal["drive", "fly", "serve", "charge", "wait", "handle", "park", "break"]
 ACTIVITY_NAMES: dict[Activity, str] = {
     "drive": "Driving",
     "fly": "Flying",
@@ -18,6 +19,8 @@ ACTIVITY_NAMES: dict[Activity, str] = {
     "charge": "Charging",
     "wait": "Waiting",
     "handle": "Launch or retrieve",
+    "park": "Parking",
+    "break": "Break",
 }
 _ACTIVITIES: dict[str, Activity] = {
     "drive": "drive",
@@ -29,11 +32,14 @@ _ACTIVITIES: dict[str, Activity] = {
     "wait-for-drone": "wait",
     "wait-for-truck": "wait",
     "wait-for-window": "wait",
+    "wait-for-break": "wait",
+    "break": "break",
+    "park": "park",
     "delay": "wait",
     "launch": "handle",
     "retrieve": "handle",
 }
-"""How each kind of event is drawn."""
+"""How each kind of event is drawn. `park` is the first part of a `serve`."""
 
 
 @attrs.frozen
@@ -46,6 +52,8 @@ class Span:
     node: str
     drone: int | None = None
     is_for_window: bool = False
+    is_for_break: bool = False
+    """Whether it is a break, or the wait for one."""
 
     @property
     def minutes(self) -> float:
@@ -60,6 +68,8 @@ class Timeline:
     drone: tuple[Span, ...]
     battery: tuple[tuple[float, float], ...]
     """The corners of the level, as (minutes, kWh); none if energy sets no limit."""
+    charging_breaks: tuple[Span, ...] = ()
+    """The parts of breaks that run alongside a charge, and so lie over the van's spans."""
 
     @property
     def by_drone(self) -> dict[int, list[Span]]:
@@ -70,29 +80,32 @@ class Timeline:
 
 @attrs.frozen
 class Window:
-    """A window that some of a tour's customers share, with the start of each one's service."""
+    """The windows and the due time that some of a tour's customers share, with the start of each one's service."""
 
-    earliest_min: float
-    latest_min: float
+    periods: tuple[tuple[float, float], ...]
+    due_min: float
     starts: dict[str, float]
     row: int
     """Windows in one row do not overlap."""
+
+    def late_min(self, customer: str) -> float:
+        return beyond_rounding(self.starts[customer] - self.due_min)
 
 
 def windows(problem: vw.Problem, schedule: vw.Schedule) -> list[Window]:
     """The windows of the customers whom a `schedule` of this `problem` serves, by van or by drone."""
     starts = {visit.node: visit.start_min for visit in schedule.visits}
     starts |= {flight.sortie.customer: flight.start_min for flight in schedule.flights}
-    shared: dict[tuple[float, float], dict[str, float]] = {}
+    shared: dict[tuple[tuple[tuple[float, float], ...], float], dict[str, float]] = {}
     for name, start_min in starts.items():
-        if has_window(node := problem.nodes[problem.index[name]]):
-            shared.setdefault((node.earliest_min, node.latest_min), {})[name] = start_min
+        if window(node := problem.nodes[problem.index[name]]):
+            shared.setdefault((node.all_windows, node.due_min), {})[name] = start_min
     row_ends: dict[int, float] = {}
     found = []
-    for (earliest, latest), served in sorted(shared.items()):
-        row = next((row for row, end in row_ends.items() if end < earliest), len(row_ends))
-        row_ends[row] = latest
-        found.append(Window(earliest, latest, served, row))
+    for (periods, due_min), served in sorted(shared.items()):
+        row = next((row for row, end in row_ends.items() if end < periods[0][0]), len(row_ends))
+        row_ends[row] = periods[-1][1]
+        found.append(Window(periods, due_min, served, row))
     return found
 
 
@@ -111,7 +124,27 @@ def timeline(problem: vw.Problem, schedule: vw.Schedule) -> Timeline:
     flown = (event for flight in schedule.flights for event in flight.events)
     has_battery = math.isfinite(schedule.vehicle.truck.start_kwh)
     corners = dict.fromkeys(_corners(problem, schedule)) if has_battery else ()
-    return Timeline(_spans(schedule.events), _spans(flown), tuple(corners))
+    alongside = tuple(
+        Span(
+            "break",
+            taken.start_min,
+            taken.start_min + taken.charging_min,
+            schedule.visits[taken.stop].node,
+            is_for_break=True,
+        )
+        for taken in breaks(schedule)
+        if taken.charging_min
+    )
+    return Timeline(_spans(_with_parking(schedule)), _spans(flown), tuple(corners), alongside)
+
+
+def _with_parking(schedule: vw.Schedule) -> Iterator[vw.Event]:
+    for event in schedule.events:
+        if event.kind == "serve" and (setup_min := schedule.visits[event.stop].setup_min):
+            yield event._replace(kind="park", end_min=event.start_min + setup_min)
+            yield event._replace(start_min=event.start_min + setup_min)
+        else:
+            yield event
 
 
 def _spans(events: Iterable[vw.Event]) -> tuple[Span, ...]:
@@ -123,6 +156,7 @@ def _spans(events: Iterable[vw.Event]) -> tuple[Span, ...]:
             event.node,
             event.drone,
             event.kind == "wait-for-window",
+            event.kind in ("break", "wait-for-break"),
         )
         for event in events
         if event.end_min > event.start_min * (1 + 1e-12)  # rounding alone makes no span
@@ -137,7 +171,8 @@ def _corners(problem: vw.Problem, schedule: vw.Schedule) -> Iterator[tuple[float
             yield from _bends(schedule.vehicle.curves[problem.index[event.node]], event)
         elif activity == "handle":  # the drone takes its energy all at once
             yield event.end_min, event.start_kwh
-        if activity != "wait":  # the level stays flat into the task that was waited for
+        # The level stays flat into the task that was waited for; but a break of no length is no event.
+        if activity != "wait" or event.kind == "wait-for-break":
             yield event.end_min, event.end_kwh
 
 

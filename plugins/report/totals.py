@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import pairwise
 
@@ -12,6 +12,7 @@ import numpy as np
 import voltwing as vw
 
 from ..shared.text import counted, figure
+from .shift import beyond_rounding, breaks, overtime_min
 from .timeline import Span, timeline
 from .wording import with_unit
 
@@ -25,6 +26,9 @@ _COST_NAMES = {
     "used_kwh": "for energy",
     "charging_cost": "for charging",
     "latency_min": "for customers' waiting",
+    "start_delay_min": "for later starts",
+    "overtime_min": "for overtime",
+    "late_cost": "for lateness",
     "skip_cost": "for customers left out",
 }
 
@@ -39,12 +43,12 @@ class Totals:
     makespan_min: float
     """From the fleet's earliest start to the last end."""
     total_min: float
-    """The sum of the tours' durations, which the next five fields divide."""
+    """The sum of the tours' durations, which the next five fields, `parking_min` and `break_min` divide."""
     driving_min: float
     service_min: float
     charging_min: float
     waiting_min: float
-    """The vans' waiting, for their drones and for windows."""
+    """The vans' waiting, for their drones, for windows and for a break's time to come."""
     handling_min: float
     """Launching and retrieving."""
     flying_min: float
@@ -61,6 +65,18 @@ class Totals:
     """The lowest level of any battery; None if energy sets no limit."""
     window_waiting_min: float = 0.0
     """The part of `waiting_min` that is for windows."""
+    longest_drone_wait_min: float = 0.0
+    """On any one sortie."""
+    parking_min: float = 0.0
+    breaks: int = 0
+    break_min: float = 0.0
+    """Without `charging_break_min`."""
+    charging_break_min: float = 0.0
+    """The part of `charging_min` in which the driver has a break."""
+    late_customers: int = 0
+    late_min: float = 0.0
+    """By how much they are served after they are due, in sum."""
+    overtime_min: float = 0.0
     left_out: int = 0
     costs: Mapping[str, float] = attrs.field(factory=dict, hash=False)
     """The objective in parts: the fields of `vw.Weights`, or else `tours`; and `skip_cost`."""
@@ -119,6 +135,8 @@ def add_up(problem: vw.Problem, tours: Sequence[vw.Schedule]) -> Totals:
     has_distances = all(vehicle.legs.truck_km is not None for vehicle in problem.vehicles)
     served = {visit.node for visit in visits} | {flight.sortie.customer for flight in flights}
     left_out = [node for node in problem.nodes if node.kind == "customer" and node.id not in served]
+    late = [beyond_rounding(served.late_min) for served in visits] + [beyond_rounding(f.late_min) for f in flights]
+    taken = [each for tour in tours for each in breaks(tour)]
     return Totals(
         vans=len(tours),
         customers=len(flights) + sum(problem.nodes[problem.index[v.node]].kind == "customer" for v in visits),
@@ -142,6 +160,14 @@ def add_up(problem: vw.Problem, tours: Sequence[vw.Schedule]) -> Totals:
         charges=sum(visit.charge_kwh > vw.TOLERANCE for visit in visits),
         lowest_kwh=min((kwh for line in lines for _, kwh in line.battery), default=None),
         window_waiting_min=math.fsum(visit.window_wait_min for visit in visits),
+        longest_drone_wait_min=max((flight.wait_min for flight in flights), default=0.0),
+        parking_min=_minutes(van, "park"),
+        breaks=len(taken),
+        break_min=_minutes(van, "break"),
+        charging_break_min=math.fsum(each.charging_min for each in taken),
+        late_customers=sum(map(bool, late)),
+        late_min=math.fsum(late),
+        overtime_min=math.fsum(map(overtime_min, tours)),
         left_out=len(left_out),
         costs=_costs(problem, tours, left_out),
     )
@@ -228,7 +254,9 @@ def facts(problem: vw.Problem, sums: Totals) -> list[Fact]:
             _parts(
                 driving=sums.driving_min,
                 delivering=sums.service_min,
+                parking=sums.parking_min,
                 charging=sums.charging_min,
+                on_breaks=sums.break_min,
                 waiting=round(sums.waiting_min - sums.window_waiting_min, 9),
                 waiting_for_windows=sums.window_waiting_min,
                 drone_handling=sums.handling_min,
@@ -243,7 +271,22 @@ def facts(problem: vw.Problem, sums: Totals) -> list[Fact]:
     if sums.lowest_kwh is not None:
         detail = f"{counted(sums.charges, 'stop')}; lowest level {figure(sums.lowest_kwh)} kWh"
         found.append(Fact("Charged", f"{figure(sums.charged_kwh)} kWh", detail))
-    return found
+    return [*found, *shift_facts(sums)]
+
+
+def shift_facts(sums: Totals) -> Iterator[Fact]:
+    """Those of the `sums` that say how the day goes for drivers, customers and drones."""
+    if sums.breaks:
+        charging = f"; {figure(sums.charging_break_min)} min while charging" if sums.charging_break_min else ""
+        minutes = sums.break_min + sums.charging_break_min
+        yield Fact("Breaks", f"{figure(minutes)} min", counted(sums.breaks, "break") + charging)
+    if sums.overtime_min:
+        yield Fact("Overtime", f"{figure(sums.overtime_min)} min", "")
+    if sums.late_customers:
+        yield Fact("Late", f"{figure(sums.late_min)} min", f"at {counted(sums.late_customers, 'customer')}")
+    if sums.drone_customers:
+        detail = f"the longest; {figure(sums.drone_waiting_min)} min in all"
+        yield Fact("Drone wait", f"{figure(sums.longest_drone_wait_min)} min", detail)
 
 
 def _parts(**amounts: float) -> str:

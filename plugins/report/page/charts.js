@@ -18,10 +18,14 @@ class Charts {
   constructor(svg, names) {
     Object.assign(this, { svg, names, stretch: 1 });
     const used = new Set(plan.tours.flatMap((tour) => tour.lanes.flatMap(({ spans }) => spans.map((s) => s.activity))));
+    if (plan.tours.some((tour) => tour.breaks.length)) used.add("break");
     for (const [activity, { name, color }] of Object.entries(plan.activities)) {
       if (used.has(activity)) addKey(byId("time-legend"), "span", color, name);
     }
     if (plan.tours.some((tour) => tour.windows.length)) addKey(byId("time-legend"), "span", "var(--window)", "Window");
+    const isLate = ({ windows }) => windows.some(({ starts }) => starts.some(([, , late]) => late));
+    if (plan.tours.some(isLate)) addKey(byId("time-legend"), "span", "var(--late)", "Late (dot)");
+    if (plan.tours.some((tour) => tour.overtime)) addKey(byId("time-legend"), "span", "var(--late)", "Overtime (line)");
     svg.addEventListener("click", (event) => show({ minute: this.minuteOf(event) }));
     byId("stretch").onclick = () => this.zoom(2);
     byId("shrink").onclick = () => this.zoom(1 / 2);
@@ -79,11 +83,25 @@ class Charts {
         const label = draw(this.names, "text", { class: "name", x: 10, y: top + height / 2 + 4 }, name);
         if (!drone && tour.kind && name.length + tour.kind.length < 15) draw(label, "tspan", {}, ` ${tour.kind}`);
         for (const span of spans) this.drawSpan(span, drone ? name : tour.name, top, height);
+        if (!drone) this.drawShift(tour, top, height);
         top += height + 3;
       }
       top = this.drawWindows(tour.windows, top) + 8;
     }
     return top;
+  }
+
+  /** A break takes the lower half of a charge that it runs alongside, and overtime is underlined. */
+  drawShift({ name, start, end, choosesStart, overtime, chargingBreaks }, top, height) {
+    for (const span of chargingBreaks) this.drawSpan(span, `${name}, while charging`, top + height / 2, height / 2);
+    if (choosesStart) {
+      const arrow = draw(this.svg, "path", { class: "start", d: `M${this.x(start) - 1},${top + height / 2}l-8,-5v10Z` });
+      explain(arrow, () => `${name}: chosen start\n${moment(start)}`);
+    }
+    if (overtime) {
+      const line = draw(this.svg, "path", { class: "overtime", d: `M${this.x(end - overtime)},${top + height + 1}H${this.x(end)}` });
+      explain(line, () => `${name}: overtime\n${moment(end - overtime)} to ${moment(end)} (${figure(overtime)} min)`);
+    }
   }
 
   /** A bar for each window, with a dot where a service starts. */
@@ -93,22 +111,26 @@ class Charts {
     const pitch = this.tours.length > 1 ? Math.min(6, 36 / rows) : Math.min(12, 240 / rows);
     const height = Math.max(rows * pitch, 12);
     draw(this.names, "text", { x: 10, y: top + height / 2 + 3 }, "windows");
-    for (const { opens, closes, text, row, starts } of windows) {
-      const [x, right] = [opens, closes ?? dayEnd].map((minute) => this.x(clamp(minute, dayStart, dayEnd)));
+    for (const { periods, due, text, row, starts } of windows) {
       const y = top + row * pitch;
-      const box = { class: "window-span", x, y, width: Math.max(right - x, 1), height: 0.7 * pitch, rx: 2 };
-      explain(draw(this.svg, "rect", box), () => `Window ${text}\n${starts.map(([n]) => plan.nodes[n].id).join(", ")}`);
-      for (const [node, minute] of starts) {
+      for (const [opens, closes] of periods) {
+        const [x, right] = [opens, closes ?? dayEnd].map((minute) => this.x(clamp(minute, dayStart, dayEnd)));
+        const box = { class: "window-span", x, y, width: Math.max(right - x, 1), height: 0.7 * pitch, rx: 2 };
+        explain(draw(this.svg, "rect", box), () => `Window ${text}\n${starts.map(([n]) => plan.nodes[n].id).join(", ")}`);
+      }
+      if (due !== null && due >= dayStart && due <= dayEnd) draw(this.svg, "path", { class: "due", d: `M${this.x(due)},${y}v${0.7 * pitch}` });
+      for (const [node, minute, late] of starts) {
         const place = { cx: this.x(minute), cy: y + 0.35 * pitch, r: Math.max(1.5, 0.35 * pitch) };
-        const dot = draw(this.svg, "circle", { ...place, fill: plan.activities.serve.color });
-        explain(dot, () => `${plan.nodes[node].id}\nWindow ${text}; served at ${moment(minute)}`);
+        const dot = draw(this.svg, "circle", { ...place, class: late ? "late-dot" : "", fill: plan.activities.serve.color });
+        const lateness = late ? `, ${figure(late)} min late` : "";
+        explain(dot, () => `${plan.nodes[node].id}\nWindow ${text}; served at ${moment(minute)}${lateness}`);
         dot.addEventListener("click", () => show({ node }));
       }
     }
     return top + height;
   }
 
-  drawSpan({ activity, start, end, node, forWindow }, vehicle, y, height) {
+  drawSpan({ activity, start, end, node, forWindow, forBreak }, vehicle, y, height) {
     const { name, color } = plan.activities[activity];
     const [x, full] = [this.x(start), this.x(end) - this.x(start)];
     const width = Math.max(full - (full > 4 ? 1 : 0), 0.6);
@@ -116,7 +138,9 @@ class Charts {
     const moves = activity === "drive" || activity === "fly";
     const { id } = plan.nodes[node];
     const times = `${moment(start)} to ${moment(end)} (${figure(end - start)} min)`;
-    explain(bar, () => `${vehicle}: ${name.toLowerCase()} ${moves ? "to" : forWindow ? "for the window of" : "at"} ${id}\n${times}`);
+    const where = ` ${moves ? "to" : forWindow ? "for the window of" : "at"} ${id}`;
+    const why = activity === "wait" ? " for the break" : "";
+    explain(bar, () => `${vehicle}: ${name.toLowerCase()}${forBreak ? why : where}\n${times}`);
     bar.addEventListener("click", () => show({ node }));
     if ((moves || activity === "charge") && width > 6 * id.length + 8) {
       draw(this.svg, "text", { class: "span-name", x: x + width / 2, y: y + height / 2 + 3.5 }, id);

@@ -17,7 +17,7 @@ from ..cautions import assumptions, input_warnings, with_cautions
 from ..geography import Geography
 from ..itinerary import Step, itinerary
 from ..totals import Fact, add_up, facts, headline, replayed, schedules
-from ..wording import has_clock, has_titles, moment, tour_title, window
+from ..wording import has_clock, has_titles, moment, tour_title, window, window_parts
 from .drawing import drawing
 from .tiles import Tiles
 
@@ -73,7 +73,8 @@ def html_report(problem: vw.Problem, plan: vw.Plan, *, tiles: str | None = None,
         times="" if has_clock(problem) else "Times are minutes from the start",
         images=f"; img-src {server.origin}" if server else "",
         assumed=_markup(*(_element("p", "", note) for note in assumptions(problem))),
-        colors=f"--station: {palette.STATION}; --unused: {palette.UNUSED}; --reserve: {palette.RESERVE}",
+        colors=f"--station: {palette.STATION}; --unused: {palette.UNUSED}; --reserve: {palette.RESERVE};"
+        f" --late: {palette.LATE}; --break: {palette.ACTIVITY_COLORS['break']}",
         style=_asset("page.css"),
         data=json.dumps(drawing(geography, tours, server), separators=(",", ":")).replace("<", "\\u003c"),
         script="\n".join(map(_asset, SCRIPTS)),
@@ -147,14 +148,22 @@ def _row(problem: vw.Problem, step: Step, cells: dict[str, str], headings: Seque
     badge = _element("td", "", _element("span", "badge", "" if step.stop is None else str(step.stop)))
     return _element(
         "tr",
-        f"{step.vehicle} {step.node.kind}",
+        f"{step.vehicle} {step.node.kind}{' late' * bool(step.late_min)}{' resting' * bool(step.breaks)}",
         badge,
         _element("td", "stop", cells["Stop"], *_details(step.node)),
-        *(_element("td", heading.lower(), cells[heading]) for heading in headings if heading != "Stop"),
+        *(_cell(step, heading, cells[heading]) for heading in headings if heading != "Stop"),
         tabindex="0",
         data_node=str(problem.index[step.node.id]),
         data_minute=str(step.arrive_min),
     )
+
+
+def _cell(step: Step, heading: str, text: str) -> Element:
+    """Several windows stand one below the other."""
+    if heading == "Window" and len(parts := window_parts(step.node)) > 1:
+        lines = [*(f"{part}, " for part in parts[:-1]), parts[-1]]
+        return _element("td", "window", *(_element("div", "", line) for line in lines))
+    return _element("td", heading.lower(), text)
 
 
 def _details(node: vw.Node) -> Iterator[Element]:

@@ -11,6 +11,7 @@ import voltwing as vw
 from ...shared.text import printable
 from .. import palette
 from ..geography import Geography, Leg, Points
+from ..shift import breaks, overtime_min
 from ..timeline import ACTIVITY_NAMES, Span, Window, lanes, timeline, windows
 from ..wording import has_clock, van_name, window
 from .tiles import Tiles
@@ -37,6 +38,7 @@ def drawing(geography: Geography, tours: Sequence[vw.Schedule], tiles: Tiles | N
                 "end": s.end_min,
                 "node": problem.index[s.node],
                 "forWindow": s.is_for_window,
+                "forBreak": s.is_for_break,
             }
             for s in found
         ]
@@ -51,9 +53,17 @@ def drawing(geography: Geography, tours: Sequence[vw.Schedule], tiles: Tiles | N
             "kind": printable(timed.vehicle.name or ""),
             "start": timed.start_min,
             "end": timed.end_min,
+            "choosesStart": timed.vehicle.truck.chooses_start,
+            "overtime": overtime_min(timed),
+            "breaks": [
+                {"start": taken.start_min, "end": taken.end_min, "at": plane(geography.break_place(timed, taken))}
+                for taken in breaks(timed)
+            ],
+            "chargingBreaks": spans(line.charging_breaks),
             "stops": [problem.index[visit.node] for visit in timed.visits],
             "flown": [problem.index[flight.sortie.customer] for flight in timed.flights],
             "drives": legs(geography.drives(timed)),
+            "stands": [[span.start_min, span.end_min] for span in line.van if span.is_for_break],
             "flights": legs(geography.flights(timed)),
             "lanes": [
                 {"name": name, "drone": found[0].drone if found is not line.van else None, "spans": spans(found)}
@@ -82,11 +92,11 @@ def drawing(geography: Geography, tours: Sequence[vw.Schedule], tiles: Tiles | N
 
 def _window(problem: vw.Problem, found: Window) -> dict[str, Any]:
     return {
-        "opens": found.earliest_min,
-        "closes": found.latest_min if math.isfinite(found.latest_min) else None,
+        "periods": [[opens, closes if math.isfinite(closes) else None] for opens, closes in found.periods],
+        "due": found.due_min if math.isfinite(found.due_min) else None,
         "text": window(problem.nodes[problem.index[next(iter(found.starts))]]),
         "row": found.row,
-        "starts": [[problem.index[name], minutes] for name, minutes in found.starts.items()],
+        "starts": [[problem.index[name], minutes, found.late_min(name)] for name, minutes in found.starts.items()],
     }
 
 

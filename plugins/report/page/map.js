@@ -1,10 +1,13 @@
 const MOST_LABELS = 70;
 const MOST_MARKERS = 2000; // of a crowded plan's customers; more would hide the tours
 
-function positionAt(legs, minute) {
+/** Where a vehicle is on its `legs`. It does not move in the periods `stands`. */
+function positionAt(legs, minute, stands = []) {
   const leg = legs.findLast(({ start }) => start <= minute);
   if (!leg) return legs[0].path[0];
-  return pointAlong(leg.path, minute < leg.end ? (minute - leg.start) / (leg.end - leg.start) : 1).at;
+  const moving = (until) =>
+    stands.reduce((sum, [from, to]) => sum - Math.max(0, Math.min(to, until) - Math.max(from, leg.start)), until - leg.start);
+  return pointAlong(leg.path, minute < leg.end ? moving(minute) / (moving(leg.end) || 1) : 1).at;
 }
 
 /** The map is drawn in pixels, so that lines and markers keep their size at any zoom. */
@@ -111,14 +114,19 @@ class PlanMap {
     const paths = plan.tours.flatMap((tour, number) => {
       const group = draw(this.routes, "g", { class: isFaded(number) ? "faded" : "" });
       const flights = this.drawLegs(group, tour.flights, "flight", tour.droneColor, 0.8 * size);
-      return [...flights, ...this.drawLegs(group, tour.drives, "drive", tour.color, size)];
+      const drives = this.drawLegs(group, tour.drives, "drive", tour.color, size);
+      for (const { start, end, at } of tour.breaks) {
+        const disc = set(drawBreak(group), { transform: `translate(${this.toScreen(at)}) scale(${size})` });
+        explain(disc, () => `${tour.name}: break\n${moment(start)} to ${moment(end)}`);
+      }
+      return [...flights, ...drives];
     });
     for (const { marker, screen, role, tour } of this.mark(shown)) {
       set(marker, { transform: `translate(${screen}) scale(${role === "depot" ? 1.25 : size})` });
       marker.classList.toggle("faded", isFaded(tour));
       marker.querySelector("text")?.setAttribute("opacity", size < 0.75 ? 0 : 1);
     }
-    if (shown.length <= MOST_LABELS) drawLabels(this.labels, shown, 11 * size, paths, this.width);
+    if (shown.length <= MOST_LABELS) drawLabels(this.labels, shown, 11 * size, paths, this);
     this.drawOverlay();
   }
 
@@ -172,7 +180,7 @@ class PlanMap {
     plan.tours.forEach((tour, number) => {
       if (minute <= dayStart || isFaded(number)) return;
       const van = "M-10,-6H4L10,0V5H8A2.5,2.5 0 0 1 3,5H-3A2.5,2.5 0 0 1 -8,5H-10Z";
-      put("path", positionAt(tour.drives, minute), { class: "vehicle van", d: van, fill: tour.color });
+      put("path", positionAt(tour.drives, minute, tour.stands), { class: "vehicle van", d: van, fill: tour.color });
       const rotors = [[-5, -5], [5, -5], [-5, 5], [5, 5]].map(([x, y]) => `M${x - 3.5},${y}a3.5,3.5 0 1 0 0,-.01Z`);
       const drone = `M-3,-3L3,3M3,-3L-3,3${rotors.join("")}`;
       for (const lane of tour.lanes) {

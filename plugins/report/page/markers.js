@@ -3,6 +3,7 @@ const HOUSE = "M0,-6L6,0H4V5H1.2V1.5H-1.2V5H-4V0H-6Z";
 const BOLT = "M1.8,-6.5L-4,1H-.6L-1.8,6.5L4,-1H.6Z";
 const NO_TOUR = -1;
 const CROSS = "M-4,-4L4,4M4,-4L-4,4";
+const SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -0.6], [-1, -0.6], [1, 0.6], [-1, 0.6]]; // where a label may stand
 const ROLE_NAMES = {
   depot: "Depot",
   driven: "By van",
@@ -44,6 +45,9 @@ function drawMarker(parent, { role, color = "var(--unused)", stop = "" }) {
   return marker;
 }
 
+/** A disc so wide that it still shows under the marker of a stop. */
+const drawBreak = (parent) => draw(parent, "circle", { class: "break", r: 15 });
+
 function drawMapLegend(cast) {
   for (const [role, name] of Object.entries(ROLE_NAMES)) {
     const sample = cast.find((node) => node.role === role);
@@ -56,6 +60,11 @@ function drawMapLegend(cast) {
     if (line) draw(icon, "path", { class: line, d: "M-24,0H24", stroke: color });
     drawMarker(icon, { role, color });
     key.append(name);
+  }
+  if (plan.tours.some((tour) => tour.breaks.length)) {
+    const key = add(byId("map-legend"), "span");
+    drawBreak(draw(key, "svg", { width: 20, height: 16, viewBox: "-20 -17 40 34" }));
+    key.append("Break");
   }
 }
 
@@ -73,31 +82,39 @@ function describeNode(node) {
 }
 
 /** Writes each id beside its marker where there is room, and away from the lines that meet there. */
-function drawLabels(layer, visible, radius, paths, mapWidth) {
-  const CELL = 4;
+function drawLabels(layer, visible, radius, paths, map) {
   const neighbours = new Map(visible.map(({ screen }) => [String(screen), []]));
   for (const path of paths) {
     neighbours.get(String(path[0]))?.push(pointAlong(path, 0.1).at);
     neighbours.get(String(path.at(-1)))?.push(pointAlong(path, 0.9).at);
   }
-  const taken = new Set();
-  const cells = (left, top, width, height) =>
-    multiples(CELL, left, left + width).flatMap((x) => multiples(CELL, top, top + height).map((y) => x * 1e5 + y));
-  const take = (box) => box.forEach((cell) => taken.add(cell));
-  for (const { screen: [x, y] } of visible) take(cells(x - radius, y - radius, 2 * radius, 2 * radius));
-  for (const { id, screen: [x, y] } of visible) {
-    const text = id.length > 28 ? id.replace(/^(.{1,26}|\S+)\s.*$/, "$1 …") : id;
-    const width = 6.2 * text.length;
-    const gap = radius + 2;
-    const spots = [[x + gap, y - 6], [x - gap - width, y - 6], [x - width / 2, y - gap - 12], [x - width / 2, y + gap]];
+  const origin = map.svg.getBoundingClientRect();
+  const taken = [...layer.children, map.svg.parentNode.querySelector(".caption")].map((element) => {
+    const { left, top, width, height } = element.getBoundingClientRect();
+    return { x: left - origin.left + width / 2, y: top - origin.top + height / 2, width, height };
+  });
+  taken.push(...visible.map(({ screen: [x, y] }) => ({ x, y, width: 2 * radius, height: 2 * radius })));
+  const covers = (a, b) => 2 * Math.abs(a.x - b.x) < a.width + b.width && 2 * Math.abs(a.y - b.y) < a.height + b.height;
+  const fits = (spot) =>
+    2 * Math.min(spot.x, map.width - spot.x) >= spot.width &&
+    2 * Math.min(spot.y, map.height - spot.y) >= spot.height &&
+    !taken.some((other) => covers(spot, other));
+  const shorten = (id) => (id.length > 28 ? id.replace(/^(.{1,26}|\S+)\s.*$/, "$1 …") : id);
+  const labels = visible.map(({ id }) => draw(layer, "text", { class: "label", "text-anchor": "middle" }, shorten(id)));
+  const boxes = labels.map((label) => label.getBBox()); // all at once, so that the browser lays the page out once
+  visible.forEach(({ screen: [x, y] }, n) => {
+    const [width, height] = [boxes[n].width + 3, boxes[n].height];
+    const spots = SIDES.map(([right, down]) => ({
+      x: x + right * (radius + 1 + width / 2),
+      y: y + down * (radius + 1 + height / 2),
+      width,
+      height,
+    }));
     const bearings = neighbours.get(String([x, y])).map(([to, down]) => Math.atan2(down - y, to - x));
-    const crowding = ([left, top]) =>
-      Math.max(0.5, ...bearings.map((bearing) => Math.cos(bearing - Math.atan2(top + 6 - y, left + width / 2 - x))));
-    spots.sort((a, b) => crowding(a) - crowding(b));
-    const free = spots.filter(([left, top]) => !cells(left, top, width, 12).some((cell) => taken.has(cell)));
-    const spot = free.find(([left]) => left >= 0 && left + width <= mapWidth);
-    if (!spot) continue;
-    take(cells(...spot, width, 12));
-    draw(layer, "text", { class: "label", x: spot[0] + width / 2, y: spot[1] + 10, "text-anchor": "middle" }, text);
-  }
+    const crowding = (spot) => Math.max(0.5, ...bearings.map((bearing) => Math.cos(bearing - Math.atan2(spot.y - y, spot.x - x))));
+    const spot = spots.sort((a, b) => crowding(a) - crowding(b)).find(fits);
+    if (!spot) return labels[n].remove();
+    taken.push(spot);
+    set(labels[n], { x: spot.x, y: spot.y - boxes[n].y - height / 2 });
+  });
 }

@@ -1,3 +1,5 @@
+import random
+
 import attrs
 import pytest
 
@@ -95,3 +97,54 @@ def day():
         vw.Tour(["south", "e"], truck="hired"),
     ]
     return vw.problem_from_dict(fields), vw.Plan(tours, unserved=[vw.Unserved("far", "it does not pay")])
+
+
+@pytest.fixture
+def shift():
+    """A day that is timed on paper, at 1 km and 0.1 kWh a minute, with a charger that gives 0.1 kWh a minute.
+
+    The van starts at 09:00 and is at a at 09:20. It waits for a's second window, parks from 09:30, and leaves at 09:40.
+    The drone has been back since 09:10, and is retrieved on arrival. A break stops the van at 09:50, a quarter of the
+    way to b, until 10:05. It is at b at 10:35, 15 min late, and at s at 10:45, where it charges until 11:15. The second
+    break lasts from 11:00 to 11:20, and the van is home at 12:30. The other van is required, and serves nobody.
+    """
+    fields = {
+        "objective": "cost",
+        "nodes": [
+            {"id": "depot", "kind": "depot", "x": 0, "y": 0},
+            {"id": "a", "x": 20, "y": 0, "service_min": 6, "setup_min": 4, "windows": [[480, 500], [570, 600]]},
+            {"id": "b", "x": 60, "y": 0, "due_min": "10:20", "late_cost_per_min": 2},
+            {"id": "c", "x": 12, "y": 0, "due_min": "09:01", "late_cost_per_min": 1},
+            {"id": "s", "kind": "station", "x": 70, "y": 0},
+        ],
+        "truck": {
+            "count": 2,
+            "required": True,
+            "speed_kmh": 60,
+            "battery_kwh": 12,
+            "consumption_kwh_per_km": 0.1,
+            "start_min": "08:00",
+            "latest_start_min": "10:00",
+            "overtime_after_min": 180,
+            "overtime_cost_per_min": 0.5,
+            "breaks": [
+                {"duration_min": 15, "earliest_min": "09:50", "latest_min": "10:00"},
+                {"duration_min": 20, "earliest_min": "11:00", "latest_min": "12:00"},
+            ],
+        },
+        "drone": {"speed_kmh": 120},
+        "chargers": {"default": {"type": "linear", "power_kw": 6}},
+    }
+    stops = ["depot", "a", "b", vw.Stop("s", 3.0), "depot"]
+    rests = [vw.Rest(after=1), vw.Rest(during=3)]
+    tours = [vw.Tour(stops, [vw.Sortie(0, "c", 1)], start_min=540, breaks=rests), vw.Tour(["depot", "depot"])]
+    return vw.problem_from_dict(fields), vw.Plan(tours)
+
+
+@pytest.fixture
+def village():
+    """So many wide names, so close together, that not all of them have room."""
+    draw = random.Random(1)
+    homes = [vw.Node(f"WWW Meadow {n}", x=draw.gauss(0, 1), y=draw.gauss(0, 1)) for n in range(44)]
+    problem = vw.Problem([vw.Node("d", "depot", 0, 0), *homes], vw.Truck(speed_kmh=40))
+    return problem, vw.Plan([vw.Tour(["d", *(home.id for home in homes), "d"])])

@@ -181,3 +181,31 @@ def test_a_tile_server_is_asked_for_the_tile_under_the_depot(browse):
     mercator = math.log(math.tan(math.pi / 4 + math.radians(52.52) / 2))
     expected = 2**zoom * (13.405 + 180) / 360, 2**zoom * (1 - mercator / math.pi) / 2
     assert (column + across, row + down) == pytest.approx(expected, abs=0.01) and url.removeprefix(address) in asked
+
+
+def test_the_page_shows_the_shift(browse, shift):
+    script = """
+        const marks = ["#map .break", ".break-span", ".park-span", ".overtime", ".late-dot", ".due", ".window-span"];
+        seen.marks = marks.map(count);
+        seen.standing = [591, 604].map((minute) => (show({ minute }), apart(".vehicle.van", "#map .break") < 2));
+        seen.window = all("td.window")[2].textContent;
+        all("#vans button")[2].click();
+        seen.idle = all("#itinerary tbody:not([hidden]) .task").map((cell) => cell.textContent);
+    """
+    assert browse(*shift, script) == {
+        "marks": [2, 3, 1, 1, 2, 2, 4],
+        "standing": [True, True],
+        "window": "08:00-08:20, 09:30-10:00",
+        "idle": ["start", "finish"],
+    }
+
+
+def test_no_label_covers_another(browse, village):
+    script = """
+        const boxes = all(".label").map((label) => label.getBoundingClientRect());
+        const meet = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+        seen.labels = boxes.length;
+        seen.covered = boxes.filter((a) => boxes.some((b) => a !== b && meet(a, b))).length;
+    """
+    seen = browse(*village, script)
+    assert seen["labels"] > 10 and seen["covered"] == 0

@@ -1,4 +1,5 @@
 import io
+from itertools import combinations
 
 import matplotlib
 import pytest
@@ -36,3 +37,21 @@ def test_bare_problems_are_drawn_without_a_battery(bare):
     figure = plot_plan(*bare)
     figure.savefig(io.BytesIO(), dpi=20)
     assert len(figure.axes) == 2
+
+
+def test_the_timeline_shows_the_shift(shift):
+    ax = plot_timeline(*shift)
+    signs = {line.get_label(): list(line.get_xdata()) for line in ax.lines}
+    assert (signs["Chosen start"], signs["Overtime"]) == ([540], [720, 750])
+    assert {"Break", "Parking", "Due", "Late"} <= {text.get_text() for text in ax.get_legend().get_texts()}
+    [alongside] = ax.collections[-1].get_paths()
+    assert list(alongside.get_extents().intervalx) == pytest.approx([660, 675])
+
+
+@pytest.mark.parametrize("dpi", [60, 150])
+def test_no_label_covers_another(village, dpi):
+    ax = plot_map(*village)
+    ax.figure.set_dpi(dpi)
+    ax.figure.canvas.draw()
+    boxes = [text.get_window_extent() for text in ax.texts if text.get_visible() and text.get_text()]
+    assert len(boxes) > 15 and not any(a.overlaps(b) for a, b in combinations(boxes, 2))

@@ -13,7 +13,7 @@ ACTIVITY_COLORS: dict[Activity, str] = {
     "charge": STATION,
     "wait": "#bcc4d0",
     "handle": "#e3bd2d",
-    "park": "#bda0ee",
+    "park": "#4d2f8c",
     "break": "#f590b8",
 }
 LATE = RESERVE

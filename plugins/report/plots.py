@@ -206,11 +206,8 @@ def plot_plan(problem: vw.Problem, plan: vw.Plan) -> Figure:
     plot_timeline(problem, plan, ax=axes["timeline"])
     if has_battery:
         plot_battery(problem, plan, ax=axes["battery"]).sharex(axes["timeline"])
-    sums = add_up(problem, tours)
-    result = headline(problem, plan, sums)
+    result = headline(problem, plan, add_up(problem, tours))
     title = f"{printable(problem.name) or 'Plan'}: {result.label.lower()} {result.value}"
-    if sums.drone_customers:
-        title += f"; longest wait of a drone {sums.longest_drone_wait_min:.1f} min"
     figure.get_layout_engine().set(w_pad=0.12, h_pad=0.08)  # type: ignore[union-attr, call-arg]
     figure.suptitle(title, fontweight="bold", parse_math=False)
     return figure
@@ -289,5 +286,5 @@ def _label(ax: Axes, geography: Geography, tours: Sequence[vw.Schedule]) -> None
 
 
 def _legend(ax: Axes, keys: Sequence[Any]) -> None:
-    spacing: dict[str, Any] = {"ncols": 5, "columnspacing": 1, "handletextpad": 0.4, "handlelength": 1.6}
+    spacing: dict[str, Any] = {"ncols": 6, "columnspacing": 1, "handletextpad": 0.4, "handlelength": 1.6}
     ax.legend(handles=keys, loc="lower left", bbox_to_anchor=(0, 1), frameon=False, fontsize=8, **spacing)

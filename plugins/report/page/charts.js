@@ -91,9 +91,9 @@ class Charts {
     return top;
   }
 
-  /** A break takes the lower half of a charge that it runs alongside, and overtime is underlined. */
+  /** A break takes the foot of a charge that it runs alongside, and overtime is underlined. */
   drawShift({ name, start, end, choosesStart, overtime, chargingBreaks }, top, height) {
-    for (const span of chargingBreaks) this.drawSpan(span, `${name}, while charging`, top + height / 2, height / 2);
+    for (const span of chargingBreaks) this.drawSpan(span, `${name}, while charging`, top + 0.75 * height, 0.25 * height);
     if (choosesStart) {
       const arrow = draw(this.svg, "path", { class: "start", d: `M${this.x(start) - 1},${top + height / 2}l-8,-5v10Z` });
       explain(arrow, () => `${name}: chosen start\n${moment(start)}`);

@@ -104,7 +104,7 @@ def shift():
     """A day that is timed on paper, at 1 km and 0.1 kWh a minute, with a charger that gives 0.1 kWh a minute.
 
     The van starts at 09:00 and is at a at 09:20. It waits for a's second window, parks from 09:30, and leaves at 09:40.
-    The drone has been back since 09:10, and is retrieved on arrival. A break stops the van at 09:50, a quarter of the
+    The drone has been there since 09:10, and is retrieved first. A break stops the van at 09:50, a quarter of the
     way to b, until 10:05. It is at b at 10:35, 15 min late, and at s at 10:45, where it charges until 11:15. The second
     break lasts from 11:00 to 11:20, and the van is home at 12:30. The other van is required, and serves nobody.
     """

@@ -11,6 +11,8 @@ def test_totals_equal_those_worked_out_on_paper(problem, plan):
     assert vw.replay(problem, plan).feasible
     sums = attrs.asdict(totals(problem, plan))
     assert sums.pop("costs") == pytest.approx({"tours": 41.75})
+    unused = "parking_min", "breaks", "break_min", "charging_break_min", "late_customers", "late_min", "overtime_min"
+    assert [sums.pop(name) for name in unused] == [0] * len(unused)
     assert sums == pytest.approx(
         {
             "window_waiting_min": 0,
@@ -27,6 +29,7 @@ def test_totals_equal_those_worked_out_on_paper(problem, plan):
             "handling_min": 0.5 + 1 + 0.5,
             "flying_min": 14,
             "drone_waiting_min": 0,
+            "longest_drone_wait_min": 0,
             "truck_km": 20,
             "drone_km": 14,
             "truck_kwh": 2,

@@ -56,7 +56,7 @@ class Labels(Artist):
         for text in self.texts:
             text.set_visible(True)
             place = to_pixels(text.xy)
-            half = text.get_window_extent(renderer).size / 2 + _GAP_POINTS * point
+            half = np.array(text.get_window_extent(renderer).size) / 2 + _GAP_POINTS * point
             spots = [_box(place + side * (half + (_MARKER_POINTS + _GAP_POINTS) * point), half) for side in _SIDES]
             free = [box for box in spots if frame.count_contains(box.corners()) == 4 and not box.count_overlaps(taken)]
             text.set_visible(bool(free))

@@ -14,8 +14,9 @@ from voltwing.model.plan import Plan, Tour
 from voltwing.model.problem import Problem
 from voltwing.model.trucks import TruckKind
 
+from . import shifts
 from .unconstrained import pick, sometimes
-from .witness import Case, with_truck
+from .witness import Case, service_starts, with_customers, with_truck
 
 Change = Callable[[st.DrawFn, Problem, Plan], Case]
 
@@ -27,7 +28,7 @@ def with_a_day(draw: st.DrawFn, problem: Problem, plan: Plan, features: Collecti
         if feature in wanted:
             try:
                 changed = change(draw, problem, plan)
-            except InputError:  # a constraint that does not fit
+            except InputError:  # a constraint or a field that does not fit
                 continue
             if replay(*changed).feasible:
                 problem, plan = changed
@@ -66,17 +67,12 @@ def _admissions(draw: st.DrawFn, problem: Problem, plan: Plan) -> Case:
     if not problem.fleet:
         return problem, plan
     kinds = {name: tour.truck for tour in plan.tours for name in _served(tour)}
-    return _with_customers(problem, lambda node: {"trucks": [kinds[node.id]]} if sometimes(draw, 4) else {}), plan
+    return with_customers(problem, lambda node: {"trucks": [kinds[node.id]]} if sometimes(draw, 4) else {}), plan
 
 
 def _served(tour: Tour) -> Iterator[str]:
     yield from (stop.node for stop in tour.stops)
     yield from (sortie.customer for sortie in tour.sorties)
-
-
-def _with_customers(problem: Problem, fields: Callable[[Node], dict[str, Any]]) -> Problem:
-    nodes = [attrs.evolve(node, **fields(node)) if node.kind == "customer" else node for node in problem.nodes]
-    return attrs.evolve(problem, nodes=nodes)
 
 
 def _own_orders(draw: st.DrawFn, problem: Problem, plan: Plan) -> Case:
@@ -104,29 +100,23 @@ def _shift_start(draw: st.DrawFn, problem: Problem, plan: Plan) -> Case:
     return with_truck(problem, start_min=pick(draw, 480, 0, 1430)), plan
 
 
-def _service_starts(problem: Problem, plan: Plan) -> dict[str, float]:
-    schedules = replay(problem, plan).schedules
-    driven = {visit.node: visit.start_min for timed in schedules for visit in timed.visits}
-    return driven | {flight.sortie.customer: flight.start_min for timed in schedules for flight in timed.flights}
-
-
 def _openings(draw: st.DrawFn, problem: Problem, plan: Plan) -> Case:
     """Some windows open so late that the truck or the drone waits."""
-    starts = _service_starts(problem, plan)
+    starts = service_starts(problem, plan)
 
     def opening(node: Node) -> dict[str, Any]:
         return {"earliest_min": max(0, math.floor(starts[node.id]) + pick(draw, -math.ceil(starts[node.id]), -10, 15))}
 
-    return _with_customers(problem, opening), plan
+    return with_customers(problem, opening), plan
 
 
 def _closings(draw: st.DrawFn, problem: Problem, plan: Plan) -> Case:
-    starts = _service_starts(problem, plan)
+    starts = service_starts(problem, plan)
 
     def closing(node: Node) -> dict[str, Any]:
         return {"latest_min": max(node.earliest_min, round(starts[node.id], 7) + pick(draw, math.inf, 20, 5, 0))}
 
-    return _with_customers(problem, closing), plan
+    return with_customers(problem, closing), plan
 
 
 def _shift_end(draw: st.DrawFn, problem: Problem, plan: Plan) -> Case:
@@ -135,7 +125,7 @@ def _shift_end(draw: st.DrawFn, problem: Problem, plan: Plan) -> Case:
 
 
 def _skip_costs(draw: st.DrawFn, problem: Problem, plan: Plan) -> Case:
-    return _with_customers(problem, lambda _: {"skip_cost": pick(draw, None, 100, 10, 0)}), plan
+    return with_customers(problem, lambda _: {"skip_cost": pick(draw, None, 100, 10, 0)}), plan
 
 
 def _allow_unserved(_draw: st.DrawFn, problem: Problem, plan: Plan) -> Case:
@@ -154,8 +144,20 @@ _CHANGES: tuple[tuple[str, Change], ...] = (
     ("free_order", _own_orders),
     ("drone_battery", _delays),
     ("shifts", _shift_start),
+    ("required_trucks", shifts.required_trucks),
+    ("chosen_starts", shifts.chosen_starts),
+    ("setups", shifts.setups),
+    ("least_charge", shifts.least_charge),
     ("windows", _openings),
+    ("several_windows", _openings),
+    ("breaks", shifts.breaks),
     ("windows", _closings),
+    ("several_windows", shifts.several_windows),
+    ("soft_windows", shifts.soft_windows),
+    ("drone_wait", shifts.drone_wait),
+    ("max_duration", shifts.max_duration),
+    ("max_km", shifts.max_km),
+    ("overtime", shifts.overtime),
     ("shifts", _shift_end),
     ("skip_costs", _skip_costs),
     ("allow_unserved", _allow_unserved),

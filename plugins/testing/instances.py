@@ -62,6 +62,8 @@ def instances(draw: st.DrawFn, kind: str, given: Any, ids: Sequence[str] = ()) -
         return given
     fields = {}
     for field in init_fields(given):
+        if field.name == "least_kwh" and field.inherited:  # it makes a feature, which is drawn only if it is asked for
+            continue
         values = _field_values(field, ids)
         required = field.default is attrs.NOTHING
         if values is None and required:

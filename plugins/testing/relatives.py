@@ -30,7 +30,13 @@ def grown(problem: Problem, customers: int, rng: np.random.Generator, fixed: Col
             fields["latest_min"] = fields["earliest_min"] + int(rng.integers(30, 300))
         if len(problem.customers):
             like = problem.nodes[problem.customers[number % len(problem.customers)]]
-            fields |= {"skip_cost": like.skip_cost, "fields": like.fields}
+            fields |= {
+                "skip_cost": like.skip_cost,
+                "fields": like.fields,
+                "setup_min": like.setup_min,
+                "site": like.site,
+            }
+            fields |= _times_like(like, fields.get("earliest_min", problem.start_min))
         nodes.append(Node(f"c{number}", "customer", *_spot(rng), **fields))
     stations = [problem.nodes[station] for station in problem.stations]
     for number in range(len(stations) + 1, min(8, customers // 4) + 1) if stations and "stations" not in fixed else ():
@@ -49,6 +55,8 @@ def grown(problem: Problem, customers: int, rng: np.random.Generator, fixed: Col
         battery_kwh=battery_kwh,
         initial_kwh=math.inf,
         end_min=math.inf,
+        max_duration_min=math.inf,
+        max_km=math.inf,
         time_min=None,
         distance_km=None,
     )
@@ -61,6 +69,17 @@ def grown(problem: Problem, customers: int, rng: np.random.Generator, fixed: Col
     depot = nodes[larger.depot].id
     shares = np.array_split(rng.permutation(larger.customers), larger.most_tours)
     return larger, Plan(Tour([depot, *(nodes[node].id for node in share), depot]) for share in shares)
+
+
+def _times_like(like: Node, opens: float) -> dict[str, Any]:
+    """Several windows and a soft one for a new customer who `opens` then, if the one that it is `like` has them."""
+    fields: dict[str, Any] = {}
+    if like.windows:
+        windows = [(opens, opens + 30), (opens + 90, opens + 300)]
+        fields |= {"windows": windows, "earliest_min": 0, "latest_min": math.inf}
+    if like.late_cost_per_min:
+        fields |= {"due_min": opens + 20, "late_cost_per_min": like.late_cost_per_min}
+    return fields
 
 
 def lookalikes(problem: Problem, rng: np.random.Generator) -> Iterator[tuple[str, Problem]]:

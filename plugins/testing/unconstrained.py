@@ -29,6 +29,8 @@ from .instances import instances, node_field_values
 Size = int | tuple[int, int]
 """A number, or the least and the most."""
 AMPLE_KWH = 1000.0
+_FITTED = ("drone_wait",)
+"""The constraints that are not mixed in, but added later with the limit that the plan needs."""
 _LIST = instance_of("a list", list, tuple)
 _PLAIN_VEHICLES = {"truck": {"speed_kmh": 60.0}, "drone": {"speed_kmh": 60.0}}
 
@@ -89,7 +91,7 @@ def draw_unconstrained(draw: st.DrawFn, shape: Shape) -> Problem:
     for given in shape.constraints:
         problem = _constrained(draw, problem, given) or reject()
     for entry in plugins().entries("constraint") if shape.mix and not shape.variant else ():
-        if entry.built_in and entry.name not in [c.name for c in problem.constraints]:
+        if entry.built_in and entry.name not in [*_FITTED, *(c.name for c in problem.constraints)]:
             problem = _mixed_in(draw, problem, entry.value, shape.features)
     return _with_node_values(draw, problem, shape.node_fields)
 

@@ -1,7 +1,7 @@
 """Draws a plan first and then closes the problem's limits around it, so that tight problems stay feasible."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import groupby, pairwise
 from typing import Any
 
@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from voltwing.checking.checker import replay
 from voltwing.checking.timing import schedule
+from voltwing.model.nodes import Node
 from voltwing.model.plan import Plan, Sortie, Stop, Tour
 from voltwing.model.problem import Problem
 
@@ -21,6 +22,21 @@ Case = tuple[Problem, Plan]
 
 def with_truck(problem: Problem, **changes: Any) -> Problem:
     return attrs.evolve(problem, truck=attrs.evolve(problem.truck, **changes))
+
+
+def with_customers(problem: Problem, fields: Callable[[Node], dict[str, Any]]) -> Problem:
+    """The problem with other `fields` for each customer, but for those that a plugin's node field shadows."""
+
+    def changed(node: Node) -> Node:
+        return attrs.evolve(node, **{k: v for k, v in fields(node).items() if k not in problem.node_values})
+
+    return attrs.evolve(problem, nodes=[changed(node) if node.kind == "customer" else node for node in problem.nodes])
+
+
+def service_starts(problem: Problem, plan: Plan) -> dict[str, float]:
+    schedules = replay(problem, plan).schedules
+    driven = {visit.node: visit.start_min for timed in schedules for visit in timed.visits}
+    return driven | {flight.sortie.customer: flight.start_min for timed in schedules for flight in timed.flights}
 
 
 def draw_plan(draw: st.DrawFn, problem: Problem, *, lawful: bool = True) -> Plan:

@@ -18,6 +18,7 @@ from voltwing.checking.checker import constraint_violations, replay
 from voltwing.files.documents import Document, to_json
 from voltwing.files.problems import problem_to_dict
 from voltwing.files.structuring import structure, unstructure
+from voltwing.model.features import BASIC_FEATURES, FEATURES
 from voltwing.model.objective import Objective
 from voltwing.model.problem import Problem
 
@@ -26,6 +27,11 @@ if TYPE_CHECKING:
 
 Faults = Iterator[str]
 Rule = Callable[[Any], Faults]
+_USUAL_FEATURES = BASIC_FEATURES | {
+    *("windows", "shifts", "weighted_objective", "objective_value", "skip_costs", "allow_unserved", "resources"),
+    *("mixed_fleet", "depots", "open_tours", "several_drones", "free_order", "drone_battery"),
+}
+"""This never grows, so that a plugin which passed does not fail on a feature that came after it."""
 _DERIVED = (
     *("index", "depot", "depots", "customers", "stations", "weights", "curves", "notes"),
     *("truck_min", "truck_km", "truck_kwh", "drone_min", "drone_km"),
@@ -99,6 +105,12 @@ def drawing_for(plugin: Any, options: Mapping[str, Any], **defaults: Any) -> dic
     """The options of `problems` for a plugin: the user's over these defaults, with the node fields that it declares."""
     node_fields = [*getattr(plugin, "node_fields", ()), *options.get("node_fields", ())]
     return {**defaults, **options, "node_fields": node_fields}
+
+
+def features_for(plugin: Any) -> Collection[str]:
+    """The features that an operator or an objective meets unless others are asked for: all, if it is built in."""
+    package = str(getattr(plugin, "__module__", "")).partition(".")[0]
+    return FEATURES if package == __name__.partition(".")[0] else _USUAL_FEATURES
 
 
 def frozen(owner: str, values: Mapping[str, Any]) -> Document:

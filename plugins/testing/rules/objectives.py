@@ -1,4 +1,4 @@
-"""The contract of an objective. Its cases are feasible plans with any features."""
+"""The contract of an objective. Its cases are feasible plans of a working day."""
 
 import math
 from numbers import Real
@@ -11,14 +11,13 @@ from hypothesis import strategies as st
 from voltwing.base.errors import InputError
 from voltwing.checking.timing import schedule
 from voltwing.files.documents import Document
-from voltwing.model.features import FEATURES
 from voltwing.model.objective import Weights
 from voltwing.model.plan import Plan
 from voltwing.model.problem import Problem
 
 from ..instances import instances
 from ..strategies import feasible_plans
-from .common import SHARED, Case, Contract, Faults, differ, drawing_for
+from .common import SHARED, Case, Contract, Faults, differ, drawing_for, features_for
 
 
 @attrs.define(slots=False, repr=False, eq=False)
@@ -48,7 +47,7 @@ class ObjectiveCase(Case):
 @st.composite
 def _cases(draw: st.DrawFn, objective: Any, **options: Any) -> ObjectiveCase:
     instance = draw(instances("objective", objective)) or reject()
-    problem, plan = draw(feasible_plans(**drawing_for(instance, options, features=FEATURES)))
+    problem, plan = draw(feasible_plans(**drawing_for(instance, options, features=features_for(instance))))
     return ObjectiveCase(instance, problem, attrs.evolve(plan, objective=None))
 
 

@@ -15,14 +15,13 @@ from hypothesis import strategies as st
 
 from voltwing.base.errors import InputError
 from voltwing.files.documents import Document
-from voltwing.model.features import FEATURES
 from voltwing.model.plan import Plan
 from voltwing.model.problem import Problem
 
 from ..memory import as_first_met
 from ..relatives import grown, lookalikes
 from ..strategies import SEEDS, feasible_plans, settled_draft, subsets
-from .common import SHARED, Case, Contract, Faults, Rule, changes, drawing_for, frozen, misjudgements
+from .common import SHARED, Case, Contract, Faults, Rule, changes, drawing_for, features_for, frozen, misjudgements
 
 if TYPE_CHECKING:
     from voltwing.search.draft import Draft
@@ -98,7 +97,7 @@ class OperatorCase(Case):
 
 @st.composite
 def _cases(draw: st.DrawFn, operator: Any, *, kind: str, **options: Any) -> OperatorCase:
-    problem, plan = draw(feasible_plans(**drawing_for(operator, options, features=FEATURES)))
+    problem, plan = draw(feasible_plans(**drawing_for(operator, options, features=features_for(operator))))
     assume(_suits(operator, problem))
     removed = draw(subsets(problem)) if kind == "repair" else []
     count = draw(st.integers(1, max(1, len(problem.customers)))) if kind == "destroy" else None

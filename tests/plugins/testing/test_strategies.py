@@ -47,14 +47,30 @@ def test_plans_are_feasible_and_reach_the_awkward_cases_and_every_built_in():
 
     collect()
     built_in = {e.name for kind in ("charger", "constraint") for e in vw.plugins().entries(kind) if e.built_in}
-    assert seen >= AWKWARD.keys() | built_in - {"free_order", "drone_battery", "max_sorties", "volume"}
+    assert seen >= AWKWARD.keys() | built_in - {"free_order", "drone_battery", "drone_wait", "max_sorties", "volume"}
 
 
 def events(problem, plan):
     return [event for timed in vw.replay(problem, plan).schedules for event in timed.events]
 
 
+def visits(problem, plan):
+    return [visit for timed in vw.replay(problem, plan).schedules for visit in timed.visits]
+
+
+def in_a_later_window(problem, plan):
+    windows = {node.id: node.windows for node in problem.nodes if node.windows}
+    return any(visit.start_min > windows[visit.node][0][1] for visit in visits(problem, plan) if visit.node in windows)
+
+
 IN_USE = {
+    "chosen_starts": lambda problem, plan: any(tour.start_min for tour in plan.tours),
+    "required_trucks": lambda problem, plan: any(len(tour.stops) == 2 and not tour.sorties for tour in plan.tours),
+    "breaks": lambda problem, plan: any(event.kind == "break" for event in events(problem, plan)),
+    "several_windows": in_a_later_window,
+    "soft_windows": lambda problem, plan: any(visit.late_min for visit in visits(problem, plan)),
+    "setups": lambda problem, plan: any(visit.setup_min for visit in visits(problem, plan)),
+    "drone_wait": lambda problem, plan: any(tour.sorties for tour in plan.tours),
     "windows": lambda problem, plan: any(event.kind == "wait-for-window" for event in events(problem, plan)),
     "several_drones": lambda problem, plan: any(event.drone == 2 for event in events(problem, plan)),
     "drone_battery": lambda problem, plan: any(event.kind == "delay" for event in events(problem, plan)),
@@ -73,16 +89,41 @@ def test_each_feature_is_drawn_if_asked_with_a_plan_that_uses_it(feature):
         return feature in case[0].features and (feature not in IN_USE or IN_USE[feature](*case))
 
     features = [feature, "weighted_objective"] if feature == "objective_value" else [feature]
-    cases = feasible_plans(features=features, customers=(3, 5), stations=0)
+    cases = feasible_plans(features=features, customers=(3, 5), stations=int(feature == "least_charge"))
     problem, plan = find(
         cases, shows_it, settings=settings(max_examples=500, phases=[Phase.generate]), random=Random(0)
     )
     assert vw.replay(problem, plan).objective == plan.objective
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @given(feasible_plans(features=vw.FEATURES))
 def test_plans_stay_feasible_under_all_features_at_once(case):
-    assert vw.replay(*case).feasible
+    problem, plan = case
+    saved = vw.problem_from_dict(json.loads(vw.to_json(vw.problem_to_dict(problem))))
+    replayed = vw.replay(saved, vw.plan_from_dict(json.loads(vw.to_json(vw.plan_to_dict(problem, plan)))))
+    assert replayed.feasible and replayed.objective == pytest.approx(plan.objective)
+
+
+def test_an_outside_plugin_meets_a_driver_s_shift_only_if_it_asks():
+    class Unrested(vw.Objective):
+        name = "unrested"
+
+        def value(self, problem, schedules):
+            return -1 if problem.truck.breaks else 1
+
+    vw.testing.check_plugin(Unrested())
+    with pytest.raises(vw.testing.ContractError, match="value_is_sound"):
+        vw.testing.check_plugin(Unrested(), features=vw.FEATURES, shrink=False)
+
+
+def test_a_plugin_s_field_keeps_the_built_in_one_of_its_name_from_being_drawn():
+    @settings(max_examples=20)
+    @given(problems(features=["setups"], node_fields=[vw.NodeField("site", default="")]))
+    def compare(problem):
+        assert all(node.site is None for node in problem.nodes)
+
+    compare()
 
 
 @pytest.mark.parametrize("features", [vw.BASIC_FEATURES, ["windows"], ["mixed_fleet", "resources", "drone_battery"]])

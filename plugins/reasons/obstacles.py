@@ -1,9 +1,10 @@
 """Why no plan at all can serve a customer. Each test relaxes the model, so it holds for any matrices."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterable
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -60,6 +61,7 @@ _NOT_ADMITTED = "its field trucks does not admit that kind"
 _FAR = "it is out of reach"
 _LATE = "its window closes too early"
 _LONG = "the shift is too short"
+_TOO_LONG = "no tour may last long enough"
 _BIG = "it is too much for a van"
 _Obstacle = tuple[str, str]
 """The kind of trouble, and its figures."""
@@ -70,13 +72,13 @@ def _two_least(values: Levels) -> Nodes:
 
 
 class _Alone:
-    """One truck with one customer to serve. Charging takes it no time."""
+    """One truck with one customer to serve. Charging takes it no time, and its driver needs no break."""
 
     def __init__(self, problem: Problem, vehicle: Vehicle, past_customers: bool) -> None:
         self.problem = problem
         self.vehicle = vehicle
         self.past_customers = past_customers
-        self.is_timed = not problem.features.keys().isdisjoint({"windows", "shifts"})
+        self.is_timed = not problem.features.keys().isdisjoint({"windows", "shifts", "max_duration"})
 
     @cached_property
     def battery(self) -> Reach:
@@ -84,16 +86,34 @@ class _Alone:
 
     @cached_property
     def visitable(self) -> NDArray[np.bool_]:
-        return self.battery.visitable
+        if math.isinf(self.vehicle.truck.max_km):
+            return self.battery.visitable
+        return self.battery.visitable & (self.tour_km <= self.vehicle.truck.max_km + SLACK)
+
+    @cached_property
+    def tour_km(self) -> Levels:
+        """The shortest tour past each node."""
+        van = self.vehicle
+        passable = passable_nodes(self.problem, van, self.past_customers)
+        km: Any = van.legs.truck_km
+        ways = (km, np.array([van.start])), (km.T, last_stops(self.problem, van))
+        there, back = (spread(legs, ends, 0.0, lambda _, so_far: so_far, passable) for legs, ends in ways)
+        return there + back
 
     @cached_property
     def stays(self) -> Levels:
-        """By node, in three rows: when service may start, by when it must, and how long it takes."""
-        nodes = self.problem.nodes
-        rows = [
-            (n.earliest_min, n.latest_min, n.service_min) if n.kind == "customer" else (0, math.inf, 0) for n in nodes
-        ]
-        return np.array(rows, dtype=float).T
+        """By node, in three rows: when service may first start, by when it must, and how long it takes at least."""
+        stays = np.repeat([[0.0], [math.inf], [0.0]], len(self.problem.nodes), axis=1)
+        sites = Counter(node.site for node in self.problem.nodes if node.site is not None)
+        for customer in self.problem.customers:
+            node = self.problem.nodes[customer]
+            may_be_parked = node.site is not None and sites[node.site] > 1
+            setup_min = 0.0 if may_be_parked else node.setup_min
+            stays[:, customer] = node.all_windows[0][0], node.all_windows[-1][1], node.service_min + setup_min
+        return stays
+
+    def service_start(self, customer: int, arrival: float) -> float:
+        return max(arrival, self.problem.nodes[customer].window_at(arrival - SLACK)[0])
 
     def leaving(self, nodes: Nodes, arrival: Levels) -> Levels:
         earliest, latest, service = self.stays[:, nodes]
@@ -119,10 +139,16 @@ class _Alone:
     @cached_property
     def homeward(self) -> Levels:
         """The fewest minutes from leaving each node to the end of the tour."""
-        ends = last_stops(self.problem, self.vehicle)
+        return self.busy_min(self.vehicle.legs.truck_min.T, last_stops(self.problem, self.vehicle))
+
+    @cached_property
+    def outward(self) -> Levels:
+        """The fewest minutes from the start of the tour to each node, with no wait."""
+        return self.busy_min(self.vehicle.legs.truck_min, np.array([self.vehicle.start]))
+
+    def busy_min(self, minutes: Levels, ends: Nodes) -> Levels:
         service = self.stays[2]
-        minutes = self.vehicle.legs.truck_min
-        return spread(minutes.T, ends, 0.0, lambda nodes, rest: rest + service[nodes], self.passable)
+        return spread(minutes, ends, 0.0, lambda nodes, rest: rest + service[nodes], self.passable)
 
     def obstacle(self, customer: int) -> str | None:
         truck = self.vehicle.truck
@@ -139,9 +165,11 @@ class _Alone:
         return None
 
     def why_not_driven(self, customer: int) -> _Obstacle | None:
-        node = self.problem.nodes[customer]
-        if not self.visitable[customer]:
+        if not self.battery.visitable[customer]:
             return _FAR, self.battery.why_not(customer)
+        if not self.visitable[customer]:
+            shortest = f"the shortest tour that drives there has {figure(self.tour_km[customer])} km"
+            return _FAR, f"{shortest}, more than the max_km of {self.vehicle.truck.max_km:g}"
         for resource in self.vehicle.rules.resources:
             if (amount := resource.per_stop[customer]) > resource.limit + SLACK:
                 return _BIG, f"a stop there takes {amount:g} of {resource.name}, whose limit is {resource.limit:g}"
@@ -152,17 +180,22 @@ class _Alone:
             return _FAR, "every road there leads past a customer whose window has closed"
         if late := self.lateness("the van", customer, arrival):
             return _LATE, late
-        end = max(arrival, node.earliest_min) + node.service_min + self.homeward[customer]
-        return (_LONG, overtime) if (overtime := self.overtime("a tour that drives there", end)) else None
+        what = "a tour that drives there"
+        rest = self.stays[2, customer] + self.homeward[customer]
+        end = self.service_start(customer, arrival) + rest
+        if overrun := self.overrun(what, end):
+            return _LONG, overrun
+        excess = self.excess(what, end, lambda: self.outward[customer] + rest)
+        return (_TOO_LONG, excess) if excess else None
 
     def lateness(self, who: str, customer: int, arrival: float) -> str | None:
-        closes = self.problem.nodes[customer].latest_min
+        closes = self.stays[1, customer]
         if arrival <= closes + SLACK:
             return None
         late = f"{figure(arrival - closes)} min after it closes at {clock_time(closes)}"
         return f"{who} cannot arrive before {clock_time(arrival)}, {late}"
 
-    def overtime(self, what: str, end: float) -> str | None:
+    def overrun(self, what: str, end: float) -> str | None:
         shift_end = self.vehicle.truck.end_min
         if end <= shift_end + SLACK:
             return None
@@ -170,6 +203,18 @@ class _Alone:
             return f"{what} finds no way to its end"
         over = f"{figure(end - shift_end)} min after the shift ends at {clock_time(shift_end)}"
         return f"{what} cannot end before {clock_time(end)}, {over}"
+
+    def excess(self, what: str, end: float, busy_min: Callable[[], float]) -> str | None:
+        """Whether a tour lasts too long that cannot `end` earlier, and takes `busy_min` without any wait."""
+        truck = self.vehicle.truck
+        if math.isinf(truck.max_duration_min):
+            return None
+        least = max(busy_min(), end - max(truck.start_min, truck.latest_start_min))
+        if least <= truck.max_duration_min + SLACK:
+            return None
+        return (
+            f"{what} takes at least {figure(least)} min, more than the max_duration_min of {truck.max_duration_min:g}"
+        )
 
     def why_not_flown(self, customer: int) -> str | None:
         vehicle = self.vehicle
@@ -234,6 +279,11 @@ class _Alone:
         arrival = (self.launching + outbound)[launches].min(initial=math.inf)
         if math.isinf(arrival):
             return "the van cannot be in time at any stop within the drone's range"
-        delivered = max(arrival, node.earliest_min) + node.drone_service_min
-        end = delivered + rules.retrieve_min + (inbound + self.homeward).min()
-        return self.lateness("the drone", customer, arrival) or self.overtime("a tour that flies there", end)
+        what = "a tour that flies there"
+        rest = node.drone_service_min + rules.retrieve_min + (inbound + self.homeward).min()
+        end = self.service_start(customer, arrival) + rest
+        return (
+            self.lateness("the drone", customer, arrival)
+            or self.overrun(what, end)
+            or self.excess(what, end, lambda: (self.outward + rules.launch_min + outbound)[launches].min() + rest)
+        )

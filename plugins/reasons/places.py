@@ -8,10 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from voltwing.checking.schedules import Schedule
+from voltwing.checking.timing import schedule
+from voltwing.model.breaks import Rest
 from voltwing.model.plan import Sortie, Stop, Tour
 from voltwing.model.problem import Problem
 from voltwing.model.vehicle import Vehicle
 
+from .fitting import bare
 from .reach import SLACK, Levels, Nodes
 
 OPEN, BARRED, LOAD, ROAD, OWN_WINDOW, OTHER_WINDOWS, SHIFT = range(7)
@@ -48,7 +51,8 @@ class Host:
             )
             for sortie in self.tour.sorties
         ]
-        return attrs.evolve(self.tour, stops=stops, sorties=sorties)
+        breaks = [_one_stop_on(rest) if rest and rest.stop > after else rest for rest in self.tour.breaks]
+        return attrs.evolve(self.tour, stops=stops, sorties=sorties, breaks=breaks)
 
     def with_sortie(self, problem: Problem, customer: int, launch: int) -> Tour:
         """The tour with one more sortie, which lands at the next stop."""
@@ -59,6 +63,10 @@ class Host:
         if (order := stops[launch + 1].order) is not None:
             stops[launch + 1] = attrs.evolve(stops[launch + 1], order=(f"retrieve:{name}", *order))
         return attrs.evolve(self.tour, stops=stops, sorties=[*self.tour.sorties, Sortie(launch, name, launch + 1)])
+
+
+def _one_stop_on(rest: Rest) -> Rest:
+    return Rest(during=rest.stop + 1) if rest.after is None else Rest(after=rest.stop + 1)
 
 
 def hosts(problem: Problem, tours: tuple[Tour, ...], schedules: list[Schedule]) -> Iterator[Host]:
@@ -77,7 +85,7 @@ class Screen:
     """
 
     def __init__(self, problem: Problem, host: Host, customers: Nodes, fields: Levels) -> None:
-        """`fields` has four rows, by customer: the two ends of the window, and the service by van and by drone."""
+        """`fields` has four rows, by customer: the two ends of all windows, and the service by van and by drone."""
         self.problem = problem
         self.host = host
         self.customers = customers
@@ -86,6 +94,8 @@ class Screen:
         self.route = np.array([problem.index[stop.node] for stop in host.tour.stops])
         self.legs = len(self.route) - (vehicle.end is not None)
         visits = host.schedule.visits if host.schedule else ()
+        if visits and (earliest := bare(host.tour)) != host.tour:  # the start and the breaks may move
+            visits = schedule(problem, earliest).visits
         self.leave = np.array([visit.leave_min for visit in visits] or [vehicle.truck.start_min])[: self.legs, None]
         self.waits = np.cumsum([0.0, *(visit.window_wait_min for visit in visits[:0:-1])])[::-1][: self.legs, None]
         flown = [problem.index[sortie.customer] for sortie in host.tour.sorties]
@@ -110,9 +120,8 @@ class Screen:
         for at in range(len(self.route) - 1, 0, -1):
             node = self.problem.nodes[self.route[at]]
             deadline = deadlines[at, 0] - drives[at]
-            deadlines[at - 1] = (
-                min(node.latest_min, deadline - node.service_min) if node.kind == "customer" else deadline
-            )
+            closes = node.all_windows[-1][1]
+            deadlines[at - 1] = min(closes, deadline - node.service_min) if node.kind == "customer" else deadline
         return deadlines[: self.legs]
 
     def drives(self) -> tuple[Levels, NDArray[np.int64]]:
@@ -139,7 +148,7 @@ class Screen:
         """What a sortie along each leg might cost; infinite if there is none."""
         vehicle = self.host.vehicle
         rules = vehicle.rules
-        is_loop = self.host.schedule is None and vehicle.start == vehicle.end
+        is_loop = len(self.route) == 2 and vehicle.start == vehicle.end
         if vehicle.drone is None or (is_loop and not rules.loops):
             return np.empty((0, len(self.customers)))
         aloft = np.zeros(len(self.route))

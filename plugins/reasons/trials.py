@@ -14,6 +14,7 @@ from voltwing.model.plan import Plan, Tour, Unserved
 from voltwing.model.problem import Problem
 
 from . import places
+from .fitting import fittings
 from .obstacles import obstacles
 from .reach import Nodes, figure
 
@@ -62,7 +63,8 @@ class _Trials:
         self.stops_left = MOST_STOPS
         self.checks_plans = "plan_checks" in problem.features
         nodes = [problem.nodes[customer] for customer in customers]
-        fields = np.array([(n.earliest_min, n.latest_min, n.service_min, n.drone_service_min) for n in nodes], float).T
+        rows = [(n.all_windows[0][0], n.all_windows[-1][1], n.service_min, n.drone_service_min) for n in nodes]
+        fields = np.array(rows, float).T
         self.places: list[tuple[places.Host, int, bool]] = []
         self.blockers = []
         estimates = []
@@ -88,7 +90,7 @@ class _Trials:
                 break
             host, at, is_flown = self.places[row]
             tour = (host.with_sortie if is_flown else host.with_stop)(self.problem, customer, at)
-            added, fault = self.judge(host, tour, customer)
+            added, fault = self.judge_fittings(host, tour, customer)
             if fault:
                 refused.append(f"{_place(host, at, is_flown)}, {fault}")
             else:
@@ -101,12 +103,17 @@ class _Trials:
             )
         return self.crowded_out(column, refused)
 
+    def judge_fittings(self, host: places.Host, tour: Tour, customer: int) -> tuple[float, str | None]:
+        """The least growth with any start and breaks that are tried, or else the fault with the last of them."""
+        for fault in malformations(self.problem, tour):
+            return math.inf, fault.message
+        verdicts = [self.judge(host, fitted, customer) for fitted in fittings(self.problem, tour)]
+        return min(reversed(verdicts), key=lambda verdict: verdict[0])
+
     def judge(self, host: places.Host, tour: Tour, customer: int) -> tuple[float, str | None]:
         """What the replay says if the host drives this tour: the objective's growth, or else a fault."""
         problem = self.problem
         self.stops_left -= len(tour.stops) + len(tour.sorties) + len(self.schedules) // 4
-        for fault in malformations(problem, tour):
-            return math.inf, fault.message
         timed = schedule(problem, tour)
         for fault in (*timed.violations, *forbidden(problem, tour)):
             return math.inf, fault.message

@@ -18,6 +18,8 @@ Nodes = NDArray[np.int64]
 COVERED_FEATURES = vw.BASIC_FEATURES | {
     *("windows", "shifts", "weighted_objective", "objective_value", "skip_costs", "allow_unserved", "resources"),
     *("mixed_fleet", "depots", "open_tours", "several_drones", "free_order", "drone_battery"),
+    *("chosen_starts", "required_trucks", "max_duration", "max_km", "breaks", "overtime", "several_windows"),
+    *("soft_windows", "setups", "drone_wait", "least_charge"),
 }
 """The proofs hold with these. With a feature that is added later they may be false."""
 MOST_PERIODS = 50
@@ -129,18 +131,23 @@ def _cheapest_way_in(matrix: NDArray[np.float64], allowed: NDArray[np.bool_]) ->
     return least
 
 
+def _last_end_min(truck: vw.Truck) -> float:
+    return min(truck.end_min, max(truck.start_min, truck.latest_start_min) + truck.max_duration_min)
+
+
 def _too_little_time(problem: vw.Problem, customers: Nodes) -> Iterator[str]:
     """A customer whom no drone may serve takes a driver for the service and, before it, the shortest drive there."""
     vehicles = problem.vehicles
     customers = customers[~np.any([vehicle.rules.flyable[customers] for vehicle in vehicles], axis=0)]
-    if not len(customers) or problem.features.keys().isdisjoint({"windows", "shifts"}):
+    if not len(customers) or problem.features.keys().isdisjoint({"windows", "shifts", "max_duration"}):
         return
     matrices = {id(vehicle.legs.truck_min): vehicle.legs.truck_min for vehicle in vehicles}.values()
     drive = np.min([_cheapest_way_in(minutes, np.isfinite(minutes))[customers] for minutes in matrices], axis=0)
     nodes = [problem.nodes[customer] for customer in customers]
-    earliest, latest, service = np.array([(n.earliest_min, n.latest_min, n.service_min) for n in nodes], dtype=float).T
+    stays = [(node.all_windows[0][0], node.all_windows[-1][1], node.service_min) for node in nodes]
+    earliest, latest, service = np.array(stays, dtype=float).T
     begins = np.maximum(earliest - drive, problem.start_min)
-    ends = np.minimum(latest + service, max(vehicle.truck.end_min for vehicle in vehicles))
+    ends = np.minimum(latest + service, max(_last_end_min(vehicle.truck) for vehicle in vehicles))
     by_end = np.argsort(ends)
     vans = sum(vehicle.truck.count for vehicle in vehicles)
     for begin in np.unique(np.quantile(begins, np.linspace(0, 1, MOST_PERIODS), method="lower")):
@@ -148,7 +155,8 @@ def _too_little_time(problem: vw.Problem, customers: Nodes) -> Iterator[str]:
         work = np.cumsum((drive + service)[inside])
         time = np.zeros(len(inside))
         for truck in (vehicle.truck for vehicle in vehicles):
-            time += truck.count * np.maximum(np.minimum(ends[inside], truck.end_min) - max(begin, truck.start_min), 0)
+            span = np.minimum(ends[inside], _last_end_min(truck)) - max(begin, truck.start_min)
+            time += truck.count * np.clip(span, 0, truck.max_duration_min)
         if (work - time).max() > vans * SLACK:
             last = int(np.argmax(work - time))
             names = ", ".join(nodes[at].id for at in inside[: min(last + 1, 4)]) + " and others" * (last > 3)

@@ -5,10 +5,12 @@ from itertools import combinations_with_replacement, permutations
 import attrs
 import numpy as np
 import pytest
+from hypothesis import given, settings
 
 import voltwing as vw
 from voltwing_plugins.constraints.loops import Loops
 from voltwing_plugins.reasons.trials import with_reasons
+from voltwing_plugins.shared.proofs import COVERED_FEATURES, proofs
 
 
 def day(*nodes, drone=None, **fields):
@@ -50,11 +52,45 @@ SERVED = at("a", 10, weight_kg=6, latest_min=495)
         (day(SERVED, at("z", 14, skip_cost=9)), "adds 8.00 min; a longer"),
         (day(SERVED, at("z", 14, skip_cost=3), drone=vw.Drone(speed_kmh=120)), "would fit on the drone of van 1"),
         (day(SERVED, at("z", -10, latest_min=495), count=2), "would fit in one more van"),
+        (day(SERVED, at("z", 30), max_km=50), "has 60.00 km, more than the max_km of 50"),
+        (day(SERVED, at("z", 30, setup_min=5), max_duration_min=62), "at least 65.00 min, more than the max_duration"),
+        (day(SERVED, at("z", 5, earliest_min=600), max_duration_min=60, latest_start_min=540), "at least 65.00 min"),
+        (day(SERVED, at("z", 30, windows=[(480, 490), (495, 500)])), "10.00 min after it closes at 08:20"),
+        (day(SERVED, at("z", 30, windows=[(480, 490), (540, 600)]), end_min=560), "cannot end before 09:30"),
+        (day(SERVED, at("z", 14, windows=[(480, 490), (500, 510)])), "after a, which adds 14.00 min"),
+        (day(SERVED, at("z", -10), max_km=30), "10 km further than its max_km"),
+        (day(SERVED, at("z", 20), breaks=[vw.Break(15, 495, 510)]), "after a, which adds 35.00 min"),
+        (
+            day(SERVED, at("z", 9, earliest_min=700), count=2, max_duration_min=30, latest_start_min=720),
+            "would fit in one more van",
+        ),
     ],
 )
 def test_the_reason_names_what_is_in_the_way(problem, reason):
     [entry] = with_reasons(problem, vw.Plan([vw.Tour(["d", "a", "d"])], unserved=["z"])).unserved
     assert reason in entry.reason
+
+
+def test_a_trial_may_move_the_start_and_keeps_the_breaks_in_their_places():
+    """From 09:00 the van would miss the window, and a break during stop 1 would fall on the new customer."""
+    nodes = at("z", 5, latest_min=490), vw.Node("s", "station", 8, 0), at("a", 10)
+    problem = day(*nodes, latest_start_min=540, breaks=[vw.Break(15, 0, 60, relative=True, always=True)])
+    tour = vw.Tour(["d", "s", "a", "d"], start_min=540, breaks=[vw.Rest(during=1)])
+    [entry] = with_reasons(problem, vw.Plan([tour], unserved=["z"])).unserved
+    assert "would fit in van 1 after d" in entry.reason
+
+
+def test_the_limits_of_all_tours_together_prove_a_fleet_too_small():
+    nodes = [at(name, x, service_min=20) for name, x in (("a", 1), ("b", 2), ("c", 3))]
+    problem = attrs.evolve(day(*nodes, max_duration_min=50, latest_start_min=600), allow_unserved=False)
+    [proof] = proofs(problem)
+    assert "takes at least 63" in proof and "can give 50" in proof
+
+
+@settings(max_examples=150)
+@given(vw.testing.feasible_plans(features=COVERED_FEATURES - {"allow_unserved", "skip_costs"}))
+def test_nothing_is_held_against_a_problem_that_has_a_plan(case):
+    assert not proofs(case[0])
 
 
 def test_an_open_tour_needs_no_way_home():

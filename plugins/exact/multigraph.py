@@ -17,7 +17,10 @@ import voltwing as vw
 
 from ..reasons.reach import reach
 
-_UNFIT_FEATURES = ("mixed_fleet", "depots", "open_tours")
+_FIT_FEATURES = vw.BASIC_FEATURES | {
+    *("windows", "shifts", "weighted_objective", "objective_value", "skip_costs", "allow_unserved"),
+    *("several_drones", "free_order", "drone_battery", "resources"),
+}
 """The graph is that of one vehicle, which ends where it starts."""
 
 
@@ -65,8 +68,8 @@ def multigraph(problem: vw.Problem) -> nx.MultiDiGraph:
     Parameters
     ----------
     problem
-        One with a single kind of truck and one depot, whose chargers all fill the battery in a fixed time. Any other
-        raises `UnsupportedError`.
+        One with a single kind of truck and one depot, whose chargers all fill the battery in a fixed time, and
+        with no field of a driver's shift. Any other raises `UnsupportedError`.
 
     Returns
     -------
@@ -79,7 +82,7 @@ def multigraph(problem: vw.Problem) -> nx.MultiDiGraph:
     Policy".
     """
     vehicle = problem.vehicles[0]
-    objections = [words for name, words in problem.features.items() if name in _UNFIT_FEATURES]
+    objections = [words for name, words in problem.features.items() if name not in _FIT_FEATURES]
     objections += multigraph_objections(problem, vehicle)
     if objections:
         raise vw.UnsupportedError(f"the multigraph cannot express {'; '.join(objections)}")

@@ -73,7 +73,7 @@ def sortie(vehicle: VehicleTables, launch: int, customer: int, land: int) -> tup
     if used > vehicle.range_min + SLACK or flight == inf:
         return inf, 0.0, 0.0
     kwh = flight * vehicle.drone_kwh_per_min
-    most_aloft = vehicle.airborne_min - vehicle.retrieve_min
+    most_aloft = min(vehicle.airborne_min - vehicle.retrieve_min, flight + vehicle.wait_min)
     if vehicle.has_drone_battery:
         kwh = vehicle.loaded_kwh[launch, customer] + vehicle.empty_kwh[customer, land]
         left_kwh = vehicle.drone_battery_kwh - kwh

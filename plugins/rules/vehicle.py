@@ -63,6 +63,7 @@ class VehicleTables(Struct):
     inbound_load: Floats
     range_min: float
     airborne_min: float
+    wait_min: float
     launch_min: Floats
     retrieve_min: float
     leg_customers: int
@@ -192,6 +193,7 @@ def _drone_fields(problem: vw.Problem, vehicle: vw.Vehicle) -> dict[str, Any]:
         "inbound_load": rules.inbound_load,
         "range_min": rules.range_min,
         "airborne_min": rules.airborne_min,
+        "wait_min": rules.wait_min,
         "launch_min": rules.launch_min,
         "retrieve_min": rules.retrieve_min,
         "leg_customers": min(rules.leg_customers, len(problem.nodes)),

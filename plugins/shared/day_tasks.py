@@ -17,11 +17,22 @@ from .outcomes import BACK, DRAIN, PAID, PER_DRONE, TIME
 HORIZON_MIN = 2000.0
 """Delays may last until so long after the last window opens. Less would do; a common end lets regions be compared."""
 
+MISSED_MIN = 3 * vw.TOLERANCE
+"""So long after its end, the replay surely takes a window to have closed."""
+
 MOST_REMEMBERED = 2**14
 """The size of each cache, so that none grows with the search."""
 
 Task = tuple[str, int]
 """`drive` or `serve` with a stop's node, or `launch` or `retrieve` with a drone's customer."""
+
+
+class Departure(NamedTuple):
+    """A span of time in which a drone may leave, with the terms that `outcomes.launched` takes for it."""
+
+    terms: Floats
+    first_min: float
+    last_min: float
 
 
 class Flight(NamedTuple):
@@ -31,8 +42,7 @@ class Flight(NamedTuple):
     launch_kwh: float
     retrieve_kwh: float
     price: float
-    terms: Floats
-    leave_spans: tuple[tuple[float, float], ...]
+    departures: tuple[Departure, ...]
 
 
 class DayTasks:
@@ -48,11 +58,14 @@ class DayTasks:
         self.retrieve_min = float(tables.retrieve_min)
         self.has_battery = tables.start_kwh < math.inf
         self.floor_kwh = tables.reserve_kwh if self.has_battery else -math.inf
-        self.has_dues = tables.airborne_min < math.inf or tables.hover_kw > 0
+        self.has_dues = min(tables.airborne_min, tables.wait_min) < math.inf or tables.hover_kw > 0
         """Whether a drone's time aloft is limited, so that a delay can pay."""
         self.arrival_binds = self.has_dues and tables.drones > 1 and tables.retrieve_min > 0 and not tables.free_order
         """Whether another order of retrieves could beat that of arrival. Slots must then be in the order of launch."""
-        self.horizon = max(tables.start_min, float(tables.earliest_min.max())) + HORIZON_MIN
+        self.windows = [node.all_windows if node.kind == "customer" else ((0.0, math.inf),) for node in problem.nodes]
+        self.horizon = max(tables.start_min, *(windows[-1][0] for windows in self.windows)) + HORIZON_MIN
+        truck = vehicle.truck
+        self.end_min = float(min(truck.end_min, truck.start_min + truck.max_duration_min))
         self.leg = lru_cache(MOST_REMEMBERED)(self._leg)
         self.flight = lru_cache(MOST_REMEMBERED)(self._flight)
         self.may_launch = lru_cache(MOST_REMEMBERED)(self._may_launch)
@@ -81,8 +94,8 @@ class DayTasks:
             return points[:0]
         return outcomes.advanced(points, self.size, minutes, kwh, price, self.floor_kwh)
 
-    def serve(self, points: Floats, node: int) -> Iterator[Floats]:
-        """Serve a customer, or charge."""
+    def serve(self, points: Floats, node: int, setup_min: float = 0.0) -> Iterator[Floats]:
+        """Serve a customer, where parking takes `setup_min`, or charge."""
         tables = self.tables
         if curve := self.vehicle.curves.get(node):
             price = float(tables.kwh_price[node])
@@ -93,8 +106,9 @@ class DayTasks:
         elif tables.is_customer[node]:
             if per_latency := tables.per_latency_min:
                 points = self.pay(points, -per_latency * tables.fleet_start_min)
-            window = tables.earliest_min[node], tables.latest_min[node]
-            yield outcomes.served(points, self.size, *window, tables.service_min[node], per_latency)
+            minutes = tables.service_min[node] + setup_min
+            for opens, closes in self.windows[node]:  # a later one than the replay takes is never better
+                yield outcomes.served(points, self.size, float(opens), float(closes), minutes, per_latency)
         else:
             yield points
 
@@ -110,26 +124,30 @@ class DayTasks:
         if minutes == math.inf:
             return None
         outbound = float(tables.drone_min[launch, customer])
-        opens = float(tables.earliest_min[customer])
         price = tables.per_sortie + tables.per_kwh * kwh - tables.per_latency_min * tables.fleet_start_min
         price += tables.per_flight_min * (minutes - float(tables.drone_service_min[customer]))
-        first = max(0.0, opens - outbound + min(0.0, minutes - most_aloft))
-        last = float(tables.latest_min[customer]) - outbound
-        # The order of arrival needs the very time, which is linear only on either side of the window's start.
-        bend = opens - outbound
-        spans = ((first, bend), (bend, last)) if self.arrival_binds and first < bend < last else ((first, last),)
-        terms = np.array([minutes, most_aloft, outbound, opens, tables.per_latency_min, self.arrival_binds])
+        departures = []
+        missed = 0.0
+        for opens, closes in self.windows[customer]:
+            first = max(0.0, missed, opens - outbound + min(0.0, minutes - most_aloft))
+            last = closes - outbound
+            # The order of arrival needs the very time, which is linear only on either side of the window's start.
+            bend = opens - outbound
+            spans = ((first, bend), (bend, last)) if self.arrival_binds and first < bend < last else ((first, last),)
+            terms = np.array([minutes, most_aloft, outbound, opens, tables.per_latency_min, self.arrival_binds])
+            departures += [Departure(terms, *span) for span in spans]
+            missed = last + MISSED_MIN if self.arrival_binds else 0.0
         kwh *= self.has_battery
         early_kwh = 0.0 if tables.draws_late else kwh
-        return Flight(float(tables.launch_min[launch]), early_kwh, kwh - early_kwh, price, terms, spans)
+        return Flight(float(tables.launch_min[launch]), early_kwh, kwh - early_kwh, price, tuple(departures))
 
     def launch(self, points: Floats, flight: Flight, slot: int) -> Iterator[Floats]:
         size = self.size
         points = outcomes.advanced(points, size, flight.launch_min, flight.launch_kwh, flight.price, self.floor_kwh)
         if self.has_dues:
             points = outcomes.delayed(points, size, self.horizon)
-        for first, last in flight.leave_spans:
-            yield outcomes.launched(points, size, slot, flight.terms, first, last)
+        for departure in flight.departures:
+            yield outcomes.launched(points, size, slot, *departure)
 
     def retrieve(self, points: Floats, slot: int, kwh: float) -> Floats:
         points = outcomes.met(points, self.size, slot, self.has_dues)
@@ -146,7 +164,7 @@ class DayTasks:
 
     def finish(self, points: Floats) -> tuple[float, Floats]:
         """The least value of a tour that ends here, infinite if it is too late, and the point that has it."""
-        points = outcomes.served(points, self.size, 0.0, float(self.tables.end_min), 0.0, 0.0)
+        points = outcomes.served(points, self.size, 0.0, self.end_min, 0.0, 0.0)
         if not len(points):
             return math.inf, points
         values = points[:, PAID] + self.per_min * points[:, TIME]
@@ -166,7 +184,7 @@ class DayTasks:
                 stops[at] = attrs.evolve(stops[at], charge_kwh=max(0.0, next(choices)))
             elif verb == "launch" and self.has_dues:
                 leaves[nodes[node].id] = next(choices)
-        prompt = vw.Tour(stops, [attrs.evolve(each, delay_min=0.0) for each in tour.sorties], truck=tour.truck)
+        prompt = attrs.evolve(tour, stops=stops, sorties=[attrs.evolve(each, delay_min=0.0) for each in tour.sorties])
         return self._with_delays(prompt, leaves) if leaves else prompt
 
     def _with_delays(self, prompt: vw.Tour, leaves: dict[str, float]) -> vw.Tour:

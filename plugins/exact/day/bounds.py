@@ -45,10 +45,10 @@ class Bounds:
         self.elsewhere = elsewhere
         self.is_worst_tour = tasks.problem.goal.worst_tour
         tables = tasks.tables
-        self.end_min = tables.end_min
+        self.end_min = tasks.end_min
         self.service_min = tables.service_min.tolist()
-        self.earliest_min = tables.earliest_min.tolist()
-        self.latest_min = tables.latest_min.tolist()
+        self.earliest_min = [windows[0][0] for windows in tasks.windows]
+        self.latest_min = [windows[-1][1] for windows in tasks.windows]
         self.admitted = set_of(np.flatnonzero(tables.admitted))
         minutes, prices = _shortest_ways(tasks)
         end = tasks.vehicle.end

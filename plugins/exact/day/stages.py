@@ -46,6 +46,8 @@ class Stage(NamedTuple):
     is_last: bool
     """Whether the stop is the depot that ends the tour."""
     aloft: tuple[Away, ...]
+    setup_min: float = 0.0
+    """How long parking will take, until the stop is served."""
 
 
 Step = tuple[Stage, Floats, tuple[float, ...], tuple[Task, ...]]
@@ -65,13 +67,14 @@ class Stages:
         self.rules = vehicle.rules
         self.kinds = [node.kind for node in problem.nodes]
         self.stations = [int(station) for station in problem.stations if vehicle.admitted[station]]
-        self.limits = (vehicle.truck.capacity_kg, *(resource.limit for resource in self.rules.resources))
+        self.resources = [*self.rules.resources, *_distance(vehicle)]
+        self.limits = (vehicle.truck.capacity_kg, *(resource.limit for resource in self.resources))
         self.weights_kg = (problem.weights * math.isfinite(vehicle.truck.capacity_kg)).tolist()
         self.next_stops = lru_cache(MOST_REMEMBERED)(self._next_stops)
 
     def first(self) -> Step:
         stage = Stage(0, 0, 0, self.vehicle.start, SERVED, False, ())
-        return stage, self.tasks.start(), (self.weights_kg[stage.stop], *[0.0] * len(self.rules.resources)), ()
+        return stage, self.tasks.start(), (self.weights_kg[stage.stop], *[0.0] * len(self.resources)), ()
 
     def may_end(self, stage: Stage) -> bool:
         has_arrived = self.kinds[stage.stop] == "customer" if self.vehicle.end is None else stage.is_last
@@ -93,8 +96,8 @@ class Stages:
                     aloft = (*stage.aloft[:slot], stage.aloft[slot]._replace(is_barred=True), *stage.aloft[slot + 1 :])
                     yield stage._replace(aloft=aloft), points, used, ()
         if stage.phase == ARRIVED and (is_free or not must_land):
-            for region in self.tasks.serve(points, stage.stop):
-                yield stage._replace(phase=SERVED), region, used, (("serve", stage.stop),)
+            for region in self.tasks.serve(points, stage.stop, stage.setup_min):
+                yield stage._replace(phase=SERVED, setup_min=0.0), region, used, (("serve", stage.stop),)
         if (is_free or stage.phase != ARRIVED) and len(stage.aloft) < self.drones:
             yield from self._launches(stage, points, used)
         if stage.phase != ARRIVED and not (must_land or stage.is_last):
@@ -141,7 +144,7 @@ class Stages:
         for customer in customers:
             if customer in reserved or not self.tasks.may_launch(stop, customer):
                 continue
-            carried = (self.weights_kg[customer], *(resource.per_sortie[customer] for resource in rules.resources))
+            carried = (self.weights_kg[customer], *(resource.per_sortie[customer] for resource in self.resources))
             if (laden := self._added(used, carried)) is None:
                 continue
             later = [node for node in customers if node > customer or (node < customer and not self.roster.keeps_order)]
@@ -162,13 +165,13 @@ class Stages:
         self, stage: Stage, points: Floats, used: tuple[float, ...], customer: int, land: int, flight: Flight
     ) -> Iterator[Step]:
         rules = self.rules
-        closed, paired, missing, stop, phase, is_last, aloft = stage
+        closed, paired, missing, stop, phase, is_last, aloft, setup_min = stage
         is_barred = land == stop and rules.free_order and not rules.loops
         away = Away(customer, land, flight.retrieve_kwh, rules.leg_customers, is_barred)
         slot = len(aloft) if self.tasks.arrival_binds else sum(other.customer < customer for other in aloft)
         aloft = (*aloft[:slot], away, *aloft[slot:])
         phase = phase if rules.free_order else LAUNCHING
-        after = Stage(closed | 1 << customer, paired, missing, stop, phase, is_last, aloft)
+        after = Stage(closed | 1 << customer, paired, missing, stop, phase, is_last, aloft, setup_min)
         for region in self.tasks.launch(points, flight, slot):
             yield after, region, used, (("launch", customer),)
 
@@ -201,11 +204,14 @@ class Stages:
                 return None
             aloft.append(Away(*away[:3], passes, False))
         paired = stage.paired | roster.paired & 1 << customer
-        after = Stage(stage.closed | 1 << customer, paired, stage.missing, customer, ARRIVED, False, tuple(aloft))
+        nodes = self.tasks.problem.nodes
+        setup_min = nodes[customer].setup_after(nodes[stage.stop])
+        closed = stage.closed | 1 << customer
+        after = Stage(closed, paired, stage.missing, customer, ARRIVED, False, tuple(aloft), setup_min)
         return self._past(customer, after, points)
 
     def _on_arrival(self, used: tuple[float, ...], origin: int, target: int) -> tuple[float, ...] | None:
-        resources = self.rules.resources
+        resources = self.resources
         driven: tuple[float, ...] | None = used
         if resources and origin != target:
             driven = self._added(used, (0.0, *(resource.per_leg[origin, target] for resource in resources)))
@@ -222,6 +228,15 @@ class Stages:
             return used
         total = tuple(amount + extra for amount, extra in zip(used, more, strict=True))
         return total if all(amount <= most + SLACK for amount, most in zip(total, self.limits, strict=True)) else None
+
+
+def _distance(vehicle: vw.Vehicle) -> Iterator[vw.Resource]:
+    """A truck's `max_km` as one more resource, if it has one."""
+    if (limit := vehicle.truck.max_km) < math.inf:
+        none = np.zeros(len(vehicle.admitted))
+        yield vw.Resource(
+            name="km", limit=limit, per_leg=vehicle.truck_km, per_stop=none, per_sortie=none, resets=none > 0
+        )
 
 
 def tour_of(tasks: DayTasks, done: list[Task], point: Floats) -> vw.Tour:

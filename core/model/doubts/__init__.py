@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from ...base.errors import warn
 from .clock import clock_doubts
 from .day import day_doubts, shadowed
+from .shift import shift_doubts
 from .values import spare_fields, value_doubts
 from .wording import Keys
 
@@ -31,7 +32,7 @@ def warn_of_doubts(
     overridden, removed
         The fields that overrides set, and take away. A merely spare field is named only if it is among them.
     """
-    found = [*value_doubts(problem), *clock_doubts(problem), *day_doubts(problem)]
+    found = [*value_doubts(problem), *clock_doubts(problem), *day_doubts(problem), *shift_doubts(problem)]
     doubts = [doubt for doubt in found if not _among(doubt[0], assumed) or _among(doubt[0], overridden)]
     doubts += [doubt for doubt in spare_fields(problem) if _among(doubt[0], overridden)]
     doubts += shadowed(problem, {*overridden, *removed})

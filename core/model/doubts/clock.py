@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from ...base.fields import clock_time
@@ -31,11 +32,18 @@ def clock_doubts(problem: "vw.Problem") -> Iterator[Doubt]:
     yield from of_each_kind(problem, _shift)
 
 
+def _named_windows(node: "vw.Node") -> Iterator[tuple[tuple[str, float], tuple[str, float]]]:
+    """The two ends of each of a customer's windows, each as its field and its time."""
+    for place, (opens, closes) in enumerate(node.all_windows):
+        fields = (f"windows[{place}][0]", f"windows[{place}][1]") if node.windows else ("earliest_min", "latest_min")
+        yield (fields[0], opens), (fields[1], closes)
+
+
 def _windows(problem: "vw.Problem") -> Iterator[Doubt]:
     given = [
         (time, f"nodes.{node.id}.{field}")
         for node in (problem.nodes[customer] for customer in problem.customers)
-        for field, time in (("earliest_min", node.earliest_min), ("latest_min", node.latest_min))
+        for field, time in chain(*_named_windows(node), [("due_min", node.due_min)])
         if 0 < time < math.inf
     ]
     if not given:
@@ -72,13 +80,14 @@ def _after_midnight(problem: "vw.Problem") -> Iterator[Doubt]:
     for customer in problem.customers:
         node = problem.nodes[customer]
         trucks = [vehicle.truck for vehicle in problem.vehicles if vehicle.admitted[customer]]
-        closes_within_a_day = node.latest_min - node.earliest_min < _DAY_MIN
-        field = "latest_min" if closes_within_a_day else "earliest_min"
-        time = getattr(node, field)
-        is_given = time > 0 or closes_within_a_day
-        is_past = all(time < truck.start_min for truck in trucks)
-        if is_given and is_past and any(_works_tomorrow(truck, node.earliest_min, time) for truck in trucks):
-            found.append((f"nodes.{node.id}.{field}", time))
+        for opening, closing in _named_windows(node):
+            closes_within_a_day = closing[1] - opening[1] < _DAY_MIN
+            field, time = closing if closes_within_a_day else opening
+            is_given = time > 0 or closes_within_a_day
+            is_past = all(time < truck.start_min for truck in trucks)
+            if is_given and is_past and any(_works_tomorrow(truck, opening[1], time) for truck in trucks):
+                found.append((f"nodes.{node.id}.{field}", time))
+                break
     if found:
         where, time = found[0]
         message = (
@@ -98,9 +107,10 @@ def _works_tomorrow(truck: "vw.Truck", first: float, last: float) -> bool:
 
 
 def _idle_night(problem: "vw.Problem") -> Iterator[Doubt]:
-    openings = [problem.nodes[customer].earliest_min for customer in problem.customers]
+    openings = [problem.nodes[customer].all_windows[0][0] for customer in problem.customers]
     opens = min(filter(None, openings), default=0)
-    is_waiting_paid = any(v.weights.duration_min and not v.truck.start_min for v in problem.vehicles)
+    at_midnight = [v for v in problem.vehicles if not (v.truck.start_min or v.truck.chooses_start)]
+    is_waiting_paid = any(vehicle.weights.duration_min for vehicle in at_midnight)
     if 60 * _DAWN_HOURS <= opens <= _WEEK_MIN and is_waiting_paid:
         message = f"trucks leave at midnight, and their wait until {clock_time(opens)} counts; give truck.start_min"
         yield ("truck", "start_min"), message
@@ -111,6 +121,8 @@ def _shift(vehicle: "vw.Vehicle") -> Iterator[Doubt]:
     cure = "give minutes after midnight, or a time such as 08:00"
     if truck.start_min > _WEEK_MIN:
         yield ("truck", "start_min"), _too_late("truck.start_min", truck.start_min)
+    elif truck.latest_start_min > _WEEK_MIN:
+        yield ("truck", "latest_start_min"), _too_late("truck.latest_start_min", truck.latest_start_min)
     elif _WEEK_MIN < truck.end_min < math.inf:
         yield ("truck", "end_min"), _too_late("truck.end_min", truck.end_min)
     elif truck.end_min <= _DAY_HOURS:

@@ -17,9 +17,12 @@ _WEIGHT_OF_PRICE = {
     ("truck", "fixed_cost"): "tour",
     ("truck", "cost_per_km"): "truck_km",
     ("truck", "cost_per_min"): "duration_min",
+    ("truck", "overtime_cost_per_min"): "overtime_min",
     ("drone", "cost_per_min"): "flight_min",
     ("drone", "cost_per_sortie"): "sorties",
 }
+_FEATURE_OF_WEIGHT = {"start_delay_min": "chosen_starts", "overtime_min": "overtime", "late_cost": "soft_windows"}
+"""Without its feature, a weight has nothing to weigh."""
 _BEATEN_BY = {"speed_kmh": "time_min", "consumption_kwh_per_km": "energy_kwh", "detour_factor": "distance_km"}
 
 
@@ -92,11 +95,16 @@ def _unpaid_prices(problem: "vw.Problem") -> Iterator[Doubt]:
     if not any(vehicle.weights.charging_cost for vehicle in problem.vehicles):
         priced = [name for name, charger in problem.chargers.items() if charger.cost_per_kwh]
         yield from (idle(("chargers", name, "cost_per_kwh"), reason) for name in priced)
+    if "soft_windows" in problem.features and not any(vehicle.weights.late_cost for vehicle in problem.vehicles):
+        node = next(node for node in problem.nodes if node.late_cost_per_min)
+        yield ("nodes",), idle(("nodes", node.id, "late_cost_per_min"), reason)[1]
 
 
 def _no_prices(problem: "vw.Problem") -> Iterator[Doubt]:
-    charging_is_free = not any(charger.cost_per_kwh for charger in problem.chargers.values())
-    weights = [attrs.evolve(v.weights, charging_cost=0) if charging_is_free else v.weights for v in problem.vehicles]
+    unused = {weight: 0 for weight, feature in _FEATURE_OF_WEIGHT.items() if feature not in problem.features}
+    if not any(charger.cost_per_kwh for charger in problem.chargers.values()):
+        unused["charging_cost"] = 0
+    weights = [attrs.evolve(vehicle.weights, **unused) for vehicle in problem.vehicles]
     if not any(any(attrs.astuple(each)) for each in weights) and not any(node.skip_cost for node in problem.nodes):
         message = f"the objective {problem.goal.name} is 0 for every plan; give a price, such as truck.cost_per_km"
         yield ("objective",), message

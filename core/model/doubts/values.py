@@ -26,6 +26,10 @@ _MOST = {
     "drone_service_min": (1440, "minutes"),
     "time_min": (1440, "minutes"),
     "setup_min": (1440, "minutes"),
+    "max_duration_min": (7 * 1440, "minutes, not seconds, and leave it out for no limit"),
+    "overtime_after_min": (7 * 1440, "minutes, not seconds"),
+    "max_km": (20_000, "kilometres, not metres, and leave it out for no limit"),
+    "least_kwh": (2000, "kWh, not Wh"),
     "launch_min": (29, "minutes, not seconds"),
     "retrieve_min": (29, "minutes, not seconds"),
     "weight_kg": (40_000, "kilograms"),
@@ -39,6 +43,10 @@ _MOST = {
 _OF_CUSTOMERS = dict.fromkeys(("weight_kg", "service_min", "drone_service_min", "earliest_min"), 0) | {
     "latest_min": math.inf,
     "skip_cost": None,
+    "windows": (),
+    "setup_min": 0,
+    "due_min": math.inf,
+    "late_cost_per_min": 0,
 }
 _FURTHEST_KM = 20_000
 _WIDEST_KM = 2500
@@ -140,7 +148,7 @@ def _nodes(nodes: Sequence[Node]) -> Iterator[Doubt]:
             first.setdefault(keys[-1], message)
         for field, unset in _OF_CUSTOMERS.items() if node.kind != "customer" else ():
             if getattr(node, field) != unset:
-                is_window = field in ("earliest_min", "latest_min")
+                is_window = field in ("earliest_min", "latest_min", "windows")
                 cure = "; a shift is truck.start_min and truck.end_min" * (is_window and node.kind == "depot")
                 first.setdefault(field, idle(("nodes", node.id, field), f"at a {node.kind}{cure}")[1])
         if node.kind != "station" and node.charger != "default":

@@ -1,11 +1,20 @@
 """A plan by vans alone, which shows a drawn problem to be feasible."""
 
 import math
+from typing import Any
 
 import attrs
 import numpy as np
 
 import voltwing as vw
+
+from ..reasons.fitting import fittings
+
+_BEYOND_DECODE = (
+    *("start_min", "end_min", "start", "end", "returns", "latest_start_min", "required"),
+    *("max_duration_min", "max_km", "breaks", "overtime_cost_per_min"),
+)
+"""The fields of a truck that `decode` refuses."""
 
 
 def van_plan(problem: vw.Problem) -> vw.Plan | None:
@@ -19,7 +28,10 @@ def van_plan(problem: vw.Problem) -> vw.Plan | None:
         order = [alone[vehicle].index[problem.nodes[customer].id] for customer in _nearest_first(vehicle, sector)]
         if (tour := vw.decode(alone[vehicle], order).tour) is None:
             return None
-        tours.append(vw.Tour(_ending_for(problem, vehicle, list(tour.stops[:-1])), truck=vehicle.name))
+        tour = vw.Tour(_ending_for(problem, vehicle, list(tour.stops[:-1])), truck=vehicle.name)
+        tours.append(
+            next((each for each in fittings(problem, tour) if not vw.schedule(problem, each).violations), tour)
+        )
     plan = vw.Plan(tours)
     return plan if vw.replay(problem, plan).feasible else None
 
@@ -27,8 +39,14 @@ def van_plan(problem: vw.Problem) -> vw.Plan | None:
 def _alone(problem: vw.Problem, vehicle: vw.Vehicle) -> vw.Problem:
     """The van's round trips from its own depot, without all that `decode` does not take."""
     kept = [node for place, node in enumerate(problem.nodes) if node.kind != "depot" or place == vehicle.start]
-    truck = attrs.evolve(vehicle.truck, start_min=0, end_min=math.inf, start=None, end=None, returns=True)
-    return vw.Problem(kept, truck, chargers=problem.chargers)
+    plain: dict[str, Any] = {name: attrs.fields_dict(vw.Truck)[name].default for name in _BEYOND_DECODE}
+    chargers = {
+        name: attrs.evolve(charger, least_kwh=0)
+        if isinstance(charger, vw.CurveCharger) and charger.least_kwh
+        else charger
+        for name, charger in problem.chargers.items()
+    }
+    return vw.Problem(kept, attrs.evolve(vehicle.truck, **plain), chargers=chargers)
 
 
 def _ending_for(problem: vw.Problem, vehicle: vw.Vehicle, stops: list[vw.Stop]) -> list[vw.Stop]:

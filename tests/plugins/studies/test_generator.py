@@ -80,3 +80,9 @@ def test_a_folders_other_problems_are_not_replaced(tmp_path):
 
 def test_a_variant_among_the_overrides_counts():
     assert generate(4, overrides={"variant": "evtspd"}) == generate(4, variant="evtspd") != generate(4)
+
+
+def test_a_variant_with_a_driver_s_shift_is_drawn():
+    tea = {"duration_min": 10, "earliest_min": 0, "latest_min": 60, "relative": True, "always": True}
+    rested = vw.Variant("rested", base="evtspd", defaults={"truck": {"breaks": [tea], "max_km": 900}})
+    assert generate(4, variant=rested).features.keys() >= {"breaks", "max_km"}

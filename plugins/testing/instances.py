@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 from voltwing.base.errors import InputError
 from voltwing.files.structuring import init_fields
+from voltwing.model.charging import CurveCharger
 from voltwing.model.node_fields import NodeField
 from voltwing.registry import plugins
 
@@ -62,7 +63,7 @@ def instances(draw: st.DrawFn, kind: str, given: Any, ids: Sequence[str] = ()) -
         return given
     fields = {}
     for field in init_fields(given):
-        if field.name == "least_kwh" and field.inherited:  # it makes a feature, which is drawn only if it is asked for
+        if field.name == "least_kwh" and issubclass(given, CurveCharger):  # a feature, so drawn only if asked for
             continue
         values = _field_values(field, ids)
         required = field.default is attrs.NOTHING

@@ -108,7 +108,7 @@ def drawing_for(plugin: Any, options: Mapping[str, Any], **defaults: Any) -> dic
 
 
 def features_for(plugin: Any) -> Collection[str]:
-    """The features that an operator or an objective meets unless others are asked for: all, if it is built in."""
+    """The features that a plugin may meet unless others are asked for: all, if it is built in."""
     package = str(getattr(plugin, "__module__", "")).partition(".")[0]
     return FEATURES if package == __name__.partition(".")[0] else _USUAL_FEATURES
 

@@ -18,7 +18,7 @@ from voltwing.search.run import Run
 from voltwing.solving.solve import objections_of, refutes
 
 from ..strategies import SEEDS, feasible_plans
-from .common import SHARED, Case, Contract, Faults, differ, drawing_for
+from .common import SHARED, Case, Contract, Faults, differ, drawing_for, features_for
 
 ITERATIONS = 20
 _PATIENCE = 100_000
@@ -71,7 +71,7 @@ class SolverCase(Case):
 @st.composite
 def _cases(draw: st.DrawFn, solver: Any, **options: Any) -> SolverCase:
     solver = solver() if isinstance(solver, type) else draw(solver) if isinstance(solver, st.SearchStrategy) else solver
-    features = list(solver.supported_features)
+    features = [name for name in solver.supported_features if name in features_for(solver)]
     problem, plan = draw(feasible_plans(**drawing_for(solver, options, customers=(0, 3), features=features)))
     assume(not objections_of(solver, problem))
     return SolverCase(solver, problem, plan, draw(SEEDS))

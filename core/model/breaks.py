@@ -73,8 +73,8 @@ class Rest:
         At this stop, a station or a depot. Charging runs alongside.
     """
 
-    after: int | None = attrs.field(default=None, converter=as_whole)
-    during: int | None = attrs.field(default=None, converter=as_whole)
+    after: int | None = attrs.field(default=None, converter=as_whole, validator=number(-math.inf, whole=True))
+    during: int | None = attrs.field(default=None, converter=as_whole, validator=number(-math.inf, whole=True))
 
     def __attrs_post_init__(self) -> None:
         if (self.after is None) == (self.during is None):

@@ -6,7 +6,7 @@ from typing import Any
 
 import attrs
 
-from ..base.fields import as_whole, number, tuple_of
+from ..base.fields import as_whole, clock_time, number, tuple_of
 from ..base.pickles import opens_old_pickles
 from .breaks import Rest
 
@@ -97,7 +97,10 @@ class Tour:
         driven = " > ".join(s.node + (f" (+{s.charge_kwh:.2f} kWh)" if s.charge_kwh else "") for s in self.stops)
         ids = {at: stop.node for at, stop in enumerate(self.stops)}  # a malformed tour must print too
         flown = [f"{ids.get(s.launch, '?')} > {s.customer} > {ids.get(s.land, '?')}" for s in self.sorties]
-        return "\n".join([f"  {self.truck or 'truck'}: {driven}", *(f"  drone: {flight}" for flight in flown)])
+        start = "" if self.start_min is None else f" from {clock_time(self.start_min)}"
+        rests = [f"{'during' if r.after is None else 'after'} {ids.get(r.stop, '?')}" for r in self.breaks if r]
+        lines = [f"{self.truck or 'truck'}{start}: {driven}", *(f"drone: {flight}" for flight in flown)]
+        return "\n".join(f"  {line}" for line in [*lines, *(f"break: {rest}" for rest in rests)])
 
 
 @attrs.frozen

@@ -171,3 +171,13 @@ def test_each_kind_is_held_to_its_own_breaks():
     fleet = [vw.TruckKind("staff"), vw.TruckKind("hired", breaks=[])]
     problem = attrs.evolve(day(breaks=[vw.Break(15, 490, 520)]), fleet=fleet)
     assert [play(problem, truck=kind).feasible for kind in ("staff", "hired")] == [False, True]
+
+
+def test_a_tour_prints_its_start_and_breaks():
+    tour = vw.Tour(OUT_AND_BACK, start_min=570, breaks=[vw.Rest(during=0), None, vw.Rest(after=1)])
+    assert str(tour).splitlines() == ["  truck from 09:30: d > a > d", "  break: during d", "  break: after a"]
+
+
+def test_a_break_s_stop_is_an_index_and_not_an_id():
+    with pytest.raises(vw.InputError, match="after must be"):
+        vw.Rest(after="a")

@@ -117,7 +117,7 @@ def plan_to_dict(problem: Problem, plan: Plan) -> Document:
 def _tour_to_dict(problem: Problem, tour: Tour, timed: Schedule | None) -> Document:
     stops = [unstructure(stop) for stop in tour.stops]
     sorties = [unstructure(sortie, defaults=False) for sortie in tour.sorties]
-    rests = [rest and unstructure(rest) for rest in tour.breaks]
+    rests = [None if rest is None else unstructure(rest) for rest in tour.breaks]
     choices = {"truck": tour.truck, "start_min": plain(tour.start_min), "breaks": rests or None}
     head = {key: value for key, value in choices.items() if value is not None}
     if timed is None:

@@ -12,7 +12,11 @@ from ..base.errors import InputError
 from ..base.fields import as_whole, clock_time, from_table, instance_of, minutes_of_day, number, tuple_of
 
 _FLAG = instance_of("true or false", bool, np.bool_)
-_MINUTES: Any = attrs.Converter(minutes_of_day, takes_field=True)
+
+
+def _minutes() -> Any:
+    converter: Any = attrs.Converter(minutes_of_day, takes_field=True)
+    return attrs.field(converter=converter, validator=number())
 
 
 @attrs.frozen
@@ -31,9 +35,9 @@ class Break:
         Whether every tour owes it, however short.
     """
 
-    duration_min: float = attrs.field(converter=_MINUTES, validator=number())
-    earliest_min: float = attrs.field(converter=_MINUTES, validator=number())
-    latest_min: float = attrs.field(converter=_MINUTES, validator=number())
+    duration_min: float = _minutes()
+    earliest_min: float = _minutes()
+    latest_min: float = _minutes()
     relative: bool = attrs.field(default=False, kw_only=True, validator=_FLAG)
     always: bool = attrs.field(default=False, kw_only=True, validator=_FLAG)
 

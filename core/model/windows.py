@@ -18,7 +18,7 @@ _EXAMPLE = 'a list of [earliest, latest] pairs, such as [["10:00", "12:00"], ["1
 
 def as_windows(given: Iterable[Iterable[Any]]) -> tuple[Window, ...]:
     """The pairs in minutes, if they rise."""
-    pairs = list(given) if _is_list(given) else [None]
+    pairs: list[Any] = list(given) if _is_list(given) else [None]
     if not all(map(_is_list, pairs)):
         raise InputError(f"windows must be {_EXAMPLE}, not {reprlib.repr(given)}")
     windows = tuple(_window(list(pair), f"windows[{place}]") for place, pair in enumerate(pairs))

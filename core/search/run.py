@@ -63,7 +63,8 @@ class Run:
     """How many searches were asked to cooperate."""
     evaluator: str | None = attrs.field(default=None, init=False)
     """The name of the evaluator on which the last `Search` ran."""
-    _total_min: float = attrs.field(default=math.inf, init=False)
+    _niceties: tuple[float, ...] = attrs.field(default=(), init=False)
+    """What decides between the best plan and another of its objective."""
     _began: float = attrs.field(factory=clock.now, init=False)
     _next_report: float = attrs.field(default=0.0, init=False)
     _stopped: bool = attrs.field(default=False, init=False)
@@ -215,22 +216,29 @@ class Run:
         if not replayed.feasible:
             return None
         plan = attrs.evolve(plan, objective=replayed.objective)
-        total_min = sum(schedule.duration_min for schedule in replayed.schedules)
-        if self.plan is None or self._is_better(plan, total_min, self.plan):
+        niceties = (
+            sum(schedule.duration_min for schedule in replayed.schedules) * self._has_time_to_choose,
+            sum(len(tour.stops) for tour in plan.tours),
+            sum(flight.wait_min for schedule in replayed.schedules for flight in schedule.flights),
+        )
+        if self.plan is None or self._is_better(plan, niceties, self.plan):
             self.plan = plan
-            self._total_min = total_min
+            self._niceties = niceties
             self.record(replayed.objective, replayed.missing)
         return plan
 
-    def _is_better(self, plan: Plan, total_min: float, best: Plan) -> bool:
-        """Whether a plan ranks first or else, rounding aside, has the lesser total time or else fewer stops."""
+    @property
+    def _has_time_to_choose(self) -> bool:
+        return self.problem.most_tours > 1 or "chosen_starts" in self.problem.features
+
+    def _is_better(self, plan: Plan, niceties: tuple[float, ...], best: Plan) -> bool:
+        """Whether a plan ranks first. At a tie less total time wins, then fewer stops, then less waiting by drones."""
         ours = self.rank(plan)
         theirs = self.rank(best)
         if ours[0] != theirs[0] or abs(ours[1] - theirs[1]) > self._rounding:
             return ours < theirs
-        if self.problem.most_tours > 1 and not math.isclose(total_min, self._total_min, rel_tol=1e-9):
-            return total_min < self._total_min
-        return sum(len(tour.stops) for tour in plan.tours) < sum(len(tour.stops) for tour in best.tours)
+        pairs = zip(niceties, self._niceties, strict=True)
+        return next((new < old for new, old in pairs if not math.isclose(new, old, rel_tol=1e-9)), False)
 
     def prove(self, bound: float) -> None:
         """Declare that no plan is better than a bound.

@@ -17,6 +17,7 @@ def voltwing_moves() -> "list[vw.Move]":
     from .stretch_swap import stretch_swap
     from .tail_swap import tail_swap
     from .timely_swap import timely_swap
+    from .turn_round import turn_round
 
     return [
         add_station,
@@ -31,4 +32,5 @@ def voltwing_moves() -> "list[vw.Move]":
         stretch_swap,
         tail_swap,
         timely_swap,
+        turn_round,
     ]

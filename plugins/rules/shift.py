@@ -1,5 +1,6 @@
 """The driver's shift: a chosen start, breaks, the limits on a tour, and what its customers ask beyond one window."""
 
+from itertools import pairwise
 from math import inf
 from typing import Any
 
@@ -47,7 +48,7 @@ def shift_fields(problem: vw.Problem, vehicle: vw.Vehicle) -> dict[str, Any]:
         "per_overtime_min": weights.overtime_min,
         "per_start_delay_min": weights.start_delay_min,
     }
-    has_prices = fields["has_dues"] or fields["overtime_after_min"] < inf
+    has_prices = fields["has_dues"] or bool(weights.overtime_min and truck.overtime_after_min < inf)
     return fields | {"has_shift_rules": chooses or has_prices or bool(truck.breaks)}
 
 
@@ -55,10 +56,12 @@ def _customers_wishes(problem: vw.Problem, late_weight: float) -> dict[str, Any]
     plain = vw.Node("plain")
     nodes = [node if node.kind == "customer" else plain for node in problem.nodes]
     windows = [node.all_windows for node in nodes]
-    earlier = np.full((len(nodes), max(map(len, windows)) - 1, 2), (inf, -inf))
+    earlier = np.full((len(nodes), max(map(len, windows)) - 1, 3), (inf, -inf, 0.0))
     for node, own in enumerate(windows):
         if len(own) > 1:
-            earlier[node, : len(own) - 1] = own[:-1]
+            earlier[node, : len(own) - 1] = [
+                (*window, max(0.0, later[0] - window[1])) for window, later in pairwise(own)
+            ]
     sites: dict[str | int, int] = {}
     keys = [place if node.site is None else node.site for place, node in enumerate(problem.nodes)]
     late_price = np.array([late_weight * node.late_cost_per_min * (node.due_min < inf) for node in nodes], float)
@@ -79,15 +82,16 @@ def window_at(vehicle: Record, node: int, ready_min: float) -> tuple[float, floa
     """Forwards: the first of a node's windows that has not closed, or else the last."""
     windows = vehicle.earlier_windows
     for number in range(windows.shape[1]):
-        if ready_min <= windows[node, number, 1] + SLACK:
+        if ready_min <= windows[node, number, 1] + SLACK + vehicle.grace * windows[node, number, 2]:
             return windows[node, number, 0], windows[node, number, 1]
     return vehicle.last_opens_min[node], vehicle.latest_min[node]
 
 
 @inline
-def start_at(vehicle: Record, node: int, ready_min: float) -> float:
-    """When service starts for whoever is ready, even if that is too late."""
-    return max(ready_min, window_at(vehicle, node, ready_min)[0])
+def start_at(vehicle: Record, node: int, ready_min: float) -> tuple[float, float]:
+    """When service starts for whoever is ready, and by how much that is too late; at most 0 if it is in time."""
+    opens, closes = window_at(vehicle, node, ready_min)
+    return max(ready_min, opens), max(ready_min, opens) - closes
 
 
 @inline

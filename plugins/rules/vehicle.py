@@ -28,7 +28,9 @@ class VehicleTables(Struct):
     """Of several windows, when the first opens and the last closes."""
     last_opens_min: Floats
     earlier_windows: Floats
-    """[node, number]: the two ends of each window but the last. A window that a node lacks is never open."""
+    """[node, number]: the ends of each window but the last, and the gap after it. One that is lacking is never open."""
+    grace: float
+    """While a search is relaxed: within this share of the gap after a window, a service is late and does not wait."""
     has_parking: bool
     parking_min: Floats
     site: Ints

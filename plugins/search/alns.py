@@ -12,7 +12,7 @@ from .districts.scope import fits_whole, obstacles_to_cutting, suits_districts
 DESTROY = "string", "string-and-sortie", "whole-tour"
 REPAIR = "cheapest", "hardest-first"
 MOVES = (
-    *("reversal", "tail-swap", "timely-swap", "stretch-swap", "scramble"),
+    *("reversal", "tail-swap", "timely-swap", "stretch-swap", "turn-round", "scramble"),
     *("drop-station", "add-station", "change-truck", "open-tour"),
     *("make-room", "serve-group", "drop-group"),
 )

@@ -27,10 +27,20 @@ def may_host(vehicle: VehicleTables, task: Record, last_place: int) -> bool:
 
 
 @inline
-def may_go_without(rest: Record, summary: Record, leeway: Leeway) -> bool:
-    """Whether a tour that is timed from its earliest start is not owed a break, once it starts as late as pays."""
-    end_min = summary.start + summary.duration
-    return not owed_min(rest, summary.start + min(leeway.waiting, leeway.room), end_min)
+def may_start_after(rest: Record, last_start: float) -> bool:
+    """Whether a tour can do without a break by starting once its window has closed."""
+    return not (rest.relative or rest.always) and rest.latest_min <= last_start
+
+
+@inline
+def may_go_without(vehicle: VehicleTables, rest: Record, summary: Record, leeway: Leeway, last_start: float) -> bool:
+    """Whether a tour that is timed from its earliest start need not take a break, if it starts later at no cost."""
+    if may_start_after(rest, last_start) and not (
+        vehicle.per_start_delay_min or vehicle.per_latency_min or vehicle.has_dues
+    ):
+        return True
+    put_off = min(leeway.waiting, leeway.room, leeway.until_due)
+    return not owed_min(rest, summary.start + put_off, summary.start + summary.duration)
 
 
 @compiled

@@ -108,7 +108,7 @@ def _offer_detour(
     if vehicle.has_parking:
         service += parking_min(vehicle, before.stop, customer)
         out += parking_min(vehicle, customer, task.stop) - parking_min(vehicle, before.stop, task.stop)
-    if task.breaks and start_at(vehicle, customer, before.early + into) > before.early + into:
+    if task.breaks and start_at(vehicle, customer, before.early + into)[0] > before.early + into:
         into += task.rest_min  # the driver would have to wait anyway
     else:
         out += task.rest_min
@@ -201,10 +201,10 @@ def _plainly(vehicle: VehicleTables, tasks: Records, detour: Detour) -> Effect:
     if busier > task.stretch + SLACK:
         return _impossible()
     arrival = tasks[detour.at - 1].early + detour.into
-    start = start_at(vehicle, customer, arrival)
+    start, own_late = start_at(vehicle, customer, arrival)
     ready = start + detour.service + detour.out
     end, late = join(ready, after)
-    late = max(late, start - vehicle.latest_min[customer])
+    late = max(late, own_late)
     return Effect(start, start - arrival, max(end, task.over), ready + after.tail, late, busier, 0.0, 0.0, 0.0)
 
 
@@ -223,15 +223,16 @@ def _with_launch(vehicle: VehicleTables, tasks: Records, detour: Detour) -> Effe
     service = detour.service
     arrival = tasks[detour.at - 2].early + detour.into
     free = arrival + handling * vehicle.free_order
-    start = start_at(vehicle, customer, free)
+    start, own_late = start_at(vehicle, customer, free)
     left = arrival + handling if vehicle.free_order else start + service + handling
     ready = max(left, start + service) + detour.out
     aloft = ready - left + retrieve.busy - retrieve.minutes - task.busy
     if flight == inf or aloft > most_aloft + SLACK:
         return _impossible()
     reached = left + vehicle.drone_min[customer, launch.node]
-    back = left + flight + start_at(vehicle, launch.node, reached) - reached
-    late = max(start - vehicle.latest_min[customer], reached - vehicle.latest_min[launch.node] - launch.late)
+    delivers, delivery_late = start_at(vehicle, launch.node, reached)
+    back = left + flight + delivers - reached
+    late = max(own_late, delivery_late - launch.late)
     truck_end, truck_late = join(ready, after)
     drone_end, drone_late = join(back - launch.late, retrieve)
     others = task.over_without if task.over_by == detour.at - 1 else task.over
@@ -265,7 +266,7 @@ def _with_landing(vehicle: VehicleTables, tasks: Records, detour: Detour) -> Eff
     back = launch.early_back - launch.flight + flight
     arrival = before.early + detour.into
     free = arrival if vehicle.free_order else max(arrival, back) + retrieve.minutes
-    start = start_at(vehicle, customer, free)
+    start, own_late = start_at(vehicle, customer, free)
     leaves = max(start + service, back) + retrieve.minutes if vehicle.free_order else start + service
     end, late = join(leaves + detour.out, after)
     others = task.over_without if task.over_by == retrieve.partner else task.over
@@ -274,7 +275,7 @@ def _with_landing(vehicle: VehicleTables, tasks: Records, detour: Detour) -> Eff
         start - free,
         max(end, others),
         leaves + detour.out + after.tail,
-        max(late, start - vehicle.latest_min[customer]),
+        max(late, own_late),
         detour.into + service + detour.out - task.minutes,
         max(flight, aloft) - (retrieve.early - retrieve.minutes - launch.early),
         vehicle.per_flight_min * (flight - launch.flight),

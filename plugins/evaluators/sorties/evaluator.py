@@ -1,6 +1,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -12,12 +13,17 @@ from voltwing.kernels.judging import rollback
 from ...shared.retiming import best_amounts
 from . import crossing, placing  # noqa: F401  (they implement the generic kernels)
 from .judging import FIRST_FINE
+from .launches import launched_late
 from .listing import refresh
-from .state import SortiesState
+from .state import THOROUGH_UP_TO, SortiesState
 from .tours import to_slots, tour_of_tasks
 
 WORK_WEIGHT = 0.2
 """Waiting for windows hides how well a tour is driven, so the time that it works counts by this share more."""
+GRACE = 0.9
+"""Missing a window by a minute may mean hours of waiting for the next, and a relaxed search must feel no such cliff."""
+SEVERAL_WINDOWS_HEAT: dict[str, Any] = {"hot": 3.5, "cold": 0.03}
+"""Several windows give a tour many poor shapes that hold it fast, so it is searched five times as hot."""
 MOST_BREAKS = 30
 """A task has a bit for each."""
 BEYOND_RETIMING = frozenset({"breaks", "overtime", "several_windows", "soft_windows", "setups", "least_charge"})
@@ -71,7 +77,9 @@ class Sorties(vw.Evaluator[SortiesState]):
         if not has_drone and problem.most_tours > 1 and customers > 30:  # its iterations are quick, and gain little
             cooling_each = 600
         relaxed_until = 0.92 if has_windows and not problem.allow_unserved else 0.0
+        heat = SEVERAL_WINDOWS_HEAT if "several_windows" in problem.features and customers > THOROUGH_UP_TO else {}
         return vw.Tuning(
+            **heat,
             cooling=cooling_each * max(20, customers),
             # Rebuilding most of a small problem keeps leading to the same few plans, but tight tours need more room.
             removals=min(max(customers // 3, 8), 20 if has_drone and has_windows else 14),
@@ -81,7 +89,7 @@ class Sorties(vw.Evaluator[SortiesState]):
 
     def begin(self, relaxed: bool) -> None:
         state = self.state
-        state.fines.is_relaxed = relaxed
+        self._relax(relaxed)
         state.fines.rate = (state.fines.rate or FIRST_FINE) if relaxed else 0
         state.summaries["is_stale"] = True
         state.tour_weight = 1 / (state.fleet.busy or len(state.length)) if state.sharpness else 1
@@ -90,11 +98,16 @@ class Sorties(vw.Evaluator[SortiesState]):
     def end(self) -> None:
         state = self.state
         state.summaries["is_stale"] |= state.fines.is_relaxed
-        state.fines.is_relaxed = False
+        self._relax(False)
         state.leanings.sortie_share = 1
         state.leanings.sortie_quota = len(state.tour_of)
         state.leanings.least_blink = 0
         state.leanings.leeway_min = 0
+
+    def _relax(self, is_relaxed: bool) -> None:
+        self.state.fines.is_relaxed = is_relaxed
+        for vehicle in self.state.kinds.tables:
+            vehicle.grace = GRACE * is_relaxed
 
     def tours(self, store: str) -> list[vw.Tour]:
         prefix = "" if store == "trial" else f"{store}_"
@@ -142,12 +155,17 @@ class Sorties(vw.Evaluator[SortiesState]):
                 slot[name] = value
 
     def polish(self, plan: vw.Plan) -> Iterator[vw.Plan]:
-        """Give each tour its best start and breaks, or its best charges; the search sees only two stations at once."""
+        """Give each tour its best start and breaks, or else its best charges, and then launch its drones late."""
         features = self.problem.features
+        tours = list(plan.tours)
         if any(vehicle.has_shift_rules for vehicle in self.state.kinds.tables):
-            yield vw.Plan(self._timed_thoroughly(tour) for tour in plan.tours)
-        elif "partial_charging" in features and BEYOND_RETIMING.isdisjoint(features):
-            yield vw.Plan(self._retimed(tour) for tour in plan.tours)
+            tours = [min(self._timed_thoroughly(tour), tour, key=self._merit) for tour in tours]
+            yield vw.Plan(tours)
+        if "partial_charging" in features and BEYOND_RETIMING.isdisjoint(features):
+            tours = [min(self._retimed(tour), tour, key=self._merit) for tour in tours]
+            yield vw.Plan(tours)
+        if "windows" in features and "drone" in features:
+            yield vw.Plan(launched_late(self.problem, tour) if _is_short(tour) else tour for tour in tours)
 
     def _timed_thoroughly(self, tour: vw.Tour) -> vw.Tour:
         """The draft's first tour is borrowed for this, and then given back."""
@@ -162,18 +180,23 @@ class Sorties(vw.Evaluator[SortiesState]):
         timed = tour_of_tasks(self.problem, vehicle, state.tasks[0, : summary["count"]], float(summary["start"]))
         state.is_thorough = was_thorough
         rollback(state)
-        return min(timed, tour, key=self._merit)
+        return timed
 
     def _merit(self, tour: vw.Tour) -> tuple[bool, float]:
         timed = vw.schedule(self.problem, tour)
-        return bool(timed.violations), round(sum(timed.costs.values()), 7)
+        return bool(timed.violations), round(sum(timed.costs.values()), 9)
 
     def _retimed(self, tour: vw.Tour) -> vw.Tour:
+        """The search's own rule for amounts sees only two stations at once."""
         problem = self.problem
         weights = problem.vehicle(tour.truck).weights
         has_price = weights.charging_cost and any(charger.cost_per_kwh for charger in problem.chargers.values())
         has_choice = sum(stop.charge_kwh is not None for stop in tour.stops) > 1
         may_gain = has_choice and (weights.duration_min or weights.latency_min or has_price)
-        if not may_gain or len(tour.stops) > MOST_RETIMED_STOPS:
+        if not (may_gain and _is_short(tour)):
             return tour
         return best_amounts(problem, tour) or tour
+
+
+def _is_short(tour: vw.Tour) -> bool:
+    return len(tour.stops) <= MOST_RETIMED_STOPS

@@ -84,8 +84,8 @@ def _offer_landings(
     handling = vehicle.launch_min[origin.stop]
     left = origin.early + handling
     outbound = vehicle.drone_min[origin.stop, customer]
-    start = start_at(vehicle, customer, left + outbound)
-    least_late = max(start - vehicle.latest_min[customer], left - next_task.latest)
+    start, own_late = start_at(vehicle, customer, left + outbound)
+    least_late = max(own_late, left - next_task.latest)
     if least_late > request.most_late + SLACK:
         return
     money = target.entry + vehicle.per_sortie + vehicle.per_latency_min * (start - vehicle.fleet_start_min)

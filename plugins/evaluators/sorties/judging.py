@@ -13,7 +13,7 @@ from .leanings import draw_leanings, ration_sorties
 from .listing import fresh
 from .mending import mend_tours
 from .refitting import refit
-from .state import SortiesState, customer_cost
+from .state import THOROUGH_UP_TO, SortiesState, customer_cost
 from .stations import revise_stations
 from .value import add_up
 
@@ -63,6 +63,16 @@ def _after_ruin(state: SortiesState) -> None:
 @inline
 def _toss(state: SortiesState) -> bool:
     return uniform(state.dice) < 0.5
+
+
+@implements(evaluating.least_cost, SortiesState)
+@compiled
+def _least_cost(state: SortiesState) -> float:
+    """Further customers only add to the tours, but a revision of stations and trucks may still gain a little."""
+    if state.sharpness or state.is_blind or len(state.tables.customers) <= THOROUGH_UP_TO:
+        return -inf
+    worth = add_up(state)
+    return worth.cost + worth.guidance + worth.fine - NEARLY * customer_cost(state)
 
 
 @implements(evaluating.appraise_tours, SortiesState)

@@ -40,7 +40,7 @@ CLOSE_ENOUGH = 0.02
 @implements(evaluating.place_customer, SortiesState)
 @compiled
 def _place_customer(state: SortiesState, customer: int, blink: float, worth: float) -> float:
-    cost = _place(state, _anywhere(state, customer, blink, NONE), worth)
+    cost = _place(state, _anywhere(state, customer, blink, NONE), worth_of(state, customer))
     if cost < inf:
         state.leanings.sortie_quota -= state.choices[customer].launch != NONE
     return cost

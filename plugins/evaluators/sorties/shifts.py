@@ -10,9 +10,9 @@ from voltwing import TOLERANCE
 from voltwing.kernels import NONE, SLACK, Records
 
 from ...rules.compiled import Record, compiled, inline
-from ...rules.shift import break_window
+from ...rules.shift import break_window, owed_min
 from ...rules.vehicle import VehicleTables
-from .breaks import best_host, may_go_without, may_host
+from .breaks import best_host, may_go_without, may_host, may_start_after
 from .dues import look_back_at_dues
 from .resting import host_of, toggle_break
 from .slack import look_back, put_off, sum_up
@@ -42,7 +42,7 @@ def time_shift(vehicle: VehicleTables, tasks: Records, summary: Record, is_thoro
     leeway = _from_the_earliest_start(vehicle, tasks, summary)
     host = 0
     for number in range(len(vehicle.breaks)):
-        if not may_go_without(vehicle.breaks[number], summary, leeway):
+        if not may_go_without(vehicle, vehicle.breaks[number], summary, leeway, _last_start(vehicle, tasks)):
             found = best_host(vehicle, tasks, summary, leeway, number, host)
             if found != NONE:
                 host = found
@@ -101,30 +101,31 @@ def _choose_start(vehicle: VehicleTables, tasks: Records, summary: Record, leewa
     """Put the start off from one change to the next, and leave the tour timed at the best."""
     best = _merit_of(summary)
     best_start = summary.start
-    last_start = min(vehicle.latest_start_min, tasks[1].latest)
+    last_start = _last_start(vehicle, tasks)
     for _ in range(MANY_STARTS if is_thorough else FEW_STARTS):
         step = min(leeway.waiting, leeway.room, leeway.until_due)
-        if summary.late > best.late + SLACK:  # the estimate was too hopeful, so go back by what it missed
+        is_last = step == leeway.waiting or summary.start + step >= last_start - SLACK
+        escape = _past_owed_breaks(vehicle, tasks, summary, last_start) if summary.late else 0.0
+        if escape:
+            step = escape
+            is_last = False
+        elif summary.late > best.late + SLACK:  # the estimate was too hopeful, so go back by what it missed
             step = max(best.late - summary.late, (best_start - summary.start) / 2)
-            last_start = best_start
-        elif step <= SLACK:
-            step = _leap(vehicle, summary, leeway, last_start, is_thorough)
+            is_last = True
+        elif step <= SLACK and not is_last and vehicle.earlier_windows.shape[1]:
+            step = PAST_CLOSING_MIN if is_thorough else last_start - summary.start  # on to later windows
+        elif is_last and summary.start == best_start and _moves_as_a_whole(vehicle, tasks, summary):
+            put_off(vehicle, summary, step if step > SLACK else 0.0)
+            return _merit_of(summary)
         if abs(step) <= SLACK:
             break
-        is_last = step == leeway.waiting or (step == leeway.room and summary.start + step >= last_start - SLACK)
-        if is_last and summary.start == best_start and _moves_as_a_whole(vehicle, tasks, summary):
-            put_off(vehicle, summary, step)
-            return _merit_of(summary)
         time_tasks(vehicle, tasks, summary, summary.start + step)
         sum_up(vehicle, tasks, summary)
-        if _is_better(_merit_of(summary), best):
+        is_better = _is_better(_merit_of(summary), best)
+        if is_better:
             best = _merit_of(summary)
             best_start = summary.start
-        elif summary.late <= best.late + SLACK and not is_thorough:
-            break
-        if step < 0 and summary.late <= best.late + SLACK:
-            break
-        if is_last and summary.late <= best.late and not is_thorough:
+        if summary.late <= best.late + SLACK and (step < 0 or not (is_thorough or (is_better and not is_last))):
             break
         leeway = measure_leeway(vehicle, tasks, summary)
     if summary.start != best_start:
@@ -134,24 +135,27 @@ def _choose_start(vehicle: VehicleTables, tasks: Records, summary: Record, leewa
 
 
 @inline
+def _last_start(vehicle: VehicleTables, tasks: Records) -> float:
+    """The latest start that is in time for some window of every customer."""
+    return min(vehicle.latest_start_min, tasks[1].latest - tasks[0].minutes)
+
+
+@inline
 def _moves_as_a_whole(vehicle: VehicleTables, tasks: Records, summary: Record) -> bool:
     """Whether a later start only takes the waiting out of a tour, so that it need not be timed again."""
     is_plain = not (vehicle.has_dues or vehicle.per_latency_min or len(vehicle.rules) or summary.uses_waiting)
     return is_plain and summary.late <= tasks[summary.count - 1].warp
 
 
-@inline
-def _leap(vehicle: VehicleTables, summary: Record, leeway: Leeway, last_start: float, is_thorough: bool) -> float:
-    """Where no small delay gains anything: to a later window of some customer, or past the window of a break."""
-    left = last_start - summary.start
-    if leeway.waiting > SLACK and left > PAST_CLOSING_MIN and vehicle.earlier_windows.shape[1]:
-        return PAST_CLOSING_MIN if is_thorough else left
-    if is_thorough and summary.late:
-        for rest in vehicle.breaks:
-            until_closed = break_window(rest, summary.start)[1] - summary.start
-            if not rest.relative and SLACK < until_closed <= vehicle.latest_start_min - summary.start:
-                return until_closed
-    return 0.0
+@compiled
+def _past_owed_breaks(vehicle: VehicleTables, tasks: Records, summary: Record, last_start: float) -> float:
+    """How much later a tour must start to be owed none of the breaks that it goes without; 0 if that is no cure."""
+    start_min = summary.start
+    for number, rest in enumerate(vehicle.breaks):
+        is_owed = owed_min(rest, summary.start, summary.start + summary.duration) > 0
+        if is_owed and may_start_after(rest, last_start) and host_of(tasks, summary.count, number) == NONE:
+            start_min = max(start_min, rest.latest_min)
+    return start_min - summary.start
 
 
 @compiled
@@ -167,7 +171,7 @@ def _try_other_hosts(vehicle: VehicleTables, tasks: Records, summary: Record, nu
         elif host != NONE and other > number:
             last = min(last, host)
     own = best_at = host_of(tasks, count, number)
-    if own == NONE and not best.late:
+    if own == NONE and not (best.late or summary.start > vehicle.start_min):  # going without has cost nothing
         return best
     closes = break_window(vehicle.breaks[number], vehicle.start_min)[1] + vehicle.breaks[number].duration_min
     for at in range(first - 1, last + 1):

@@ -48,7 +48,8 @@ def look_back(vehicle: VehicleTables, tasks: Records, summary: Record) -> None:
 @inline
 def _before_service(vehicle: VehicleTables, ahead: Ahead, node: int, start_min: float) -> Ahead:
     """The end is that of the window in which service starts now, but any window will do for being in time."""
-    return before_window(ahead, window_at(vehicle, node, start_min)[0], closing_before(vehicle, node, ahead.latest))
+    opens, closes = window_at(vehicle, node, start_min)
+    return before_window(ahead, opens, closes if vehicle.grace else closing_before(vehicle, node, ahead.latest))
 
 
 @inline

@@ -24,7 +24,7 @@ class Leeway(NamedTuple):
     room: float
     """Before it misses a window that it keeps now, or starts later than it may."""
     until_due: float
-    """Before one more customer has to be paid for the delay."""
+    """Before a customer is paid for the delay too, or the tour is so short that no more delay may be worth that."""
 
 
 @compiled
@@ -58,6 +58,8 @@ def measure_leeway(vehicle: VehicleTables, tasks: Records, summary: Record) -> L
                 left = max(vehicle.due_min[task.node], starts) - ready
                 until_due = min(until_due, left) if left > SLACK else until_due
         task.since = since
+    if vehicle.has_dues:
+        until_due = min(until_due, _until_short_enough(vehicle, summary))
     return Leeway(tasks[summary.count - 1].done - start_min - since, max(0.0, room), until_due)
 
 
@@ -79,3 +81,16 @@ def _with_breaks(
             begun += rest.duration_min
             to_rest -= rest.duration_min
     return since, room
+
+
+@inline
+def _until_short_enough(vehicle: VehicleTables, summary: Record) -> float:
+    """The least shortening that brings a tour within its limit, out of overtime, or clear of a break."""
+    least = inf
+    for mark_min in vehicle.longest_min, vehicle.overtime_after_min:
+        if summary.duration > mark_min + SLACK:
+            least = min(least, summary.duration - mark_min)
+    for rest in vehicle.breaks:
+        if rest.relative and summary.duration > rest.latest_min + SLACK:
+            least = min(least, summary.duration - rest.latest_min)
+    return least

@@ -14,6 +14,8 @@ ITERATIONS_EACH = 400
 """The most for each customer."""
 LEAST_ITERATIONS = 4000
 """Tidying takes up to half as many iterations as the search did, but may always take so many."""
+REORDERED_UP_TO = 12
+"""With so few customers, where a poor order catches the eye, a second search changes only the order in each tour."""
 MOST_SHARE = 0.1
 LEAST_S = 0.5
 EACH_S = 0.04
@@ -47,17 +49,21 @@ def tidy(run: vw.Run, solver: vw.Solver) -> None:
         shorter_day = _ending_with(run.problem, plan)
     except vw.InputError:  # a kind of truck that stays at home has a break that would no longer fit
         return
-    found = vw.solve(
-        shorter_day,
-        solver,
-        iterations=iterations,
-        time_limit=run.seconds_left,
-        seed=int(run.rng.integers(2**31)),
-        start=plan,
-        keep_trucks=run.keep_trucks,
-    )
-    if found.plan:
-        run.offer(found.plan)
+    is_small = len(run.problem.customers) <= REORDERED_UP_TO
+    for keep_trucks in dict.fromkeys([run.keep_trucks, run.keep_trucks or is_small]):
+        found = vw.solve(
+            shorter_day,
+            solver,
+            iterations=iterations,
+            time_limit=run.seconds_left,
+            seed=int(run.rng.integers(2**31)),
+            start=run.plan,
+            keep_trucks=keep_trucks,
+        )
+        if found.plan:
+            run.offer(found.plan)
+        if run.interrupted or not run.seconds_left:
+            return
 
 
 def _ending_with(problem: vw.Problem, plan: vw.Plan) -> vw.Problem:

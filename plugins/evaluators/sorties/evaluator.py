@@ -16,6 +16,7 @@ from .judging import FIRST_FINE
 from .launches import launched_late
 from .listing import refresh
 from .state import THOROUGH_UP_TO, SortiesState
+from .stations import revise_stations
 from .tours import to_slots, tour_of_tasks
 
 WORK_WEIGHT = 0.2
@@ -155,11 +156,12 @@ class Sorties(vw.Evaluator[SortiesState]):
                 slot[name] = value
 
     def polish(self, plan: vw.Plan) -> Iterator[vw.Plan]:
-        """Give each tour its best start and breaks, or else its best charges, and then launch its drones late."""
+        """Give each tour its best start, breaks and charges, and then launch its drones late."""
         features = self.problem.features
         tours = list(plan.tours)
-        if any(vehicle.has_shift_rules for vehicle in self.state.kinds.tables):
-            tours = [min(self._timed_thoroughly(tour), tour, key=self._merit) for tour in tours]
+        has_idle_station = any(stop.charge_kwh == 0 for tour in tours for stop in tour.stops)
+        if has_idle_station or any(vehicle.has_shift_rules for vehicle in self.state.kinds.tables):
+            tours = [min(self._revised(tour), tour, key=self._merit) for tour in tours]
             yield vw.Plan(tours)
         if "partial_charging" in features and BEYOND_RETIMING.isdisjoint(features):
             tours = [min(self._retimed(tour), tour, key=self._merit) for tour in tours]
@@ -167,15 +169,15 @@ class Sorties(vw.Evaluator[SortiesState]):
         if "windows" in features and "drone" in features:
             yield vw.Plan(launched_late(self.problem, tour) if _is_short(tour) else tour for tour in tours)
 
-    def _timed_thoroughly(self, tour: vw.Tour) -> vw.Tour:
-        """The draft's first tour is borrowed for this, and then given back."""
+    def _revised(self, tour: vw.Tour) -> vw.Tour:
+        """The tour timed thoroughly, and without stations that it can spare. It borrows the draft's first tour."""
         state = self.state
         vehicle = self.problem.vehicle(tour.truck)
         was_thorough = state.is_thorough
         state.is_thorough = True
         give_kind(state, 0, self.problem.vehicles.index(vehicle))
         self.adopt(0, tour)
-        refresh(state, 0, NONE)
+        revise_stations(state, 0, False)
         summary = state.summaries[0]
         timed = tour_of_tasks(self.problem, vehicle, state.tasks[0, : summary["count"]], float(summary["start"]))
         state.is_thorough = was_thorough

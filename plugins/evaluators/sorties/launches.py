@@ -12,14 +12,15 @@ NOTICEABLE_MIN = 0.5
 """A shorter wait is not worth a change."""
 HALVINGS = 4
 """If the whole of a delay would cost something, half of it is tried, and so on."""
-MOST_STOPS_LATER = 3
+MOST_STOPS = 3
+"""So many other stops are tried for a launch, and for a landing."""
 
 
 def launched_late(problem: vw.Problem, tour: vw.Tour) -> vw.Tour:
-    """The tour with later launches, as far as they shorten its drones' waits and it gets no dearer or longer."""
+    """The tour with later launches and earlier landings that shorten its drones' waits at no cost."""
     timed = vw.schedule(problem, tour)
     for customer in [sortie.customer for sortie in tour.sorties]:
-        for changes in _later_stops, _delays:
+        for changes in _later_stops, _earlier_landings, _delays:
             flight = next(each for each in timed.flights if each.sortie.customer == customer)
             for later in changes(tour, timed, flight) if flight.wait_min > NOTICEABLE_MIN else ():
                 sorties = [later if each.customer == customer else each for each in tour.sorties]
@@ -35,9 +36,18 @@ def launched_late(problem: vw.Problem, tour: vw.Tour) -> vw.Tour:
 def _later_stops(tour: vw.Tour, timed: vw.Schedule, flight: vw.Flight) -> Iterator[vw.Sortie]:
     """The sortie from stops nearer to its landing, the latest first. A stop with an order of its own is left alone."""
     sortie = flight.sortie
-    for stop in range(sortie.land - 1, sortie.launch, -1)[:MOST_STOPS_LATER]:
+    for stop in range(sortie.land - 1, sortie.launch, -1)[:MOST_STOPS]:
         if tour.stops[stop].order is None and tour.stops[sortie.launch].order is None:
             yield attrs.evolve(sortie, launch=stop, delay_min=0.0)
+
+
+def _earlier_landings(tour: vw.Tour, timed: vw.Schedule, flight: vw.Flight) -> Iterator[vw.Sortie]:
+    """The sortie back to the first stops that the truck reaches once the parcel is delivered."""
+    sortie = flight.sortie
+    stops = [stop for stop in range(sortie.launch + 1, sortie.land) if timed.visits[stop].leave_min >= flight.start_min]
+    for stop in stops[:MOST_STOPS]:
+        if tour.stops[stop].order is None and tour.stops[sortie.land].order is None:
+            yield attrs.evolve(sortie, land=stop)
 
 
 def _delays(tour: vw.Tour, timed: vw.Schedule, flight: vw.Flight) -> Iterator[vw.Sortie]:

@@ -30,6 +30,7 @@ def test_every_plugin_has_a_summary_and_shows_its_settings():
         "setup_min": "0.0",
         "fill": "false",
         "cost_per_kwh": "0.0",
+        "least_kwh": "0.0",
         "power_kw": None,
     }
     assert rows["variant", "phevtspd"]["settings"] == {"segments": "6"}

@@ -91,8 +91,9 @@ def test_the_user_can_name_each_column(listed):
 
 
 def test_a_soft_due_without_a_cost_is_pointed_out(listed):
-    with pytest.warns(UserWarning, match="row 3: the soft due time has no effect"):
+    with pytest.warns(UserWarning) as caught:
         vw.read(listed("Soft due", "12:30"))
+    assert any("row 3: the soft due time has no effect" in str(each.message) for each in caught)
 
 
 def test_a_van_parks_once_for_the_rows_at_one_place(listed):

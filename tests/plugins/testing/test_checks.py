@@ -254,7 +254,8 @@ def test_each_rule_catches_a_broken_plugin(kind, rule):
 @pytest.mark.parametrize("entry", BUILT_IN, ids=lambda entry: f"{entry.kind}-{entry.name}")
 def test_built_ins_keep_their_contracts(entry):
     options = {"features": vw.FEATURES} if entry.kind == "constraint" else {}
-    check_plugin(entry.value, entry.kind, examples=3 if entry.kind == "solver" else 6, customers=(2, 3), **options)
+    examples = {"solver": 3, "construction": 30}.get(entry.kind, 6)  # few drawn problems suit nearest-neighbour
+    check_plugin(entry.value, entry.kind, examples=examples, customers=(2, 3), **options)
 
 
 def test_a_failure_gives_the_shrunken_problem_as_json():

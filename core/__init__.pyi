@@ -50,6 +50,7 @@ from .forwarded import obstacles as obstacles
 from .forwarded import reach as reach
 from .model.breaks import Break as Break
 from .model.breaks import Rest as Rest
+from .model.cargo import Reload as Reload
 from .model.charging import Charger as Charger
 from .model.charging import Curve as Curve
 from .model.charging import CurveCharger as CurveCharger

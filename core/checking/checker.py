@@ -30,7 +30,7 @@ class Replay:
     violations
         All that it breaks.
     missing
-        How many customers without a `skip_cost` it leaves out. Under `allow_unserved`, fewer beat any objective.
+        How many customers it leaves out who must be served. Under `allow_unserved`, fewer beat any objective.
     """
 
     objective: float
@@ -70,7 +70,7 @@ def replay(problem: Problem, plan: Plan) -> Replay:
             faults = [*forbidden(problem, tour), *schedules[-1].violations]
         violations += [attrs.evolve(fault, tour=number) for fault in faults]
     absent = left_out(problem, plan.tours)
-    missing = sum(node.skip_cost is None for node in absent)
+    missing = sum(math.isinf(problem.skip_costs[problem.index[node.id]]) for node in absent)
     if len(schedules) < len(plan.tours):
         return Replay(math.inf, (), tuple(violations), missing)
     violations += constraint_violations(problem, plan)
@@ -124,6 +124,8 @@ def _wrong_counts(problem: Problem, plan: Plan) -> Iterator[Violation]:
 def _coverage(problem: Problem, plan: Plan) -> Iterator[Violation]:
     served = _times_served(plan.tours)
     listed = Counter(entry.customer for entry in plan.unserved)
+    needed = {source for customer, source in problem.sources.items() if served[problem.nodes[customer].id]}
+    idle_suppliers = {problem.nodes[supplier].id for supplier in problem.pure_suppliers - needed}
     for node in (node for node in problem.nodes if node.kind == "customer"):
         times = served[node.id]
         mentions = listed.pop(node.id, 0)
@@ -131,7 +133,9 @@ def _coverage(problem: Problem, plan: Plan) -> Iterator[Violation]:
             yield Violation(f"{node.id} is served {times} times")
         elif times and mentions:
             yield Violation(f"{node.id} is served, but listed as unserved")
-        elif not times and node.skip_cost is None and not problem.allow_unserved:
+        elif times and node.id in idle_suppliers:
+            yield Violation(f"nothing is collected at {node.id}, as nobody whom it supplies is served")
+        elif not (times or node.id in idle_suppliers or problem.allow_unserved) and node.skip_cost is None:
             cure = ", which only --allow-unserved permits for a customer without a skip_cost" * bool(mentions)
             yield Violation(f"{node.id} is not served{cure}")
         elif not times and mentions != 1:

@@ -17,9 +17,9 @@ class Event(NamedTuple):
     ----------
     kind
         The truck's are `drive`, `wait-for-drone`, `retrieve`, `wait-for-window`, `serve`, `charge`, `delay`,
-        `launch`, `wait-for-break` and `break`. A break on the way cuts a drive in two, and of one that runs alongside a
-        charge only the rest is an event. A drone's are `fly-out`, `wait-for-window`, `deliver`, `fly-back` and
-        `wait-for-truck`.
+        `launch`, `wait-for-break`, `break`, `wait-for-parcels` and `reload`. A break on the way cuts a drive in two,
+        and of what runs alongside a charge only the rest is an event. A drone's are `fly-out`, `wait-for-window`,
+        `deliver`, `fly-back` and `wait-for-truck`.
     start_min, end_min
         When it starts and ends. A wait or a delay of no length is left out.
     stop
@@ -59,6 +59,8 @@ class Visit:
         How long it serves, and charges.
     setup_min, late_min
         How much of the service is parking, and by how much it starts after the customer's `due_min`.
+    is_reload, leave_kg
+        Whether it is a depot in the middle of the tour, where the service is the loading; the weight aboard on leaving.
     arrive_kwh, charge_kwh, leave_kwh
         The level on arrival, the energy added, and the level on leaving.
     """
@@ -76,6 +78,8 @@ class Visit:
     leave_kwh: float
     setup_min: float = 0.0
     late_min: float = 0.0
+    is_reload: bool = False
+    leave_kg: float = 0.0
 
 
 @attrs.frozen(kw_only=True)

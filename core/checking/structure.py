@@ -11,6 +11,7 @@ from ..model.problem import Problem
 from ..model.rules import Resource
 from ..model.vehicle import Vehicle
 from .shift import misplaced_breaks
+from .stowage import Stowage
 
 Violations = Iterator[Violation]
 
@@ -40,7 +41,8 @@ def malformations(problem: Problem, tour: Tour) -> Violations:
                 yield Violation(f"an order of tasks cannot tell the {times} sorties to {customer} apart")
     for at, stop in enumerate(tour.stops):
         if stop.order is not None and stop.node in problem.index:
-            yield from (Violation(fault, stop=at) for fault in _impossible_order(problem, stop, tasks[at]))
+            is_an_end = at in (0, len(tour.stops) - 1) and problem.nodes[problem.index[stop.node]].kind == "depot"
+            yield from (Violation(fault, stop=at) for fault in _impossible_order(stop, tasks[at], is_an_end))
 
 
 def _wrong_ends(problem: Problem, vehicle: Vehicle, tour: Tour) -> Violations:
@@ -62,9 +64,9 @@ def _wrong_ends(problem: Problem, vehicle: Vehicle, tour: Tour) -> Violations:
         yield Violation(f"{who} must end at the depot {problem.nodes[vehicle.end].id}" + instead)
 
 
-def _impossible_order(problem: Problem, stop: Stop, sortie_tasks: list[str]) -> Iterator[str]:
+def _impossible_order(stop: Stop, sortie_tasks: list[str], is_an_end: bool) -> Iterator[str]:
     order = list(stop.order or ())
-    may_omit_serve = problem.nodes[problem.index[stop.node]].kind == "depot" and "serve" not in order
+    may_omit_serve = is_an_end and "serve" not in order
     tasks = sortie_tasks if may_omit_serve else ["serve", *sortie_tasks]
     if sorted(order) != sorted(tasks):
         yield f"the order at {stop.node} must name each of its tasks once: {', '.join(tasks) or 'none'}"
@@ -82,9 +84,7 @@ def forbidden(problem: Problem, tour: Tour) -> Violations:
     route = [problem.index[stop.node] for stop in tour.stops]
     flown = [problem.index[sortie.customer] for sortie in tour.sorties]
     for at, (before, here) in enumerate(pairwise(route), start=1):
-        if nodes[here].kind == "depot" and at < len(route) - 1:
-            yield Violation("the depot is in the middle of the tour", stop=at)
-        elif before == here and len(route) > 2:
+        if before == here and len(route) > 2:
             yield Violation(f"{nodes[here].id} is visited twice running", stop=at)
     for at, stop in enumerate(tour.stops):
         if stop.order is not None and not vehicle.rules.free_order:
@@ -93,12 +93,10 @@ def forbidden(problem: Problem, tour: Tour) -> Violations:
         if not vehicle.admitted[node]:
             yield Violation(f"a truck of the kind {vehicle.name} may not serve {nodes[node].id}", stop=at)
     yield from _forbidden_sorties(problem, vehicle, tour, route)
-    load = sum(problem.weights[route + flown].tolist())
-    if (excess := load - vehicle.truck.capacity_kg) > TOLERANCE:
-        message = f"the parcels weigh {load:g} kg, but the truck carries {vehicle.truck.capacity_kg:g} kg"
-        yield Violation(message, amount=excess)
+    yield from Stowage(problem, vehicle, tour, route).violations()
     for resource in vehicle.rules.resources:
-        yield from _overuse(problem, resource, tour, route)
+        if not resource.is_load:
+            yield from _overuse(problem, resource, tour, route)
 
 
 def _forbidden_sorties(problem: Problem, vehicle: Vehicle, tour: Tour, route: list[int]) -> Violations:

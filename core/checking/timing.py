@@ -11,10 +11,12 @@ import attrs
 from ..base.fields import TOLERANCE, clock_time
 from ..base.lazy import LazyMatrix, fetched
 from ..model.breaks import Rest
+from ..model.charging import Curve
 from ..model.plan import Sortie, Stop, Tour, Violation
 from ..model.problem import Problem
 from .schedules import Event, Flight, Pause, Schedule, Visit
 from .shift import end_faults, start_faults
+from .stowage import Stowage
 
 Task = tuple[str, int]
 """`serve`, or `launch` or `retrieve` with the index of a sortie."""
@@ -68,6 +70,9 @@ class _Journey:
         self.drone_min = legs.drone_min
         if isinstance(self.drone_min, LazyMatrix):
             self.drone_min = fetched(self.drone_min, [leg for sortie in tour.sorties for leg in self.ways(sortie)])
+        stowage = Stowage(problem, self.vehicle, tour, self.route)
+        self.ready_min = stowage.ready_min()
+        self.leave_kg = stowage.weights_kg(after_launches=True)
         self.at = 0
         self.start_min = float(self.vehicle.truck.start_min if tour.start_min is None else tour.start_min)
         self.clock = self.start_min
@@ -119,6 +124,7 @@ class _Journey:
         figures = {"arrive_min": self.clock, "arrive_kwh": self.level}
         if at == 0:
             self.rest_here(self.clock)
+            self.fill_until("wait-for-parcels", self.ready_min[0])
         wait_min = 0.0
         for verb, number in self.given_tasks(stop) if stop.order is not None else self.usual_tasks():
             if verb == "serve":
@@ -127,7 +133,12 @@ class _Journey:
                 self.launch(number)
             else:
                 wait_min += self.retrieve(number) * (self.tour.sorties[number].launch < at)
-        return Visit(node=stop.node, wait_min=wait_min, leave_min=self.clock, leave_kwh=self.level, **figures)
+        figures |= {"leave_min": self.clock, "leave_kwh": self.level, "leave_kg": max(0.0, self.leave_kg[at])}
+        return Visit(node=stop.node, wait_min=wait_min, is_reload=self.is_at_a_reload, **figures)
+
+    @property
+    def is_at_a_reload(self) -> bool:
+        return 0 < self.at < len(self.route) - 1 and self.at in self.ready_min
 
     def usual_tasks(self) -> Iterator[Task]:
         """Retrieve in the order of arrival, serve or charge, fly the loops, launch the others."""
@@ -156,6 +167,11 @@ class _Journey:
         self.clock = event.end_min
         self.level = event.end_kwh
 
+    def fill_until(self, kind: str, end_min: float) -> None:
+        """Let the truck do something until a time, unless a charge has already taken it past that."""
+        if end_min > self.clock + ROUNDING_MIN:
+            self.happen(kind, end_min - self.clock)
+
     def drive(self) -> None:
         """Drive to the present stop, with any breaks on the way."""
         leg = self.route[max(self.at - 1, 0)], self.route[self.at]
@@ -180,10 +196,11 @@ class _Journey:
         self.quantities["used_kwh"] += kwh
         self.quantities["truck_km"] += 0.0 if self.truck_km is None else share * self.truck_km.item(leg)
 
-    def rest_here(self, free_min: float) -> None:
-        """Take the breaks during the present stop. The driver has been free since `free_min`, while the van charged."""
+    def rest_here(self, free_min: float) -> float:
+        """Take the breaks during the present stop, from `free_min` on, and return when the driver is free again."""
         for number in self.rests.get((None, self.at), ()):
             free_min = self.take_break(number, free_min)
+        return free_min
 
     def take_break(self, number: int, free_min: float) -> float:
         """Begin a break as soon as it may after `free_min`, and return when it ends."""
@@ -193,9 +210,8 @@ class _Journey:
         if (late := begins - closes) > TOLERANCE:
             self.fault(f"a break begins {late:.6g} min too late, as it is due by {clock_time(closes)}", late)
         ends = begins + owed.duration_min
-        for kind, until in ("wait-for-break", begins), ("break", ends):
-            if until > self.clock + ROUNDING_MIN:
-                self.happen(kind, until - self.clock)
+        self.fill_until("wait-for-break", begins)
+        self.fill_until("break", ends)
         self.pauses[number] = Pause(cast(Rest, self.tour.breaks[number]), begins, ends)
         return ends
 
@@ -213,10 +229,15 @@ class _Journey:
         figures["start_min"] = self.clock
         if node.kind == "customer":
             self.happen("serve", figures["service_min"])
-        elif place in self.vehicle.curves:
-            figures["charge_min"], figures["charge_kwh"] = self.charge(stop)
-        if self.at:
-            self.rest_here(figures["start_min"])
+        elif curve := (self.vehicle.reload_curves if self.is_at_a_reload else self.vehicle.curves).get(place):
+            figures["charge_min"], figures["charge_kwh"] = self.charge(stop, curve)
+        free_min = self.rest_here(figures["start_min"]) if self.at else self.clock
+        if self.is_at_a_reload:
+            reload = self.vehicle.truck.reload
+            figures["service_min"] = reload.time_min if reload else 0.0
+            loading_min = max(free_min, self.ready_min[self.at])
+            self.fill_until("wait-for-parcels", loading_min)
+            self.fill_until("reload", loading_min + figures["service_min"])
         return figures
 
     def await_window(self, customer: int, ready_min: float, who: str) -> float:
@@ -233,9 +254,8 @@ class _Journey:
         self.quantities["late_cost"] += node.late_cost_per_min * max(0.0, ready_min + wait - node.due_min)
         return wait
 
-    def charge(self, stop: Stop) -> tuple[float, float]:
-        station = self.route[self.at]
-        curve = self.vehicle.curves[station]
+    def charge(self, stop: Stop, curve: Curve) -> tuple[float, float]:
+        charger = self.problem.chargers[str(self.problem.nodes[self.route[self.at]].plug)]
         added = max(0.0, curve.top_kwh - self.level) if curve.fill else stop.charge_kwh or 0.0
         if not added >= -TOLERANCE:
             self.fault(f"the charge at {stop.node} is {added:g} kWh; it cannot be negative")
@@ -247,9 +267,7 @@ class _Journey:
             self.fault(message, curve.least_kwh - added)
         minutes = curve.duration(self.level, self.level + added)
         self.happen("charge", minutes, added)
-        self.quantities["charging_cost"] += (
-            added * self.problem.chargers[self.problem.nodes[station].charger].cost_per_kwh
-        )
+        self.quantities["charging_cost"] += added * charger.cost_per_kwh
         return minutes, added
 
     def launch(self, number: int) -> None:

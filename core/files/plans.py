@@ -123,7 +123,7 @@ def _tour_to_dict(problem: Problem, tour: Tour, timed: Schedule | None) -> Docum
     if timed is None:
         return head | {"stops": stops, "sorties": sorties}
     for stop, visit in zip(stops, timed.visits, strict=True):
-        if problem.index[visit.node] in timed.vehicle.curves:
+        if problem.index[visit.node] in (timed.vehicle.reload_curves if visit.is_reload else timed.vehicle.curves):
             stop["charge_kwh"] = float(visit.charge_kwh)
         stop |= _figures(visit, "arrive_min", "leave_min", "arrive_kwh", "leave_kwh")
         stop |= _figures(visit, "late_min") if visit.late_min else {}

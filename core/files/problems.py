@@ -32,8 +32,8 @@ FORMAT = "voltwing-problem/1"
 
 _TEXTS = ("name", "objective", "solver")
 _PRICES = "fixed_cost", "cost_per_km", "cost_per_min", "cost_per_sortie", "cost_per_kwh", "overtime_cost_per_min"
-_UNUSED = {"detour_factor": 1, "returns": True, "required": False, "breaks": []}
-_UNUSED |= dict.fromkeys([*_PRICES, "start_min", "latest_start_min", "least_kwh"], 0)
+_UNUSED = {"detour_factor": 1, "returns": True, "required": False, "breaks": [], "capacity": {}, "aboard": {}}
+_UNUSED |= dict.fromkeys([*_PRICES, "start_min", "latest_start_min", "least_kwh", "aboard_kg"], 0)
 _SECTIONS = ("chargers", "constraints", "solver_settings")
 _FIELDS = (
     "format",

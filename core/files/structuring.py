@@ -143,8 +143,8 @@ def init_fields(cls: type) -> list["attrs.Attribute[Any]"]:
 
 def unstructure(instance: Any, *, defaults: bool = True) -> Document:
     """The fields of an attrs instance as JSON holds them. What is unset or unlimited is left out."""
-    values = {field: getattr(instance, field.name) for field in init_fields(type(instance))}
-    kept = {str(f.alias): plain(value) for f, value in values.items() if defaults or value != f.default}
+    values = [(field, getattr(instance, field.name)) for field in init_fields(type(instance))]
+    kept = {str(f.alias): plain(value) for f, value in values if defaults or value != f.default}
     return {key: value for key, value in kept.items() if value is not None}
 
 

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from ..registry import name_of
+from .cargo import most_reloads
 
 if TYPE_CHECKING:
     import voltwing as vw
@@ -35,9 +36,9 @@ def _battery(problem: "vw.Problem") -> Iterator[str]:
 
 def _partial_charging(problem: "vw.Problem") -> Iterator[str]:
     for vehicle in problem.vehicles:
-        for station, curve in vehicle.curves.items():
+        for station, curve in {**vehicle.curves, **vehicle.reload_curves}.items():
             if not curve.fill:
-                name = problem.nodes[station].charger
+                name = str(problem.nodes[station].plug)
                 yield f"the charger {name} ({name_of(problem.chargers[name])}), whose amounts are free"
 
 
@@ -132,15 +133,22 @@ def _is_due(node: "vw.Node") -> bool:
     return node.late_cost_per_min > 0 and node.due_min < math.inf
 
 
+def _pickups(problem: "vw.Problem") -> Iterator[str]:
+    yield from _of_customers("pickups", "pickup_kg", lambda node: node.pickup_kg)(problem)
+    yield from _of_customers("pickups", "pickup", lambda node: node.has_pickup)(problem)
+    yield from _of_trucks("a load from before", "aboard_kg", lambda truck: truck.aboard_kg)(problem)
+    yield from _of_trucks("a load from before", "aboard", lambda truck: any(truck.aboard.values()))(problem)
+
+
 def _drone_wait(problem: "vw.Problem") -> Iterator[str]:
     return ("a limit on a drone's wait (drone_wait)" for each in problem.vehicles if each.rules.wait_min < math.inf)
 
 
 def _least_charge(problem: "vw.Problem") -> Iterator[str]:
     for vehicle in problem.vehicles:
-        for station, curve in vehicle.curves.items():
+        for station, curve in {**vehicle.curves, **vehicle.reload_curves}.items():
             if curve.least_kwh:
-                yield f"a least charge (least_kwh of the charger {problem.nodes[station].charger})"
+                yield f"a least charge (least_kwh of the charger {problem.nodes[station].plug})"
 
 
 _FINDERS: dict[str, Finder] = {
@@ -173,6 +181,11 @@ _FINDERS: dict[str, Finder] = {
     "setups": _of_customers("time to park", "setup_min", lambda node: node.setup_min),
     "drone_wait": _drone_wait,
     "least_charge": _least_charge,
+    "reloads": _of_trucks("reloading", "reload", most_reloads),
+    "ready_times": _of_customers("parcels that are ready later", "ready_min", lambda node: node.ready_min),
+    "pickups": _pickups,
+    "collections": _of_customers("parcels that are collected", "collect_at", lambda node: node.collect_at),
+    "measures": _of_trucks("measures beside the weight", "capacity", lambda truck: truck.capacity),
 }
 FEATURES = tuple(_FINDERS)
 """The name of every feature."""

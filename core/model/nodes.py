@@ -11,13 +11,16 @@ from ..base.errors import InputError
 from ..base.fields import TOLERANCE, clock_time, instance_of, number, one_of, require, time_of_day, tuple_of
 from ..base.pickles import opens_old_pickles
 from ..base.readonly import ReadOnlyDict
+from .cargo import measures_field
 from .trucks import Drone
 from .windows import Window, as_windows
 
 SHADOWABLE = frozenset({"windows", "setup_min", "site", "due_min", "late_cost_per_min"})
+SHADOWABLE |= {"ready_min", "collect_at", "pickup_kg", "load", "pickup", "reload_charger"}
 """The fields that came after plugins could declare their own. A plugin's field of such a name takes its place."""
 
 _FLAG = instance_of("true or false", bool, np.bool_)
+_CHARGER = instance_of("a key of chargers", str)
 
 
 def _kind_names(names: Iterable[str] | None) -> tuple[str, ...] | None:
@@ -71,6 +74,16 @@ class Node:
         Parking: the truck's service takes so much longer, unless the stop before has the same `site`, any text.
     due_min, late_cost_per_min
         Under the objective `cost`, each minute by which service starts after the first costs the second.
+    ready_min
+        The customer's parcel cannot be loaded at a depot before this time.
+    collect_at
+        The id of the node where its parcel is loaded: a depot, or another customer, who is then its supplier.
+    pickup_kg
+        What is taken aboard here. It stays until the next depot, or the tour's end.
+    load, pickup
+        The parcel and the pickup in other measures than weight, by name: `{"pallets": 2}`.
+    reload_charger
+        A depot's key in the problem's `chargers`. It charges a truck during a reload there, and at no other time.
     fields
         Its values of the fields that plugins declare with a `NodeField`, as in `{"volume_m3": 0.2}`.
     details
@@ -87,7 +100,7 @@ class Node:
     service_min: float = attrs.field(default=0.0, kw_only=True, validator=number())
     drone_service_min: float = attrs.field(default=0.0, kw_only=True, validator=number())
     drone: bool = attrs.field(default=True, kw_only=True, validator=_FLAG)
-    charger: str = attrs.field(default="default", kw_only=True, validator=instance_of("a key of chargers", str))
+    charger: str = attrs.field(default="default", kw_only=True, validator=_CHARGER)
     earliest_min: float = time_of_day(0.0)
     latest_min: float = time_of_day(math.inf)
     skip_cost: float | None = attrs.field(default=None, kw_only=True, validator=number())
@@ -97,6 +110,12 @@ class Node:
     site: str | None = attrs.field(default=None, kw_only=True, validator=instance_of("text in quotes", str))
     due_min: float = time_of_day(math.inf)
     late_cost_per_min: float = attrs.field(default=0.0, kw_only=True, validator=number())
+    ready_min: float = time_of_day(0.0)
+    collect_at: str | None = attrs.field(default=None, kw_only=True, validator=instance_of("the id of a node", str))
+    pickup_kg: float = attrs.field(default=0.0, kw_only=True, validator=number())
+    load: Mapping[str, float] = measures_field()
+    pickup: Mapping[str, float] = measures_field()
+    reload_charger: str | None = attrs.field(default=None, kw_only=True, validator=_CHARGER)
     fields: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True, converter=_own_values, hash=False)
     details: Mapping[str, str] = attrs.field(factory=dict, kw_only=True, converter=_texts, eq=False, repr=False)
 
@@ -113,6 +132,16 @@ class Node:
             )
         if self.trucks is not None and self.kind == "depot":
             raise InputError("trucks is for customers and stations; give the kinds of truck a start instead")
+
+    @property
+    def plug(self) -> str | None:
+        """The key of the charger that a truck uses here: a station's `charger`, or a depot's `reload_charger`."""
+        return {"station": self.charger, "depot": self.reload_charger}.get(self.kind)
+
+    @property
+    def has_pickup(self) -> bool:
+        """Whether anything is taken aboard here, by any measure."""
+        return bool(self.pickup_kg or any(self.pickup.values()))
 
     @property
     def all_windows(self) -> tuple[Window, ...]:
@@ -161,6 +190,7 @@ class Node:
         Returns
         -------
         bool
-            True for a customer who allows it, with a parcel that it can carry.
+            True for a customer who allows it, with a parcel that it can carry and no pickup.
         """
-        return self.kind == "customer" and self.drone and self.weight_kg <= drone.payload_kg + TOLERANCE
+        is_light = self.weight_kg <= drone.payload_kg + TOLERANCE
+        return self.kind == "customer" and self.drone and is_light and not self.has_pickup

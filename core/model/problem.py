@@ -17,6 +17,7 @@ from ..base.pickles import fill_in
 from ..base.readonly import ReadOnlyDict
 from ..base.sizes import check_node_count
 from ..registry import NAMELESS, plugins
+from .cargo import most_reloads, sources_of
 from .charging import Charger, Curve
 from .doubts import warn_if_built_by_hand
 from .features import BASIC_FEATURES, features_of
@@ -93,8 +94,9 @@ class Problem:
             raise InputError("nodes: none is of kind depot; give one that kind")
         self._check_kinds_named()
         self._take_node_fields()
+        _ = self.sources
         for vehicle in self.vehicles:  # faults in plugins should show now, not in mid-search
-            _ = vehicle.curves, vehicle.rules
+            _ = vehicle.curves, vehicle.reload_curves, vehicle.rules
             field = "cost_per_km" if vehicle.weights.truck_km else "max_km"
             if (vehicle.weights.truck_km or vehicle.truck.max_km < math.inf) and vehicle.legs.truck_km is None:
                 raise InputError(f"truck.{field} needs distances; give the nodes coordinates, or truck.distance_km")
@@ -141,7 +143,13 @@ class Problem:
             drone = drone and matrices.sharing(drone)
         start = self._depot_named("start", truck.start, self.depot)
         end = self._depot_named("end", truck.end, start) if truck.returns else None
-        return Vehicle(name=name, truck=truck, drone=drone, start=start, end=end, problem=self, matrices=matrices)
+        reloads: tuple[int, ...] = ()
+        if truck.reload:
+            named = [self._depot_named("reload.at", depot, start) for depot in truck.reload.at or [None]]
+            reloads = tuple(dict.fromkeys(named)) if most_reloads(truck) else ()
+        return Vehicle(
+            name=name, truck=truck, drone=drone, start=start, end=end, reloads=reloads, problem=self, matrices=matrices
+        )
 
     def _depot_named(self, field: str, name: str | None, default: int) -> int:
         depots = {self.nodes[depot].id: depot for depot in self.depots.tolist()}
@@ -199,6 +207,29 @@ class Problem:
     def weights(self) -> NDArray[np.float64]:
         """Each customer's `weight_kg`, by node. A depot or a station has no parcel, whatever it gives."""
         return locked(np.array([node.weight_kg * (node.kind == "customer") for node in self.nodes], dtype=float))
+
+    @cached_property
+    def sources(self) -> Mapping[int, int]:
+        """For each customer with a `collect_at`, the node at which its parcel is loaded."""
+        return ReadOnlyDict(sources_of(self.nodes, self.index))
+
+    @cached_property
+    def pure_suppliers(self) -> frozenset[int]:
+        """The suppliers with no parcel or pickup of their own, who are served exactly if one whom they supply is."""
+        suppliers = {source: self.nodes[source] for source in self.sources.values()}
+        return frozenset(
+            place
+            for place, node in suppliers.items()
+            if node.kind == "customer" and not (node.weight_kg or node.pickup_kg or node.load or node.pickup)
+        )
+
+    @cached_property
+    def skip_costs(self) -> NDArray[np.float64]:
+        """By node, what leaving it out costs. It is infinite for a customer who must be served for its own sake."""
+        costs = np.array([math.inf if node.skip_cost is None else node.skip_cost for node in self.nodes], dtype=float)
+        for supplier in self.pure_suppliers:
+            costs[supplier] = self.nodes[supplier].skip_cost or 0.0
+        return locked(costs)
 
     @cached_property
     def node_values(self) -> Mapping[str, NDArray[Any]]:

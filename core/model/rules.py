@@ -41,6 +41,9 @@ class Resource:
         What a sortie adds: an array by its customer, or one number for all.
     resets
         Whether arriving at a node sets the amount back to 0: an array by node, or one flag for all.
+    is_load
+        Whether it is a measure of the parcels, as their volume is. It then counts only while a parcel is aboard, and
+        `per_stop` gives each parcel's amount.
     """
 
     name: str = attrs.field(validator=instance_of("text", str))
@@ -49,6 +52,7 @@ class Resource:
     per_stop: Any = 0.0
     per_sortie: Any = 0.0
     resets: Any = False
+    is_load: bool = False
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -212,6 +216,7 @@ def rules_of(problem: "vw.Problem", lock: Callable[[Any], Any]) -> Rules:
         range_min=drone.endurance_min if drone else 0.0,
         launch_min=np.zeros(size),
     )
+    rules.flyable[list(problem.sources.values())] = False  # a drone collects nothing
     forms = {name: _form(value) for name, value in _fields(rules).items() if name not in _OBJECTS}
     for constraint in problem.constraints:
         if isinstance(rules, _LargeRules):

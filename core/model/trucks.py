@@ -14,6 +14,7 @@ from ..base.matrices import Matrix, matrix_field
 from ..base.pickles import opens_old_pickles
 from ..base.readonly import ReadOnlyDict
 from .breaks import Break, as_breaks, check_breaks_fit
+from .cargo import Reload, as_reload, measures_field
 
 _DEPOT = instance_of("the id of a depot", str)
 _FLAG = instance_of("true or false", bool, np.bool_)
@@ -56,6 +57,12 @@ class Truck:
         The driver's breaks, in the order in which they are taken. Each is a `Break`, or a table of its fields.
     overtime_after_min, overtime_cost_per_min
         Under the objective `cost`, each minute of a tour beyond that duration costs so much more.
+    reload
+        A `Reload`, or a table of its fields, lets depots stand in the middle of a tour.
+    capacity
+        The most that it carries of other measures than weight, by name: `{"pallets": 8}`.
+    aboard_kg, aboard
+        What is aboard at the start, by weight and by those measures. It stays until the first depot after that.
     """
 
     count: int = attrs.field(default=1, converter=as_whole, validator=number(1, whole=True))
@@ -85,6 +92,10 @@ class Truck:
     breaks: tuple[Break, ...] = attrs.field(default=(), converter=as_breaks)
     overtime_after_min: float = time_of_day(math.inf)
     overtime_cost_per_min: float = attrs.field(default=0.0, validator=number())
+    reload: Reload | None = attrs.field(default=None, converter=as_reload)
+    capacity: Mapping[str, float] = measures_field()
+    aboard_kg: float = attrs.field(default=0.0, validator=number())
+    aboard: Mapping[str, float] = measures_field()
 
     def __attrs_post_init__(self) -> None:
         if self.end_min <= self.start_min:

@@ -39,6 +39,8 @@ class Vehicle:
         Its own fields, with those of the problem filled in.
     start, end
         The nodes at which its tours start and end. `end` is None if they end at their last customer.
+    reloads
+        The depots at which it may reload.
     """
 
     name: str | None
@@ -46,6 +48,7 @@ class Vehicle:
     drone: Drone | None
     start: int
     end: int | None
+    reloads: tuple[int, ...] = ()
     _problem: "vw.Problem" = attrs.field(repr=False)
     _matrices: Matrices = attrs.field(repr=False)
 
@@ -106,6 +109,21 @@ class Vehicle:
                     " add it, or name a variant that supplies one"
                 )
         return ReadOnlyDict({station: by_name[node.charger] for station, node in stations.items()})
+
+    @cached_property
+    def reload_curves(self) -> Mapping[int, Curve]:
+        """The curve of each depot that charges it during a reload."""
+        problem = self._problem
+        chargers = {depot: name for depot in self.reloads if (name := problem.nodes[depot].reload_charger)}
+        if math.isinf(self.truck.battery_kwh):
+            return ReadOnlyDict({})
+        for depot, name in chargers.items():
+            if name not in problem.chargers:
+                raise InputError(
+                    f"depot {problem.nodes[depot].id!r} has the reload_charger {name!r}, which is not under chargers;"
+                    " add it there"
+                )
+        return ReadOnlyDict({depot: self._curve(name) for depot, name in chargers.items()})
 
     def _curve(self, charger: str) -> Curve:
         try:

@@ -187,8 +187,8 @@ class Run:
         tuple
             A key for sorting: first how many required customers it leaves out, then its objective.
         """
-        nodes = self.problem.nodes
-        missing = sum(nodes[self.problem.index[entry.customer]].skip_cost is None for entry in plan.unserved)
+        skip_costs = self.problem.skip_costs
+        missing = sum(math.isinf(skip_costs[self.problem.index[entry.customer]]) for entry in plan.unserved)
         return missing, plan.objective or 0.0
 
     def offer(self, plan: Plan) -> bool:

@@ -8,7 +8,7 @@ VOLUME = vw.NodeField("volume_m3", "The room that a customer's parcel takes.")
 
 @attrs.frozen
 class Volume(vw.Constraint):
-    """A tour's parcels, the drone's too, must fit the truck by their `volume_m3`.
+    """The parcels aboard, the drone's too, must fit the truck by their `volume_m3`.
 
     Parameters
     ----------
@@ -24,5 +24,5 @@ class Volume(vw.Constraint):
         parcels = np.zeros(len(problem.nodes))
         parcels[problem.customers] = problem.node_values[VOLUME.name][problem.customers]
         rules.resources.append(
-            vw.Resource(name=VOLUME.name, limit=self.capacity_m3, per_stop=parcels, per_sortie=parcels)
+            vw.Resource(name=VOLUME.name, limit=self.capacity_m3, per_stop=parcels, per_sortie=parcels, is_load=True)
         )

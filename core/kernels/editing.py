@@ -99,7 +99,7 @@ def remove_stretch(state: DraftState, tour: int, start: int, stop: int, keep_sta
     tour, start, stop
         The stretch: a tour's places from `start` up to, but without, `stop`.
     keep_stations
-        Whether the stretch's stations stay.
+        Whether the stretch's stations and reloads stay.
     """
     if tour == NONE:  # that of a customer who is left out
         return
@@ -210,10 +210,10 @@ def put_customer(state: DraftState, customer: int, tour: int, place: int) -> Non
 
 @kernel
 def put(state: DraftState, node: int, tour: int, place: int) -> bool:
-    """Put an unserved customer, or a station, at a place of a tour; False, and no change, if that is impossible."""
+    """Put an unserved customer, or a waypoint, at a place of a tour; False, and no change, if that is impossible."""
     if not is_place(state, node, tour, place):
         return False
-    if state.tables.is_station[node]:
+    if state.is_waypoint[node]:
         if state.length[tour] + state.unserved_count + state.pool.count >= state.most_places:
             return False
     elif not claim(state, node):
@@ -285,13 +285,11 @@ def swap_tails(state: DraftState, tour: int, start: int, other: int, other_start
 
 @kernel
 def fill_tour(state: DraftState, tour: int, nodes: Ints, count: int) -> None:
-    """Give an empty tour these stations and unserved customers, in order; anything else is passed over."""
+    """Give an empty tour these waypoints and unserved customers, in order; anything else is passed over."""
     filled = 0
     stations = state.most_places - len(state.tables.customers) - 2
     for node in nodes[:count]:
-        is_stop = (
-            state.tables.is_station[node] and stations > 0 and not (filled and state.piece[filled - 1].node == node)
-        )
+        is_stop = state.is_waypoint[node] and stations > 0 and not (filled and state.piece[filled - 1].node == node)
         if is_stop or claim(state, node):
             blank_slot(state, filled, node)
             filled = filled + 1

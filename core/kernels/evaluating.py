@@ -94,7 +94,7 @@ def insert(state: DraftState, node: int, tour: int, place: int) -> bool:
     state
         The draft's state.
     node
-        An unserved customer, or a station.
+        An unserved customer, a station, or a depot at which trucks reload.
     tour, place
         The tour, and the place in it that the node would get, from 1.
 

@@ -8,7 +8,7 @@ from .editing import count_truck, fit_the_fleet, index_tour
 from .evaluating import Worth, appraise_tours, keep_tour, least_cost, mend, place_customer, remember_best, restore_tour
 from .pool import keep_pool, park, price_of_pool, restore_pool
 from .state import DraftState, Verdict
-from .ties import drop_broken_groups, free_strays, has_ties, worth_of
+from .ties import drop_broken_groups, free_strays, has_ties, put_supplier_last, worth_of
 
 ROUNDING = 1e-12
 """A candidate must gain more than this share of what its tours cost to be the best so far."""
@@ -42,6 +42,8 @@ def _place_all(state: DraftState, blink: float) -> None:
     if state.give_up_at < inf:
         room = state.give_up_at - least_cost(state)
     while state.unserved_count:
+        if len(state.ties.partners):
+            put_supplier_last(state)
         state.unserved_count -= 1
         customer = state.unserved[state.unserved_count]
         state.is_lost |= room < price_of_pool(state)

@@ -158,7 +158,7 @@ class DraftState(Struct):
     slot
         The record of one place of an order. It has the field `node`, and any that the evaluator keeps there.
     most_stations
-        How many visits to stations a tour may have.
+        How many visits to stations, and reloads, a tour may have.
     road_min
         Driving times that are all finite; by default a missing road costs the way round by one station.
     **fields
@@ -174,9 +174,12 @@ class DraftState(Struct):
     skip_cost: Floats
     """By node; infinite for a customer who must be served."""
     ties: Ties
+    waypoints: Ints
+    is_waypoint: Bools
+    """The nodes other than customers that may stand in an order: the stations, and the depots where a truck reloads."""
 
     slots: Records
-    """[tour, place]; `slots[tour, place].node` runs from depot to depot, stations included."""
+    """[tour, place]; `slots[tour, place].node` runs from depot to depot, stations and reloads included."""
     length: Ints
     load: Floats
     fleet: Fleet
@@ -239,6 +242,7 @@ class DraftState(Struct):
         size = len(problem.nodes)
         tours = problem.most_tours
         customers = len(problem.customers)
+        waypoints = waypoints_of(problem)
         most_places = customers + 2 + most_stations
         # A tour that is full of stations must still have room for every customer.
         shape = tours, most_places + (customers if most_stations else 0)
@@ -249,8 +253,10 @@ class DraftState(Struct):
             dice=Dice(rng),
             nearest=nearest_customers(tables, road_min),
             road_min=road_min,
-            skip_cost=np.array([inf if node.skip_cost is None else node.skip_cost for node in problem.nodes], float),
+            skip_cost=problem.skip_costs.copy(),
             ties=Ties(problem),
+            waypoints=waypoints,
+            is_waypoint=np.isin(np.arange(size), waypoints),
             slots=sparse_zeros(shape, slot),
             length=np.zeros(tours, np.int64),
             load=np.zeros(tours),
@@ -280,6 +286,12 @@ class DraftState(Struct):
         )
 
 
+def waypoints_of(problem: Problem) -> Ints:
+    """The stations, and then the depots at which some truck may reload."""
+    reloads = sorted({depot for vehicle in problem.vehicles for depot in vehicle.reloads})
+    return np.array([*problem.stations, *reloads], np.int64)
+
+
 def _blink(customers: int) -> float:
     """About a dozen of all pairs of a customer and a place are overlooked, but from 1.5% to 30% of them."""
     return float(np.clip(12 / max(1, customers) ** 2, 0.015, 0.3))
@@ -300,7 +312,9 @@ def mean_leg_min(road_min: Floats) -> float:
 def great_cost(problem: Problem, road_min: Floats) -> float:
     """More than any one insertion can cost."""
     no_road_min = road_min[0, 0]
-    day_min = no_road_min + max(node.all_windows[-1][0] + node.service_min for node in problem.nodes)
+    day_min = no_road_min + max(
+        max(node.all_windows[-1][0], node.ready_min) + node.service_min for node in problem.nodes
+    )
     dearest_tour = max(vehicle.weights.tour for vehicle in problem.vehicles)
     return 10 * (cost_of_a_minute(problem) * day_min + dearest_tour)
 

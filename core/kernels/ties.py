@@ -1,4 +1,4 @@
-"""Keeps loaded parcels on their trucks, and the customers of pairs together and in order.
+"""Keeps loaded parcels on their trucks, and pairs, and suppliers with those they supply, together and in order.
 
 An evaluator need only insert a customer within its `scope_of`. Whatever else an operator does to ties is put right
 here, before the repair and after it.
@@ -11,7 +11,7 @@ from ..compiling import kernel
 from ..model.tables import NONE
 from .dice import uniform
 from .editing import leave_out, remove_customer
-from .partners import EARLIER, LATER
+from .partners import EARLIER, LATER, SUPPLIED, SUPPLIER
 from .pool import recall
 from .state import DraftState
 
@@ -73,10 +73,13 @@ def worth_of(state: DraftState, customer: int) -> float:
     pool = state.pool
     ties = state.ties
     worth = inf if pool.is_urged[customer] else state.skip_cost[customer]
-    for partner in ties.partners[ties.first[customer] : ties.first[customer + 1]]:
+    for at in range(ties.first[customer], ties.first[customer + 1]):
+        partner = ties.partners[at]
         if pool.index[partner] != NONE:
-            return -inf
-        worth += state.skip_cost[partner]
+            if ties.bonds[at] != SUPPLIED:
+                return -inf
+        elif ties.bonds[at] != SUPPLIER or ties.is_pure[partner]:
+            worth += state.skip_cost[partner]
     return worth * pool.premium * pool.eagerness
 
 
@@ -85,8 +88,12 @@ def take_partners_along(state: DraftState) -> None:
     """Remove the partners of those who were removed, as only a whole group can change its tour."""
     ties = state.ties
     for customer in state.unserved[: state.unserved_count]:
-        partners = ties.partners[ties.first[customer] : ties.first[customer + 1]]
+        head = customer
+        while ties.supplier[head] != NONE:
+            head = ties.supplier[head]
+        partners = ties.partners[ties.first[head] : ties.first[head + 1]]
         if len(partners) <= SMALL_GROUP or uniform(state.dice) < LARGE_GROUP_CHANCE:
+            remove_customer(state, head)
             for partner in partners:
                 remove_customer(state, partner)
 
@@ -104,25 +111,69 @@ def free_strays(state: DraftState) -> None:
             else:
                 remove_customer(state, node)
             place = min(place - 1, state.length[tour] - 2)
-    for customer in state.unserved[: state.unserved_count]:
-        _recall_partners(state, customer)
+    at = 0
+    while at < state.unserved_count:  # those who are recalled may need others in turn
+        _recall_partners(state, state.unserved[at])
+        at += 1
 
 
 @kernel
 def _recall_partners(state: DraftState, customer: int) -> None:
+    """Recall those whom a customer needs. A pure supplier that is to be placed needs someone to supply."""
     ties = state.ties
-    for partner in ties.partners[ties.first[customer] : ties.first[customer + 1]]:
-        recall(state, partner, state.pool.is_urged[customer])
+    is_idle = ties.is_pure[customer] and state.tour_of[customer] == NONE and _supplies_nobody(state, customer)
+    for at in range(ties.first[customer], ties.first[customer + 1]):
+        if is_idle or ties.bonds[at] != SUPPLIED:
+            recall(state, ties.partners[at], state.pool.is_urged[customer])
+
+
+@kernel
+def _supplies_nobody(state: DraftState, supplier: int) -> bool:
+    """Whether all whom it supplies are left out."""
+    ties = state.ties
+    for at in range(ties.first[supplier], ties.first[supplier + 1]):
+        if ties.bonds[at] == SUPPLIED and state.pool.index[ties.partners[at]] == NONE:
+            return False
+    return True
+
+
+@kernel
+def put_supplier_last(state: DraftState) -> None:
+    """If the last of the unserved has a supplier among them that has other partners too, let that one go in first.
+
+    Those that it supplies could otherwise end up in different tours.
+    """
+    ties = state.ties
+    unserved = state.unserved
+    last = state.unserved_count - 1
+    at = last - 1
+    while at >= 0 and ties.supplier[unserved[last]] != NONE:
+        supplier = ties.supplier[unserved[last]]
+        if unserved[at] == supplier and ties.first[supplier + 1] - ties.first[supplier] > 1:
+            unserved[at] = unserved[last]
+            unserved[last] = supplier
+            at = last
+        at -= 1
 
 
 @kernel
 def drop_broken_groups(state: DraftState) -> bool:
-    """Leave out the partners of all who have just been parked. Return whether there were any."""
+    """Leave out all who need someone that has just been parked, and idle suppliers. Return whether there were any."""
     pool = state.pool
     ties = state.ties
     served = state.served_count
-    for customer in pool.moved[: pool.moved_count]:
-        if pool.index[customer] != NONE:
-            for partner in ties.partners[ties.first[customer] : ties.first[customer + 1]]:
-                leave_out(state, partner)
+    for tour in state.touched[: state.touched_count]:
+        for place in range(state.length[tour] - 2, 0, -1):
+            node = state.slots[tour, place].node
+            if place < state.length[tour] and ties.is_pure[node] and _supplies_nobody(state, node):
+                leave_out(state, node)
+    moved = 0
+    while moved < pool.moved_count:
+        customer = pool.moved[moved]
+        moved += 1
+        if pool.index[customer] == NONE:
+            continue
+        for at in range(ties.first[customer], ties.first[customer + 1]):
+            if ties.bonds[at] != SUPPLIER:
+                leave_out(state, ties.partners[at])
     return state.served_count < served

@@ -1,5 +1,6 @@
 """A vehicle as kernels read it."""
 
+from collections.abc import Mapping
 from math import inf
 from typing import TYPE_CHECKING, Any
 
@@ -116,7 +117,7 @@ def lower(problem: "vw.Problem", vehicle: "vw.Vehicle") -> Tables:
         "outbound_load": rules.outbound_load,
         "inbound_load": rules.inbound_load,
         "launch_min": rules.launch_min,
-        **charger_arrays(problem, vehicle),
+        **charger_arrays(problem, vehicle.curves),
     }
     return Tables(
         **{name: read_only(array) for name, array in arrays.items()},
@@ -155,17 +156,17 @@ def read_only(array: NDArray[Any]) -> NDArray[Any]:
     return locked(np.ascontiguousarray(array))
 
 
-def charger_arrays(problem: "vw.Problem", vehicle: "vw.Vehicle") -> dict[str, NDArray[Any]]:
-    """The stations' curves, by the names that the kernels of charging read."""
+def charger_arrays(problem: "vw.Problem", curves: Mapping[int, "vw.Curve"]) -> dict[str, NDArray[Any]]:
+    """The curves of some nodes, by the names that the kernels of charging read."""
     size = len(problem.nodes)
-    width = max((len(curve.kwh) for curve in vehicle.curves.values()), default=0)
+    width = max((len(curve.kwh) for curve in curves.values()), default=0)
     points = np.zeros(size, np.int64)
     minutes = np.zeros((size, width))
     kwh = np.zeros((size, width))
     setup = np.zeros(size)
     visit = np.zeros(size)
     fill = np.zeros(size, bool)
-    for station, curve in vehicle.curves.items():
+    for station, curve in curves.items():
         points[station] = count = len(curve.kwh)
         minutes[station, :count] = curve.minutes
         kwh[station, :count] = curve.kwh

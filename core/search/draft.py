@@ -27,8 +27,9 @@ from .run import Run
 class Draft:
     """A plan in the making: for each truck an order of nodes, and the customers that are still unserved.
 
-    Nodes are indices into `problem.nodes`. An order holds flown and driven customers alike, and the stations in use;
-    who flies, and where the truck charges, is the draft's own business. Places count from 1, after the depot.
+    Nodes are indices into `problem.nodes`. An order holds flown and driven customers alike, the stations in use, and
+    the depot of each reload. Who flies, and where the truck charges or reloads, is the draft's own business. Places
+    count from 1, after the depot.
 
     That business is its evaluator's. The split finds the best sorties for each order. With any other evaluator, a
     customer is given its sortie when it is inserted, and one who fits nowhere is left out.
@@ -89,7 +90,7 @@ class Draft:
 
     @property
     def orders(self) -> list[Ints]:
-        """Each truck's order, without the depots."""
+        """Each truck's order, without the depots at its ends."""
         nodes = self.state.slots["node"]
         return [nodes[tour, 1 : length - 1].astype(np.int64) for tour, length in enumerate(self.state.length)]
 

@@ -225,16 +225,18 @@ class Evaluator(ABC, Generic[State]):
 
 
 def order_of(problem: Problem, tour: Tour) -> Ints:
-    """Those of a tour's nodes that the problem has, each flown customer after its launch."""
-    return np.array([problem.index[name] for name in _in_order(tour) if name in problem.index], np.int64)
+    """Those of a tour's nodes that the problem has, each flown customer after its launch, without its two depots."""
+    return np.array([problem.index[name] for name in _in_order(problem, tour) if name in problem.index], np.int64)
 
 
-def _in_order(tour: Tour) -> Iterator[str]:
+def _in_order(problem: Problem, tour: Tour) -> Iterator[str]:
     flown: dict[int, list[str]] = {}
     for sortie in tour.sorties:
         flown.setdefault(sortie.launch, []).append(sortie.customer)
     for place, stop in enumerate(tour.stops):
-        yield stop.node
+        is_depot = stop.node in problem.index and problem.nodes[problem.index[stop.node]].kind == "depot"
+        if not is_depot or 0 < place < len(tour.stops) - 1:
+            yield stop.node
         yield from flown.get(place, ())
 
 

@@ -4,6 +4,9 @@ from numpy.random import Generator
 
 import voltwing as vw
 
+UNFORESEEN = {"drone", "windows", "skip_costs", "depots", "plan_checks", "reloads", "pickups", "collections"}
+"""With any of these features, the nearest customer that fits by its weight is a poor guide."""
+
 
 def nearest_neighbour(draft: vw.Draft, rng: Generator) -> None:
     """Start each tour at the farthest free customer, and go on to the nearest one that fits.
@@ -34,7 +37,7 @@ def nearest_neighbour(draft: vw.Draft, rng: Generator) -> None:
 def _suits(problem: vw.Problem) -> bool:
     capacities = {vehicle.truck.capacity_kg for vehicle in problem.vehicles}
     has_one_limit = len(capacities) == 1 and math.inf not in capacities and problem.most_tours > 1
-    is_plain = not problem.features.keys() & {"drone", "windows", "skip_costs", "depots", "plan_checks"}
+    is_plain = UNFORESEEN.isdisjoint(problem.features)
     return has_one_limit and is_plain and not problem.goal.worst_tour
 
 

@@ -2,13 +2,14 @@ from math import inf
 
 from voltwing.kernels import NONE, DraftState, below, insert, mark_seam, operator
 
+from ..shared.suiting import has_waypoints
 from .pairs import near_pair
 
 
 @operator
 def add_station(state: DraftState) -> None:
-    """Put a station that lies near the way into a tour, so that the customers around it can make use of it."""
-    stations = state.tables.stations
+    """Put a station or a reload near the way into a tour, so that the customers around it can make use of it."""
+    stations = state.waypoints
     if not (len(stations) and len(state.tables.customers)):
         return
     customer, _ = near_pair(state)
@@ -30,4 +31,4 @@ def add_station(state: DraftState) -> None:
         mark_seam(state, tour, place)
 
 
-add_station.suits = lambda problem: len(problem.stations) > 0
+add_station.suits = has_waypoints

@@ -1,15 +1,17 @@
 from voltwing.kernels import DraftState, below, mark_seam, operator, remove_stretch
 
+from ..shared.suiting import has_waypoints
+
 
 @operator
 def drop_station(state: DraftState) -> None:
-    """Take a station out of a tour, so that the customers around it are placed without regard to it."""
+    """Take a station or a reload out of a tour, so that the customers around it are placed without regard to it."""
     seen = 0
     tour = 0
     place = 0
     for candidate in range(len(state.length)):
-        for at in range(state.length[candidate]):
-            if state.tables.is_station[state.slots[candidate, at].node]:
+        for at in range(1, state.length[candidate] - 1):
+            if state.is_waypoint[state.slots[candidate, at].node]:
                 seen += 1
                 if below(state.dice, seen) == 0:
                     tour = candidate
@@ -19,4 +21,4 @@ def drop_station(state: DraftState) -> None:
         remove_stretch(state, tour, place, place + 1, False)
 
 
-drop_station.suits = lambda problem: len(problem.stations) > 0
+drop_station.suits = has_waypoints

@@ -7,16 +7,16 @@ MOST_STATIONS = 3
 
 @operator
 def scramble(state: DraftState) -> None:
-    """Put a few customers and stations at random places of one tour.
+    """Put a few customers, stations and reloads at random places of one tour.
 
     On a small problem this finds what no cheapest insertion leads to, such as stops that are only feasible together.
     """
     customers = state.tables.customers
-    stations = state.tables.stations
+    stations = state.waypoints
     tour = below(state.dice, len(state.length))
     if below(state.dice, 2):
         for place in range(state.length[tour] - 2, 0, -1):
-            if place < state.length[tour] - 1 and state.tables.is_station[state.slots[tour, place].node]:
+            if place < state.length[tour] - 1 and state.is_waypoint[state.slots[tour, place].node]:
                 remove_stretch(state, tour, place, place + 1, False)
     for _ in range(below(state.dice, 2 * len(customers))):
         customer = customers[below(state.dice, len(customers))]

@@ -11,7 +11,7 @@ import voltwing as vw
 from voltwing.kernels import NONE, Bools, Floats, Ints, Records, Struct
 from voltwing.model.tables import charger_arrays, read_only
 
-from .load import measure_arrays
+from .load import load_fields
 from .shift import shift_fields
 
 
@@ -108,6 +108,22 @@ class VehicleTables(Struct):
     measure_per_stop: Floats
     measure_per_sortie: Floats
     """[measure, node]; see `load.py`."""
+    has_cargo: bool
+    """If so, `capacity_kg` is infinite, and the weight is the first measure of the cargo."""
+    cargo_limit: Floats
+    cargo_first: Floats
+    """By measure: what the truck carries, and what it has aboard from before."""
+    parcel: Floats
+    pickup: Floats
+    """[measure, node]."""
+    source: Ints
+    """Where a customer's parcel is collected; NONE if any depot has it."""
+    ready_min: Floats
+    may_stop: Bools
+    """The stations and depots that may stand in the middle of its tour."""
+    reloads: Ints
+    reload_min: float
+    most_reloads: int
 
     rules: Ints
     """Where the code and the data of its further rules are; `Kinds` fills this in."""
@@ -142,24 +158,23 @@ def lower_vehicle(problem: vw.Problem, vehicle: vw.Vehicle) -> VehicleTables:
     truck = vehicle.truck
     weights = vehicle.weights
     energy, kwh_per_unit = vehicle.energy
+    curves = {**vehicle.curves, **vehicle.reload_curves}
     fields = {
         **_node_arrays(problem),
-        "admitted": vehicle.admitted,
         "count": min(truck.count, problem.most_tours),
         "start": vehicle.start,
         "end": NONE if vehicle.end is None else vehicle.end,
         **shift_fields(problem, vehicle),
-        "capacity_kg": truck.capacity_kg,
         "truck_min": vehicle.truck_min,
         "truck_km": vehicle.truck_km if weights.truck_km or truck.max_km < inf else vehicle.truck_min,
         "energy": energy,
         "kwh_per_unit": kwh_per_unit,
         "start_kwh": truck.start_kwh,
         "reserve_kwh": truck.reserve_kwh,
-        **charger_arrays(problem, vehicle),
-        **_charger_prices(problem, vehicle),
+        **charger_arrays(problem, curves),
+        **_charger_prices(problem, curves, weights.charging_cost),
         **_drone_fields(problem, vehicle),
-        **measure_arrays(problem, vehicle),
+        **load_fields(problem, vehicle),
         "rules": np.zeros((0, 2), np.int64),
         "per_tour": weights.tour,
         "per_min": weights.duration_min,
@@ -192,13 +207,13 @@ def _node_arrays(problem: vw.Problem) -> dict[str, NDArray[Any]]:
     }
 
 
-def _charger_prices(problem: vw.Problem, vehicle: vw.Vehicle) -> dict[str, NDArray[Any]]:
+def _charger_prices(problem: vw.Problem, curves: dict[int, vw.Curve], weight: float) -> dict[str, NDArray[Any]]:
     charger = np.arange(len(problem.nodes))
     price = np.zeros(len(problem.nodes))
     least_kwh = np.zeros(len(problem.nodes))
     first_with: dict[tuple[vw.Curve, float], int] = {}
-    for station, curve in vehicle.curves.items():
-        price[station] = vehicle.weights.charging_cost * problem.chargers[problem.nodes[station].charger].cost_per_kwh
+    for station, curve in curves.items():
+        price[station] = weight * problem.chargers[str(problem.nodes[station].plug)].cost_per_kwh
         least_kwh[station] = curve.least_kwh
         if _only_slows_down(curve):
             charger[station] = first_with.setdefault((curve, price[station]), station)

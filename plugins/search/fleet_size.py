@@ -16,6 +16,8 @@ def trucks_are_dear(problem: vw.Problem, plan: vw.Plan) -> bool:
 
 def may_carry_all(problem: vw.Problem, trucks: int) -> bool:
     """Whether the weight of what must be delivered allows so few trucks."""
+    if problem.features.keys() & {"reloads", "collections"}:  # it is not all aboard at once
+        return trucks > 0
     most_kg = max(vehicle.truck.capacity_kg for vehicle in problem.vehicles)
     required_kg = sum(kg for kg, node in zip(problem.weights, problem.nodes, strict=True) if node.skip_cost is None)
     return trucks > 0 and required_kg <= trucks * most_kg

@@ -6,10 +6,11 @@ import attrs
 import numpy as np
 
 import voltwing as vw
-from voltwing.kernels import NONE, SLACK, Ints
+from voltwing.kernels import NONE, SLACK, Bools, Ints
 from voltwing.kernels.editing import give_kind
 from voltwing.kernels.rules import rules_for
 
+from ...rules.load import has_cargo
 from ...rules.shift import gains_by_choosing
 from . import crossing, judging, placing  # noqa: F401  (they implement the generic kernels)
 from .charging import label_route
@@ -24,7 +25,7 @@ LONGEST_MEAN_TOUR = 80
 LONGEST_CHARGED_TOUR = 150
 """On longer ones, choosing all stations afresh takes longer than `sorties` takes to move one."""
 MOST_CLOSED_SHARE = 0.05
-"""With more of the roads closed, most removals break a tour."""
+"""If more of the removals of one customer leave a closed road behind, most ruins break a tour."""
 FARTHEST_BATTERIES = 1.5
 """A customer who is more full batteries from the depot may need more than two stations in a row."""
 SAMPLED_ORIGINS = 50
@@ -41,7 +42,7 @@ class Drives(vw.Evaluator[DrivesState]):
     supported_features = vw.BASIC_FEATURES | {
         *("windows", "shifts", "weighted_objective", "objective_value", "skip_costs", "allow_unserved"),
         *("mixed_fleet", "depots", "open_tours", "several_drones", "free_order", "drone_battery"),
-        *("chosen_starts", "max_duration", "max_km", "overtime", "drone_wait"),
+        *("chosen_starts", "max_duration", "max_km", "overtime", "drone_wait", "pickups", "collections", "measures"),
     }
     follows_rules = True
 
@@ -69,6 +70,11 @@ class Drives(vw.Evaluator[DrivesState]):
             yield "a price on the customers' waiting"
         if len(problem.stations) and any(rules_for(problem, vehicle) for vehicle in problem.vehicles):
             yield "stations together with a further rule"
+        has_measures = any(
+            each.truck.capacity or any(one.is_load for one in each.rules.resources) for each in problem.vehicles
+        )
+        if has_measures and has_cargo(problem):
+            yield "pickups or collections together with other measures than weight"
         choosers = [vehicle for vehicle in problem.vehicles if gains_by_choosing(problem, vehicle.truck)]
         if any(vehicle.weights.start_delay_min for vehicle in choosers):
             yield "a price on a later start"
@@ -165,7 +171,10 @@ class Drives(vw.Evaluator[DrivesState]):
 def _has_plain_roads(problem: vw.Problem, vehicle: vw.Vehicle) -> bool:
     """Whether few roads are closed, nobody is very far, and no station is worth a visit as a short cut."""
     is_closed = np.isinf(vehicle.truck_min)
-    if is_closed.mean() > MOST_CLOSED_SHARE or is_closed[vehicle.start, vehicle.end or vehicle.start]:
+    if (
+        _share_of_fatal_removals(is_closed) > MOST_CLOSED_SHARE
+        or is_closed[vehicle.start, vehicle.end or vehicle.start]
+    ):
         return False
     if not len(problem.stations):
         return True
@@ -178,6 +187,14 @@ def _has_plain_roads(problem: vw.Problem, vehicle: vw.Vehicle) -> bool:
         if any((legs[origins, station, None] + legs[station] < shortest).any() for station in problem.stations):
             return False
     return True
+
+
+def _share_of_fatal_removals(is_closed: Bools) -> float:
+    """Of the ways from one node by a second to a third, among a sample, the share that have no direct road."""
+    sample = slice(None, None, max(1, len(is_closed) // SAMPLED_ORIGINS))
+    is_open = 1.0 - is_closed[sample, sample]
+    ways = is_open @ is_open
+    return float(ways[is_closed[sample, sample]].sum() / max(1.0, ways.sum()))
 
 
 def _tours_needed(problem: vw.Problem) -> float:

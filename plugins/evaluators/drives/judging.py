@@ -35,6 +35,9 @@ def _mend(state: DrivesState) -> None:
             refit(state, tour)
     for tour in state.touched[: state.touched_count]:
         summary = state.summaries[tour]
+        while state.has_cargo and summary.cost == inf and _is_cut_off(state, tour):
+            remove_stretch(state, tour, 1, 2, False)
+            refresh(state, tour)
         if state.give_up_at == inf:
             while not _is_feasible(state, tour, inf):
                 place = _someone_in_the_way(state, tour)
@@ -42,6 +45,12 @@ def _mend(state: DrivesState) -> None:
         elif not _is_feasible(state, tour, state.give_up_at - _cost_of_tours(state) + summary.extra):
             summary.cost = inf
             return
+
+
+@inline
+def _is_cut_off(state: DrivesState, tour: int) -> bool:
+    """Whether no road leads to a tour's first stop. Where pickups must follow deliveries, most ruins would end so."""
+    return state.length[tour] > 2 and state.slots[tour, 0].price == inf
 
 
 @inline

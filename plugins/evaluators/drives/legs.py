@@ -9,6 +9,8 @@ import voltwing as vw
 from voltwing.kernels import Floats, Records, Struct
 from voltwing.kernels.rules import rules_for
 
+from ...rules.load import has_cargo
+
 KIND = np.dtype(
     [
         ("matrix", np.int64),  # its index into the matrices of `Legs`
@@ -67,9 +69,9 @@ class Legs(Struct):
 
 def is_timed(problem: vw.Problem) -> bool:
     """Whether anything depends on when a truck is where, or on how far it has come."""
-    return bool(problem.features.keys() & {"windows", "battery", "max_duration", "max_km", "overtime"}) or any(
-        vehicle.truck.end_min < inf for vehicle in problem.vehicles
-    )
+    return bool(
+        problem.features.keys() & {"windows", "battery", "max_duration", "max_km", "overtime", "collections"}
+    ) or any(vehicle.truck.end_min < inf for vehicle in problem.vehicles)
 
 
 def _rate(vehicle: vw.Vehicle) -> float:
@@ -102,7 +104,8 @@ def _matrix_key(vehicle: vw.Vehicle) -> tuple[object, ...]:
 def _family_key(problem: vw.Problem, kind: int, vehicle: vw.Vehicle) -> tuple[object, ...]:
     """A tour that suits one kind of a family suits any other that can carry its load."""
     truck = vehicle.truck
-    if vehicle.rules.resources or rules_for(problem, vehicle) or truck.start_kwh < inf or vehicle.weights.overtime_min:
+    has_measures = vehicle.rules.resources or truck.capacity or has_cargo(problem)
+    if has_measures or rules_for(problem, vehicle) or truck.start_kwh < inf or vehicle.weights.overtime_min:
         return (kind,)
     shift = truck.start_min, truck.latest_start_min, truck.end_min, truck.max_duration_min
     distance = truck.max_km, truck.max_km < inf and id(vehicle.truck_km)

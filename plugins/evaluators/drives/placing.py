@@ -13,6 +13,8 @@ from ...rules.compiled import Record, compiled, inline, signed, unsigned
 from ...rules.kinds import vehicle_at
 from ...rules.load import has_room, overload_kg
 from ...rules.shift import cost_of_overtime
+from .cargo import may_carry
+from .pairs import partner_to_place, place_pair
 from .refitting import cheapest_relative
 from .state import MOST_OPTIONS, DrivesState
 from .stations import added_kwh, choose_stations, extra_of
@@ -46,6 +48,9 @@ class Spot(NamedTuple):
 @implements(evaluating.place_customer, DrivesState)
 @compiled
 def _place_customer(state: DrivesState, customer: int, blink: float, worth: float) -> float:
+    partner = partner_to_place(state, customer)
+    if partner != NONE:
+        return place_pair(state, customer, partner, blink, worth)
     winner = _best_option(state, customer, scope_of(state, customer), blink, NONE, worth)
     if winner == NONE:
         return inf
@@ -179,6 +184,10 @@ def _offer_tours(state: DrivesState, request: Request, only_tour: int, limit: fl
     """
     customer = request.customer
     weight_kg = room_needed_kg(state, customer)
+    pickup_kg = 0.0
+    if state.has_cargo:  # only what is aboard at a tour's start or end can be told without weighing it
+        weight_kg = state.tables.weight_kg[customer] * (state.ties.supplier[customer] == NONE)
+        pickup_kg = state.kinds.first.pickup[0, customer]
     service_min = state.tables.service_min[customer]
     closes = state.tables.latest_min[customer] + SLACK
     first_done = state.tables.earliest_min[customer] + service_min - SLACK
@@ -194,6 +203,8 @@ def _offer_tours(state: DrivesState, request: Request, only_tour: int, limit: fl
         tour = unsigned(state.touched[-1 - turn] if turn < 0 else turn)
         summary = summaries[tour]
         if only_tour == NONE and (weight_kg > summary.most_room_kg or (turn >= 0 and state.is_touched[tour])):
+            continue
+        if pickup_kg > summary.pickup_room_kg:
             continue
         driver = state.fleet.kind[tour]
         entry = summary.entry
@@ -278,6 +289,9 @@ def _offer_place(
             cost += least_extra(state, spot.kind, kwh) - least_extra(state, spot.kind, summary.kwh)
     is_avoided = request.avoid != NONE and request.avoid in (before.node, after.node)
     if not cost < limit or is_avoided or uniform(state.dice) < request.blink:
+        return limit
+
+    if state.has_cargo and not may_carry(state, vehicle_at(state, spot.kind), spot.tour, customer, spot.place):
         return limit
 
     options = state.options

@@ -8,6 +8,7 @@ from voltwing.kernels.state import great_cost
 
 from ...rules.clock import Ahead
 from ...rules.kinds import Kinds
+from ...rules.load import has_cargo
 from .labels import Label
 from .legs import Legs, is_timed
 
@@ -35,6 +36,7 @@ SUMMARY = np.dtype(
     [
         ("most_room_kg", np.float64),  # with the largest truck of its family; minus infinity if it is not in use
         ("room_kg", np.float64),  # with its own truck
+        ("pickup_room_kg", np.float64),  # at its end, with cargo
         ("entry", np.float64),  # what its first customer pays for the tour as such; 0 once it has one
         ("customers", np.int64),
         ("variable", np.float64),  # what its legs, service and waiting cost
@@ -134,7 +136,13 @@ class DrivesState(DraftState):
     is_timed: bool
     has_windows: bool
     has_battery: bool
+    has_cargo: bool
+    places_pairs: bool
+    """Whether nothing but windows and the weight can stand in the way of a supplier and its customer."""
     great_cost: float
+    aboard_kg: Floats
+    collected_kg: Floats
+    """Room to weigh a tour in: by place, and by supplier."""
 
     summaries: Records
     amounts: Floats
@@ -173,6 +181,10 @@ class DrivesState(DraftState):
             is_timed=is_timed(problem),
             has_windows="windows" in problem.features,
             has_battery=has_battery,
+            has_cargo=has_cargo(problem),
+            places_pairs=_has_plain_pairs(problem, kinds),
+            aboard_kg=np.zeros(3 * customers + 5),
+            collected_kg=np.zeros(len(problem.nodes)),
             summaries=np.zeros(tours, SUMMARY),
             kept_summaries=np.zeros(tours, SUMMARY),
             amounts=np.zeros(amounts),
@@ -187,6 +199,15 @@ class DrivesState(DraftState):
             effort=Effort(is_thorough=True, work=np.zeros(2), changes=np.zeros(2)),
         )
         self.great_cost = great_cost(problem, self.road_min)
+
+
+def _has_plain_pairs(problem: vw.Problem, kinds: Kinds) -> bool:
+    is_limited = any(each.has_shift_rules or each.most_km < np.inf or len(each.measure_limit) for each in kinds.tables)
+    has_pickups = any(problem.nodes[customer].has_pickup for customer in problem.sources)
+    is_plain = not (
+        is_limited or has_pickups or kinds.has_rules or len(problem.stations) or "battery" in problem.features
+    )
+    return is_plain and bool(problem.pure_suppliers)
 
 
 def _route(problem: vw.Problem, kinds: Kinds) -> ChargedRoute:

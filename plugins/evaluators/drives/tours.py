@@ -16,6 +16,7 @@ from ...rules.legs import drive
 from ...rules.load import amount_of, is_too_much, overload_kg
 from ...rules.shift import cost_of_overtime
 from ...rules.vehicle import VehicleTables
+from .cargo import may_carry
 from .state import DrivesState
 
 
@@ -61,6 +62,8 @@ def refresh(state: DrivesState, tour: int) -> None:
     is_feasible = is_admitted and not overload_kg(vehicle, state.load[tour])
     if state.is_timed:
         is_feasible &= _time(vehicle, slots, summary)
+    if state.has_cargo:
+        is_feasible &= may_carry(state, vehicle, tour, NONE, NONE)
     if vehicle.most_km < inf:
         is_feasible &= _measure_distance(vehicle, slots, summary)
     if len(vehicle.measure_limit):
@@ -78,6 +81,10 @@ def refresh(state: DrivesState, tour: int) -> None:
         summary.entry = vehicle.per_tour + summary.variable
     summary.room_kg = vehicle.capacity_kg - state.load[tour] + SLACK
     summary.most_room_kg = about.largest_kg - state.load[tour] + SLACK if is_in_use(state, tour) else -inf
+    if state.has_cargo:
+        summary.room_kg = vehicle.cargo_limit[0] - state.aboard_kg[0] + SLACK
+        summary.most_room_kg = summary.room_kg if is_in_use(state, tour) else -inf
+        summary.pickup_room_kg = vehicle.cargo_limit[0] - state.aboard_kg[len(slots) - 2] + SLACK
     summary.is_stale = False
 
 

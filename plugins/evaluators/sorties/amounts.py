@@ -6,8 +6,8 @@ is quicker or cheaper than the later one.
 """
 
 from voltwing import TOLERANCE
-from voltwing.kernels import NONE, Records
-from voltwing.kernels.rules import SEND, SERVE
+from voltwing.kernels import Records
+from voltwing.kernels.rules import SEND
 
 from ...rules.compiled import Record, compiled, inline
 from ...rules.energy import charge_min, curve_min_at, level_at, top_of
@@ -27,10 +27,10 @@ def least_target(vehicle: VehicleTables, task: Record) -> float:
 
 @compiled
 def free_target(vehicle: VehicleTables, tasks: Records, count: int, at: int, level: float, free_min: float) -> float:
-    """The level that a station reaches while the driver rests, as far as that is of use."""
+    """The level that a station reaches while the driver rests or loads, as far as that is of use."""
     station = tasks[at].node
     for task in tasks[at + 1 : count]:
-        if task.verb == SERVE and task.stop != NONE and vehicle.curve_points[task.stop]:
+        if task.is_charge:
             if vehicle.kwh_price[task.stop] < vehicle.kwh_price[station] and not vehicle.per_delay_min:
                 return level
             break
@@ -60,7 +60,7 @@ def better_target(vehicle: VehicleTables, tasks: Records, count: int, arrival: i
     most = min(replacing, _level_after(vehicle, earlier, room))
     if later.handover == ALL_IT_CAN:
         return max(for_free, most)
-    if are_alike or later.breaks:
+    if are_alike or later.breaks or later.is_reload:
         return for_free
     best = for_free
     least = _cost(vehicle, earlier, later, wait, for_free)

@@ -83,8 +83,9 @@ def _cost_of_break(
         since = max(task.since, opens_since) + rest.duration_min
         stretch = task.stretch
     else:
-        done = max(task.early, max(free, opens) + rest.duration_min)
-        since = max(task.since, max(free_since, opens_since) + rest.duration_min)
+        busy_min = rest.duration_min + vehicle.reload_min * task.is_reload
+        done = max(task.early, max(free, opens) + busy_min)
+        since = max(task.since, max(free_since, opens_since) + busy_min)
         stretch = before.stretch if before.verb == DRIVE else inf
         if task.station == at and not vehicle.fill[task.node]:
             saved = min(done - task.early, _charging_after(tasks, summary.count, at))

@@ -7,7 +7,7 @@ from voltwing.kernels import NONE, SLACK, Records
 from voltwing.kernels.rules import DRIVE, RETRIEVE, SEND
 
 from ...rules.clock import join
-from ...rules.compiled import Record, compiled, inline
+from ...rules.compiled import Record, compiled, inline, signed
 from ...rules.legs import drive, may_launch, sortie
 from ...rules.shift import cost_of_being_late, parking_min, start_at
 from ...rules.vehicle import VehicleTables
@@ -30,6 +30,17 @@ class Detour(NamedTuple):
     out: float
     money: float
     kwh: float
+
+
+class Loading(NamedTuple):
+    """How a customer's parcel gets aboard."""
+
+    reload: int
+    reloads_first: bool
+    """The depot of a reload that comes with the customer, or NONE; and whether that is before the customer."""
+    held_min: float
+    late: float
+    """How long the truck is held up until the parcel is ready, and how late that alone makes the tour."""
 
 
 class Effect(NamedTuple):
@@ -70,20 +81,34 @@ def offer_stops(
         # These tests turn most drives away. They allow for a launch or a retrieve that moves to the new stop.
         if before.early - before.minutes > closes or after.latest + after.minutes < first_done:
             continue
-        if (
+        is_far = (
             task.stop != NONE
             and truck_min[before.stop, customer] + truck_min[customer, task.stop] > task.minutes + longest
-        ):
+        )
+        if is_far and not (summary.reloads < vehicle.most_reloads and _is_beside_a_depot(vehicle, before, task)):
             continue
         if task.place < request.scope.first or before.place >= request.scope.last:
             continue
         if request.avoid != NONE and (before.stop == request.avoid or task.stop == request.avoid):
             continue
-        _offer_detour(state, vehicle, tasks, summary, target, request, at)
+        if vehicle.has_cargo:
+            _offer_with_cargo(state, vehicle, tasks, summary, target, request, at)
+        else:
+            _offer_detour(state, vehicle, tasks, summary, target, request, at, Loading(NONE, False, 0.0, -inf))
 
 
 @inline
-def _offer_detour(
+def _is_beside_a_depot(vehicle: VehicleTables, before: Record, task: Record) -> bool:
+    """A customer could get a trip of its own there, however far away it lives."""
+    return (
+        before.place == 0
+        or task.stop == vehicle.end
+        or not (vehicle.is_customer[task.stop] or vehicle.is_station[task.stop])
+    )
+
+
+@compiled
+def _offer_with_cargo(
     state: SortiesState,
     vehicle: VehicleTables,
     tasks: Records,
@@ -92,13 +117,62 @@ def _offer_detour(
     request: Request,
     at: int,
 ) -> None:
+    """A customer whose cargo does not fit, or would hold up the trip, may bring a reload with it."""
+    room = state.room[at]
+    is_aboard = room.held_min < inf and room.late <= request.most_late + SLACK
+    if is_aboard and room.excess <= SLACK:
+        _offer_detour(
+            state, vehicle, tasks, summary, target, request, at, Loading(NONE, False, room.held_min, room.late)
+        )
+        if not (room.held_min or room.late > SLACK):
+            return
+    if summary.reloads >= vehicle.most_reloads:
+        return
+    source = vehicle.source[request.customer]
+    for depot in vehicle.reloads:
+        if depot != tasks[at - 1].stop and room.excess_reloading_first <= SLACK:
+            if source in (NONE, depot):
+                arrival = tasks[at - 1].early + drive(vehicle, tasks[at - 1].stop, depot)[0]
+                loading = Loading(depot, True, max(0.0, vehicle.ready_min[request.customer] - arrival), -inf)
+                _offer_detour(state, vehicle, tasks, summary, target, request, at, loading)
+            elif is_aboard:
+                _offer_detour(
+                    state, vehicle, tasks, summary, target, request, at, Loading(depot, True, room.held_min, room.late)
+                )
+        if is_aboard and signed(tasks[at].stop) not in (depot, NONE) and room.excess_reloading_after <= SLACK:
+            _offer_detour(
+                state, vehicle, tasks, summary, target, request, at, Loading(depot, False, room.held_min, room.late)
+            )
+
+
+@inline
+def _leg(vehicle: VehicleTables, origin: int, depot: int, target: int) -> tuple[float, float, float]:
+    """As `drive`, but with a reload on the way unless the depot is NONE."""
+    if depot == NONE:
+        return drive(vehicle, origin, target)
+    into, into_kwh, into_km = drive(vehicle, origin, depot)
+    out, out_kwh, out_km = drive(vehicle, depot, target)
+    return into + vehicle.reload_min + out, into_kwh + out_kwh, into_km + out_km
+
+
+@compiled
+def _offer_detour(
+    state: SortiesState,
+    vehicle: VehicleTables,
+    tasks: Records,
+    summary: Record,
+    target: Target,
+    request: Request,
+    at: int,
+    loading: Loading,
+) -> None:
     customer = request.customer
     before = tasks[at - 1]
     task = tasks[at]
-    into, into_kwh, into_km = drive(vehicle, before.stop, customer)
-    out, out_kwh, out_km = drive(vehicle, customer, task.stop)
+    into, into_kwh, into_km = _leg(vehicle, before.stop, loading.reload if loading.reloads_first else NONE, customer)
+    out, out_kwh, out_km = _leg(vehicle, customer, NONE if loading.reloads_first else loading.reload, task.stop)
     if into + out == inf:  # stations may bridge the gap
-        if state.near_stations.shape[1] == 0:
+        if state.near_stations.shape[1] == 0 or loading.reload != NONE:
             return
         into = into if into < inf else state.road_min[before.stop, customer]
         out = out if out < inf else state.road_min[customer, task.stop]
@@ -116,16 +190,17 @@ def _offer_detour(
     busier = into + service + out - task.minutes
     least_later = busier + min(0.0, before.early + before.warp + task.tail - summary.least_end)
     least = growth(state, summary.cost, money + vehicle.per_min * least_later) + target.fine
-    leeway = (
-        state.unit_cost * state.leanings.aloft_bias if vehicle.drones else 0.0
-    )  # what a shorter sortie may make up for
-    if least + state.work_weight * vehicle.per_min * busier >= state.shortlist.bound + leeway:
+    shorter_sortie = state.unit_cost * state.leanings.aloft_bias if vehicle.drones else 0.0  # may make up for so much
+    if least + state.work_weight * vehicle.per_min * busier >= state.shortlist.bound + shorter_sortie:
         return
-    detour = Detour(customer, at, into, service, out, money, into_kwh + out_kwh - task.kwh)
-    has_drone = vehicle.drones > 0 and vehicle.rendezvous[customer]
+    kwh = into_kwh + out_kwh - task.kwh
+    if loading.reload != NONE and vehicle.curve_points[loading.reload]:  # the reload charges too
+        kwh = min(kwh, task.spare)
+    detour = Detour(customer, at, into, service, out, money, kwh)
+    has_drone = vehicle.drones > 0 and vehicle.rendezvous[customer] and loading.reload == NONE and not loading.held_min
     for way in range(PLAINLY, (WITH_LANDING if has_drone else PLAINLY) + 1):
         if way == PLAINLY:
-            effect = _plainly(vehicle, tasks, detour)
+            effect = _plainly(vehicle, tasks, detour, loading)
         elif way == WITH_LAUNCH and before.verb == SEND and not before.is_loop:
             effect = _with_launch(vehicle, tasks, detour)
         elif way == WITH_LANDING and tasks[at + 1].verb == RETRIEVE and not tasks[at + 1].is_loop:
@@ -139,6 +214,8 @@ def _offer_detour(
         cost = _cost(state, vehicle, tasks, summary, request, detour, effect) + target.fine + bias
         if cost < state.shortlist.bound:
             option = offer(state, request, cost, bias, target, task.place)
+            option.reload = loading.reload
+            option.reloads_first = loading.reloads_first
             if way == WITH_LAUNCH:
                 option.takes_launch = before.node
                 option.rank = at - 0.5 if vehicle.free_order else at - 1.5
@@ -192,7 +269,7 @@ def _impossible() -> Effect:
 
 
 @inline
-def _plainly(vehicle: VehicleTables, tasks: Records, detour: Detour) -> Effect:
+def _plainly(vehicle: VehicleTables, tasks: Records, detour: Detour, loading: Loading) -> Effect:
     """The truck serves the customer, and every drone flies as before."""
     task = tasks[detour.at]
     after = tasks[detour.at + 1]
@@ -201,10 +278,10 @@ def _plainly(vehicle: VehicleTables, tasks: Records, detour: Detour) -> Effect:
     if busier > task.stretch + SLACK:
         return _impossible()
     arrival = tasks[detour.at - 1].early + detour.into
-    start, own_late = start_at(vehicle, customer, arrival)
+    start, own_late = start_at(vehicle, customer, arrival + loading.held_min)
     ready = start + detour.service + detour.out
     end, late = join(ready, after)
-    late = max(late, own_late)
+    late = max(late, own_late, loading.late)
     return Effect(start, start - arrival, max(end, task.over), ready + after.tail, late, busier, 0.0, 0.0, 0.0)
 
 

@@ -28,6 +28,7 @@ SEVERAL_WINDOWS_HEAT: dict[str, Any] = {"hot": 3.5, "cold": 0.03}
 MOST_BREAKS = 30
 """A task has a bit for each."""
 BEYOND_RETIMING = frozenset({"breaks", "overtime", "several_windows", "soft_windows", "setups", "least_charge"})
+BEYOND_RETIMING |= {"reloads", "ready_times"}
 """The features that `best_amounts` does not know."""
 MOST_RETIMED_STOPS = 150
 """A longer tour would take longer to retime than a planner expects a search to pass its limit."""
@@ -42,6 +43,7 @@ class Sorties(vw.Evaluator[SortiesState]):
         *("mixed_fleet", "depots", "open_tours", "several_drones", "free_order", "drone_battery"),
         *("chosen_starts", "required_trucks", "max_duration", "max_km", "breaks", "overtime"),
         *("several_windows", "soft_windows", "setups", "drone_wait", "least_charge"),
+        *("reloads", "ready_times", "pickups", "collections", "measures"),
     }
     follows_rules = True
 

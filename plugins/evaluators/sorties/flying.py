@@ -40,9 +40,18 @@ def offer_sorties(
             continue
         if task.stop == NONE or (task.place and state.road_min[customer, task.stop] > FURTHER * request.radius):
             continue
+        if vehicle.has_cargo and not _is_aboard(state, request, at):
+            continue
         has_turn = _may_leave_after(vehicle, tasks, at) or _may_loop_after(vehicle, tasks, summary.count, at)
         if has_turn and may_launch(vehicle, task.stop, customer):
             _offer_landings(state, vehicle, tasks, summary, target, request, at)
+
+
+@inline
+def _is_aboard(state: SortiesState, request: Request, at: int) -> bool:
+    """Whether the truck could have the parcel with it after a task."""
+    room = state.room[at]
+    return room.excess <= SLACK and room.held_min < inf and room.late <= request.most_late + SLACK
 
 
 @inline
@@ -82,7 +91,8 @@ def _offer_landings(
     origin = tasks[first]
     next_task = tasks[first + 1]
     handling = vehicle.launch_min[origin.stop]
-    left = origin.early + handling
+    held_min = state.room[first].held_min if vehicle.has_cargo else 0.0
+    left = origin.early + held_min + handling
     outbound = vehicle.drone_min[origin.stop, customer]
     start, own_late = start_at(vehicle, customer, left + outbound)
     least_late = max(own_late, left - next_task.latest)
@@ -130,8 +140,8 @@ def _offer_landings(
         later = max(0.0, end - summary.least_end)
         more = money + per_min * later
         if vehicle.has_shift_rules:
-            waited = start - left - outbound
-            path_end = left + waited + max(next_task.tail, flight + vehicle.retrieve_min + after.tail)
+            waited = start - left - outbound + held_min
+            path_end = start - outbound + max(next_task.tail, flight + vehicle.retrieve_min + after.tail)
             shift_cost, overrun = shift_effect(vehicle, summary, origin, waited, later, path_end, late)
             if overrun > request.most_late + SLACK:
                 continue
@@ -153,8 +163,8 @@ def _offer_landings(
         cost += cost_of_lateness(state, late) + target.fine + bias
         if cost < state.shortlist.bound:
             last_place = tasks[summary.count - 1].place
-            # A visit to a station is known as the nearest one, so the customer's place must be beside it.
-            lands_at_station = not is_loop and vehicle.is_station[task.stop] and not vehicle.is_station[origin.stop]
+            # A visit to a station or a depot is known as the nearest one, so the customer's place must be beside it.
+            lands_at_station = _is_waypoint(vehicle, task, last_place) and not _is_waypoint(vehicle, origin, last_place)
             option = offer(
                 state,
                 request,
@@ -168,6 +178,11 @@ def _offer_landings(
             option.is_loop = is_loop
             option.rank = first + 0.25
             option.land_rank = at + 0.5
+
+
+@inline
+def _is_waypoint(vehicle: VehicleTables, task: Record, last_place: int) -> bool:
+    return 0 < task.place < last_place and not vehicle.is_customer[task.stop]
 
 
 @inline

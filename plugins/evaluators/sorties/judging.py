@@ -87,7 +87,7 @@ def _appraise(state: SortiesState, allowance: float) -> Worth:
         return Worth(nan, inf, 0.0, 0.0, 0.0)
 
     worth = add_up(state)
-    has_choices = len(state.tables.stations) > 0 or len(state.fleet.counts) > 1
+    has_choices = len(state.waypoints) > 0 or len(state.fleet.counts) > 1
     is_near = worth.cost + worth.guidance + worth.fine <= allowance + NEARLY * customer_cost(state)
     # A revision goes by the prices, so where those may be wrong it is often left out.
     is_spared = state.is_blind and allowance < inf and _toss(state)

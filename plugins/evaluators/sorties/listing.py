@@ -11,7 +11,7 @@ from ...rules.legs import drive, may_launch, sortie
 from ...rules.load import overload_kg
 from ...rules.shift import parking_min
 from ...rules.vehicle import VehicleTables
-from .loading import measure_load
+from .loading import measure_load, stow
 from .records import AT_END, AT_START
 from .shifts import time_like, time_shift
 from .slack import look_back, sum_up
@@ -51,6 +51,10 @@ def refresh(state: SortiesState, tour: int, inserted: int) -> None:
     summary.is_required = vehicle.is_required and tour < state.fleet.pinned
     _mark_misplaced_stops(vehicle, tasks, count)
     measure_load(vehicle, tasks, count, state.amounts[tour])
+    summary.reloads = 0
+    summary.overloaded = NONE
+    if vehicle.has_cargo:
+        stow(state, vehicle, tour)
     if vehicle.has_shift_rules:
         saved = state.backups.summaries[OUTER]
         may_keep_breaks = inserted != NONE and saved.kind == summary.kind and not state.is_thorough
@@ -117,7 +121,7 @@ def first_lost_sortie(state: SortiesState, tour: int, start: int) -> int:
 
 @compiled
 def _place_of_stop(state: SortiesState, tour: int, node: int, near: int, side: int) -> int:
-    """Where the truck stops at a node, or NONE. Of a station's visits it is the nearest, on the given side first."""
+    """Where the truck stops at a node, or NONE. Of a waypoint's visits it is the nearest, on the given side first."""
     slots = state.slots[tour]
     last = state.length[tour] - 1
     if node < 0:
@@ -168,6 +172,8 @@ def _list_tasks(state: SortiesState, vehicle: VehicleTables, tour: int) -> int:
         _describe(tasks[count], SERVE, slot.node, stop, place)
         tasks[count].minutes = vehicle.service_min[slot.node] + parking_min(vehicle, here, stop)
         tasks[count].is_misplaced = not vehicle.admitted[slot.node]
+        if 0 < place < last and not vehicle.is_customer[stop]:
+            _describe_waypoint(vehicle, tasks[count])
         tasks[count].handover = slot.handover
         tasks[count].rank = -inf if place == 0 else inf if place == last else slot.rank
         more = free[place]
@@ -187,8 +193,15 @@ def _describe(task: Record, verb: int, node: int, stop: int, place: int) -> None
     task.place = place
     task.partner = NONE
     task.breaks = 0
-    task.is_loop = task.is_misplaced = False
-    task.kwh = task.charge_kwh = task.rest_min = 0.0
+    task.is_loop = task.is_reload = task.is_charge = task.is_misplaced = False
+    task.kwh = task.charge_kwh = task.rest_min = task.not_before = 0.0
+
+
+@inline
+def _describe_waypoint(vehicle: VehicleTables, task: Record) -> None:
+    task.is_charge = vehicle.curve_points[task.node] > 0
+    task.is_reload = not vehicle.is_station[task.node]
+    task.minutes = vehicle.reload_min * task.is_reload
 
 
 @inline
@@ -258,7 +271,8 @@ def _mark_misplaced_stops(vehicle: VehicleTables, tasks: Records, count: int) ->
         task = tasks[at]
         if task.verb == DRIVE:
             before = tasks[at - 1]
+            stays_home = before.place == 0 and task.place == tasks[count - 1].place
             if task.stop == NONE:
                 before.is_misplaced |= not vehicle.is_customer[before.stop]
-            elif task.stop == before.stop and (before.place > 0 or (count > 3 and not vehicle.loops)):
+            elif task.stop == before.stop and (not stays_home or (count > 3 and not vehicle.loops)):
                 task.is_misplaced = True

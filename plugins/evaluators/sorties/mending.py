@@ -7,6 +7,7 @@ from ...rules.compiled import compiled, inline
 from ...rules.kinds import vehicle_of
 from ...rules.load import overload_kg
 from .listing import first_lost_sortie, fresh
+from .reloads import drop_empty_trips, trip_of
 from .state import SortiesState
 from .stations import add_stations
 from .trying import OUTER, restore, save
@@ -25,12 +26,14 @@ def mend_tours(state: SortiesState) -> None:
 def _mend(state: SortiesState, tour: int) -> None:
     while True:
         if state.summaries[tour].is_stale:
+            if state.has_reloads:
+                drop_empty_trips(state, tour)
             _take_out_lost_sorties(state, tour)
         summary = fresh(state, tour)
         stranded = summary.stranded
         if summary.faults == 0 and stranded == NONE:
             return
-        if summary.faults == 0 or summary.breach != NONE:
+        if summary.faults == 0 or summary.breach != NONE or summary.overloaded != NONE:
             save(state, tour, OUTER)
             if add_stations(state, tour, state.most_places, 0):
                 return
@@ -75,7 +78,7 @@ def _someone_after(state: SortiesState, tour: int, start: int) -> int:
 
 @compiled
 def _take_out_faulty(state: SortiesState, tour: int) -> None:
-    """Take out one who was forced into the tour; else all whose own tasks fail; else any."""
+    """Take out one who was forced in; else all whose tasks fail; else one of an overloaded trip; else any."""
     slots = state.slots[tour]
     tasks = state.tasks[tour]
     length = state.length[tour]
@@ -90,8 +93,12 @@ def _take_out_faulty(state: SortiesState, tour: int) -> None:
         if state.tables.is_customer[task.node]:
             if state.tour_of[task.node] == tour:
                 _take_out(state, tour, state.place_of[task.node])
-        elif state.length[tour] == length and state.tables.is_station[task.node] and task.verb in (DRIVE, SERVE):
+        elif state.length[tour] == length and state.is_waypoint[task.node] and task.verb in (DRIVE, SERVE):
             _take_out(state, tour, task.place)
+    overloaded = state.summaries[tour].overloaded
+    if overloaded != NONE and state.length[tour] == length:
+        first, last = trip_of(tasks, state.summaries[tour].count, overloaded)
+        _take_out(state, tour, tasks[first].place + 1 + below(state.dice, tasks[last].place - tasks[first].place - 1))
     while state.length[tour] > 2:
         is_overloaded = not state.fines.is_relaxed and overload_kg(vehicle_of(state, tour), state.load[tour]) > 0
         if state.length[tour] < length and not is_overloaded:

@@ -15,6 +15,7 @@ from .flying import offer_sorties
 from .leanings import draw_handover
 from .listing import fresh, refresh
 from .refitting import cheapest_other_kind
+from .room import survey_room
 from .shortlist import Request, Target
 from .state import SortiesState, customer_cost
 from .stations import MOST_ADDED, add_stations
@@ -72,10 +73,10 @@ def _insertion_cost(state: SortiesState, customer: int, tour: int, place: int, l
 @implements(evaluating.insert, SortiesState)
 @compiled
 def _insert(state: SortiesState, node: int, tour: int, place: int) -> bool:
-    """Put an unserved customer, or a station, at a place of a tour, even if that makes the tour infeasible."""
+    """Put an unserved customer, a station or a reload at a place of a tour, even if that makes the tour infeasible."""
     if not is_place(state, node, tour, place):
         return False
-    if state.tables.is_station[node]:
+    if state.is_waypoint[node]:
         is_done = put(state, node, tour, place)
         if is_done:
             state.slots[tour, place].handover = draw_handover(state, node)
@@ -210,6 +211,8 @@ def _make_shortlist(state: SortiesState, request: Request, worth: float) -> None
         if is_able and is_free(state, kind):
             summary = state.idle_summaries[kind]
             target = Target(idle, kind, summary.gross, 0.0)
+            if vehicle.has_cargo:
+                survey_room(state, vehicle, state.idle_tasks[kind], summary.count, request.customer)
             offer_stops(state, vehicle, state.idle_tasks[kind], summary, target, request)
             if request.may_fly and vehicle.flyable[request.customer]:
                 offer_sorties(state, vehicle, state.idle_tasks[kind], summary, target, request)
@@ -248,6 +251,8 @@ def _offer_tour(state: SortiesState, request: Request, tour: int) -> None:
             target = Target(tour, summary.kind, target.entry, fine)
         else:
             target = Target(tour, kind, target.entry + more, 0.0)
+    if vehicle.has_cargo:
+        survey_room(state, vehicle, state.tasks[tour], summary.count, customer)
     if has_room(vehicle, state.amounts[tour], customer, False):
         offer_stops(state, vehicle, state.tasks[tour], summary, target, request)
     if request.may_fly and vehicle.flyable[customer] and has_room(vehicle, state.amounts[tour], customer, True):
@@ -305,7 +310,10 @@ def _apply(state: SortiesState, customer: int, option: Record) -> float:
         slot.launch = option.launch
         slot.land = option.land
         slot.land_rank = option.land_rank
-    refresh(state, tour, option.place)
+    if option.reload == NONE:
+        refresh(state, tour, option.place)
+    else:
+        put(state, option.reload, tour, option.place + (not option.reloads_first))
     if not add_stations(state, tour, MOST_ADDED, faults):
         return inf
     return growth(state, cost, summary.cost - cost) + guidance(state, summary) - guided + option.bias

@@ -8,6 +8,9 @@ AT_START = -2
 AT_END = -3
 """Stand for the tour's first and last stop, whichever depots those are."""
 
+TRACKED_MEASURES = 3
+"""Estimates know so many measures of the cargo. Any others are only checked."""
+
 SLOT = np.dtype(
     [
         ("node", np.int32),
@@ -32,6 +35,8 @@ TASK = np.dtype(
         ("verb", np.int8),
         ("handover", np.int8),
         ("is_loop", np.bool_),
+        ("is_reload", np.bool_),
+        ("is_charge", np.bool_),
         ("is_misplaced", np.bool_),  # whether it breaks a rule whatever its time
         ("is_faulty", np.bool_),
         ("breaks", np.int32),  # a bit for each of the truck's breaks that is taken on this drive, or at this stop
@@ -51,8 +56,13 @@ TASK = np.dtype(
         ("km", np.float64),
         ("flight", np.float64),
         ("most_aloft", np.float64),  # from the end of this launch to the start of its retrieve
+        (
+            "aboard",
+            np.float64,
+            (TRACKED_MEASURES,),
+        ),  # of the cargo, from `loading`; a launch counts once the truck leaves
         # When it happens, from `timing`.
-        ("not_before", np.float64),  # a launch is put off until then
+        ("not_before", np.float64),  # a launch is put off until then; a depot's parcels are ready then
         ("target", np.float64),  # the level to charge to
         ("charge_kwh", np.float64),
         ("done", np.float64),
@@ -69,7 +79,7 @@ TASK = np.dtype(
         ("room", np.float64),  # how much longer the last station may take without breaking a rule up to here
         ("early", np.float64),  # `done` and `back` without the charging and delays that are optional
         ("early_back", np.float64),
-        ("not_done_before", np.float64),  # however early it starts, as its breaks have windows
+        ("not_done_before", np.float64),  # however early it starts, for its breaks' windows and its parcels
         # From `starts`: the minutes from the tour's start to `done` and `back`, if nobody ever had to wait.
         ("since", np.float64),
         ("since_back", np.float64),
@@ -96,7 +106,9 @@ SUMMARY = np.dtype(
         ("is_required", np.int64),
         ("is_driven", np.int64),  # whether it is part of the plan: it serves someone, or is required
         ("sorties", np.int64),
-        ("stations", np.int64),
+        ("stations", np.int64),  # and reloads
+        ("reloads", np.int64),
+        ("overloaded", np.int64),  # the first task at which the cargo is too much, or a parcel is lacking; or NONE
         ("faults", np.int64),  # broken rules that a further station cannot mend
         ("stranded", np.int64),  # the first charge (or the start) that cannot last, or drive without a road; or NONE
         ("breach", np.int64),  # the first task that breaks a rule which a station may relieve; or NONE
@@ -135,7 +147,23 @@ OPTION = np.dtype(
         ("is_loop", np.int32),
         ("takes_launch", np.int32),  # the flown customer whose launch, or landing, moves to the new stop; or NONE
         ("takes_landing", np.int32),
+        ("reload", np.int32),  # the depot of a reload that comes with the customer, or NONE;
+        ("reloads_first", np.int32),  # and whether that is before the customer, or after
         ("edition", np.int64),  # of the draft, when it was found
     ]
 )
 """One way to insert a customer."""
+
+ROOM = np.dtype(
+    [
+        # By how much the cargo would be too much: as the tour is, with a reload before the customer, or with one after.
+        ("excess", np.float64),
+        ("excess_reloading_first", np.float64),
+        ("excess_reloading_after", np.float64),
+        ("held_min", np.float64),  # how much later the truck gets here for the parcel's sake; infinite if not aboard
+        ("late", np.float64),  # and how late that wait makes the tour
+        ("peak_ahead", np.float64),  # of one measure, until the trip's end
+        ("to_deliver", np.float64),  # what is yet to leave the truck on this trip, and could be loaded at any depot
+    ]
+)
+"""Whether one more customer's cargo fits after a task."""

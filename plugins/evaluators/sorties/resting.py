@@ -1,4 +1,4 @@
-"""What the breaks that a tour's tasks have been given do to their times."""
+"""What the breaks that a tour's tasks have been given, and the loading at its depots, do to their times."""
 
 from math import inf
 
@@ -34,8 +34,8 @@ def toggle_break(vehicle: VehicleTables, task: Record, number: int) -> None:
 
 
 @compiled
-def take_breaks(vehicle: VehicleTables, task: Record, start_min: float) -> float:
-    """When a task that begins at `task.done` has had its breaks and, if it is a drive, has arrived."""
+def rest_and_load(vehicle: VehicleTables, task: Record, start_min: float) -> float:
+    """When a task that begins at `task.done` has had its breaks, and has arrived or has loaded its parcels."""
     clock = task.done
     to_drive = task.minutes - task.rest_min if task.verb == DRIVE else 0.0
     rested = 0.0
@@ -54,7 +54,11 @@ def take_breaks(vehicle: VehicleTables, task: Record, start_min: float) -> float
         task.not_done_before = max(task.not_done_before, opens) + rest.duration_min
         clock += rest.duration_min
         rested += rest.duration_min
-    return clock + to_drive
+    if task.verb == DRIVE:
+        return clock + to_drive
+    loading_min = vehicle.reload_min * task.is_reload
+    task.not_done_before = max(task.not_done_before, task.not_before) + loading_min
+    return max(clock, task.not_before) + loading_min
 
 
 @compiled

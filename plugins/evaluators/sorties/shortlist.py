@@ -62,7 +62,7 @@ def offer(state: SortiesState, request: Request, cost: float, bias: float, targe
     option.tour = target.tour
     option.kind = target.kind
     option.place = place if request.place == NONE else request.place
-    option.launch = option.takes_launch = option.takes_landing = NONE
+    option.reload = option.launch = option.takes_launch = option.takes_landing = NONE
     option.rank = 0.0
     if shortlist.count == shortlist.breadth:
         shortlist.bound = min(shortlist.bound, options[shortlist.breadth - 1].cost)

@@ -28,7 +28,9 @@ def look_back(vehicle: VehicleTables, tasks: Records, summary: Record) -> None:
             delivery = _before_service(vehicle, delivery, task.node, task.early_back - task.flight + outbound)
             ahead = meet(ahead, before_task(delivery, outbound))
             _bear_on_drives(vehicle, tasks, at)
-        if task.breaks:  # their windows' ends are left out, as they could move to an earlier task
+        if (
+            task.breaks or task.is_reload
+        ):  # the end of a break's window is left out, as it could move to an earlier task
             ahead = before_window(ahead, task.not_done_before, inf)
         ahead = before_task(ahead, task.minutes)
         if task.verb == SERVE and task.stop != NONE:
@@ -107,7 +109,7 @@ def sum_up(vehicle: VehicleTables, tasks: Records, summary: Record) -> None:
             latency += task.done - task.minutes - vehicle.fleet_start_min
             if vehicle.has_dues:
                 extras += cost_of_being_late(vehicle, task.node, task.done - task.minutes)
-        elif vehicle.is_station[task.node]:
+        elif task.is_reload or vehicle.is_station[task.node]:
             stations += 1
             if task.station == at:
                 charged_kwh += task.charge_kwh
@@ -120,7 +122,7 @@ def sum_up(vehicle: VehicleTables, tasks: Records, summary: Record) -> None:
     summary.stations = stations
     summary.floating_breaks = floating_breaks
     summary.is_driven = is_driven = customers > 0 or summary.is_required != 0
-    summary.faults = faults + (km > vehicle.most_km + SLACK) if is_driven else 0
+    summary.faults = faults + (km > vehicle.most_km + SLACK) + (summary.overloaded != NONE) if is_driven else 0
     summary.stranded = stranded if is_driven else NONE
     summary.km = km
     summary.late = late

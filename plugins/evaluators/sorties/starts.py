@@ -69,7 +69,7 @@ def _with_breaks(
 ) -> tuple[float, float]:
     """A task's `since` and room. A relative window moves with the start, so its wait stays and it takes no room."""
     room = inf
-    to_rest = task.rest_min
+    to_rest = task.rest_min + vehicle.reload_min * task.is_reload
     for number in range(len(vehicle.breaks)):
         if has_break(task, number):
             rest = vehicle.breaks[number]

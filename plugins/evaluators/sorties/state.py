@@ -5,17 +5,18 @@ import numpy as np
 import voltwing as vw
 from voltwing.kernels import Bools, DraftState, Floats, Ints, Records, Struct, evaluating, implements
 from voltwing.kernels.neighbours import road_times
-from voltwing.kernels.state import cost_of_a_minute, great_cost, mean_leg_min, sparse_zeros
+from voltwing.kernels.state import cost_of_a_minute, great_cost, mean_leg_min, sparse_zeros, waypoints_of
 
 from ...rules.compiled import inline
 from ...rules.kinds import Kinds
-from .records import OPTION, SLOT, SUMMARY, TASK, WHAT_PAYS
+from ...rules.load import CARGO_FEATURES
+from .records import OPTION, ROOM, SLOT, SUMMARY, TASK, WHAT_PAYS
 
 MOST_OPTIONS = 6
 NEAR_STATIONS = 24
 THOROUGH_UP_TO = 12
 """With so few customers, the search has the time to be thorough about starts and breaks."""
-ROUGHLY_ESTIMATED = frozenset({"drone", "battery", "mixed_fleet", "several_windows", "setups"})
+ROUGHLY_ESTIMATED = frozenset({"drone", "battery", "mixed_fleet", "several_windows", "setups", *CARGO_FEATURES})
 """With any of these features, the cheapest estimate need not be the cheapest insertion."""
 
 
@@ -95,6 +96,7 @@ class SortiesState(DraftState):
 
     kinds: Kinds
     near_stations: Ints
+    """For each node, the nearest stations and depots that charge."""
 
     tasks: Records
     summaries: Records
@@ -122,6 +124,7 @@ class SortiesState(DraftState):
     is_thorough: bool
     """Whether every place of a break, and every start that could be the best, is timed."""
     longest_break_min: float
+    has_reloads: bool
     worst_tour: bool
     tour_weight: float
     """About what the value grows by for each unit of one tour's cost."""
@@ -133,6 +136,12 @@ class SortiesState(DraftState):
     checks_sorties: bool
     """Whether a resource limits the sorties, and whether a constraint's check might."""
 
+    loaded_at: Ints
+    taken_on: Floats
+    served_at: Ints
+    """Room to follow the cargo in: by task, where its parcel is loaded and what it loads; by node, its last service."""
+    room: Records
+    """By task, for the customer whose place is sought."""
     next_task: Ints
     is_near: Bools
     """Room to work in: by place while tasks are listed, and by tour while a place is sought."""
@@ -142,11 +151,15 @@ class SortiesState(DraftState):
         tables = problem.tables
         tours = problem.most_tours
         customers = len(problem.customers)
-        most_stations = 2 * customers + 20 if len(problem.stations) else 0
+        waypoints = waypoints_of(problem)
+        most_stations = 2 * customers + 20 if len(waypoints) else 0
         width = 2 * customers + 2 + most_stations
         amounts = tours, max(len(vehicle.measure_limit) for vehicle in kinds.tables)
         road_min = road_times(tables, tables.truck_min[:, tables.stations])
-        nearest_stations = np.argsort(road_min[:, tables.stations], axis=1, kind="stable")[:, :NEAR_STATIONS]
+        plugs = np.union1d(
+            tables.stations, [depot for each in problem.vehicles for depot in each.reload_curves]
+        ).astype(np.int64)
+        nearest_stations = np.argsort(road_min[:, plugs], axis=1, kind="stable")[:, :NEAR_STATIONS]
         per_min = cost_of_a_minute(problem)
         leg_min = mean_leg_min(road_min)
         mean_kg = max(float(problem.weights.mean()), 1e-9)
@@ -162,7 +175,7 @@ class SortiesState(DraftState):
             most_stations=most_stations,
             road_min=road_min,
             kinds=kinds,
-            near_stations=np.ascontiguousarray(tables.stations[nearest_stations]),
+            near_stations=np.ascontiguousarray(plugs[nearest_stations]),
             **{f"{store}tasks": sparse_zeros((tours, 2 * width), TASK) for store in ("", "kept_", "best_")},
             **{f"{store}summaries": np.zeros(tours, SUMMARY) for store in ("", "kept_", "best_")},
             amounts=np.zeros(amounts),
@@ -181,12 +194,17 @@ class SortiesState(DraftState):
             edition=1,
             is_thorough=customers <= THOROUGH_UP_TO,
             longest_break_min=max((rest.duration_min for rest in breaks), default=0),
+            has_reloads="reloads" in problem.features,
             worst_tour=problem.goal.worst_tour,
             tour_weight=1,
             mean_leg_min=leg_min,
             great_cost=great_cost(problem, road_min) + 10 * sum(node.skip_cost or 0.0 for node in problem.nodes),
             limits_sorties=any((resource.per_sortie > resource.per_stop).any() for resource in resources),
             checks_sorties=any(each.checks_plans and each.checks_sorties for each in problem.constraints),
+            loaded_at=np.zeros(2 * width, np.int64),
+            taken_on=np.zeros(2 * width),
+            served_at=np.zeros(len(problem.nodes), np.int64),
+            room=np.zeros(2 * width, ROOM),
             next_task=np.zeros(width, np.int64),
             is_near=np.zeros(tours, bool),
         )

@@ -1,4 +1,4 @@
-"""Adding the stations that a tour needs, and dropping or moving those that it has."""
+"""Adding the stations and reloads that a tour needs, and dropping or moving those that it has."""
 
 from math import inf
 
@@ -15,6 +15,7 @@ from ...rules.vehicle import VehicleTables
 from .breaks import rest_alongside_min
 from .leanings import draw_handover, steady_chance
 from .listing import fresh
+from .reloads import best_reload, trips_may_merge
 from .state import SortiesState, customer_cost
 from .trying import INNER, restore, save
 from .value import guidance
@@ -29,13 +30,15 @@ RELIEF_NOISE = 1.0
 
 @compiled
 def add_stations(state: SortiesState, tour: int, most: int, faults: int) -> bool:
-    """Add at most so many stations; whether the tour can then be driven, with no more than so many other faults."""
+    """Add at most so many stations and reloads; whether the tour then has at most so many faults, and can be driven."""
     for _ in range(most):
         summary = fresh(state, tour)
         if state.length[tour] >= state.most_places:
             break
         station, place = NONE, 0
-        if summary.breach != NONE:
+        if summary.overloaded != NONE:
+            station, place = best_reload(state, tour)
+        elif summary.breach != NONE:
             station, place = _best_relief(state, tour, summary.breach)
         elif summary.faults <= faults and summary.stranded != NONE:
             vehicle = vehicle_of(state, tour)
@@ -68,7 +71,7 @@ def _best_relief(state: SortiesState, tour: int, breach: int) -> tuple[int, int]
         if is_first and at < breach:
             break
         for station in state.near_stations[origin]:
-            if relieves[station] and vehicle.admitted[station] and station != origin and station != target:
+            if relieves[station] and vehicle.may_stop[station] and station != origin and station != target:
                 detour = drive(vehicle, origin, station)[0] + drive(vehicle, station, target)[0] - tasks[at].minutes
                 detour += RELIEF_NOISE * state.mean_leg_min * steady_chance(state, station + (origin << 20))
                 if detour < best[0]:
@@ -111,7 +114,10 @@ def _cost_of_station(
     before = tasks[at - 1]
     task = tasks[at]
     last = tasks[summary.count - 1]
-    if station == before.stop or station == task.stop or not vehicle.admitted[station]:
+    if station == before.stop or station == task.stop or not vehicle.may_stop[station]:
+        return inf
+    is_reload = not vehicle.is_station[station]
+    if is_reload and summary.reloads >= vehicle.most_reloads:
         return inf
     into, into_kwh, into_km = drive(vehicle, before.stop, station)
     out, out_kwh, out_km = drive(vehicle, station, task.stop)
@@ -147,7 +153,7 @@ def _cost_of_station(
     target = top if vehicle.fill[station] else min(top, max(level, top - spare))
     if level + vehicle.least_kwh[station] > top + SLACK:
         return inf
-    minutes = charge_min(vehicle, station, level, target)
+    minutes = max(charge_min(vehicle, station, level, target), vehicle.reload_min * is_reload)
     if summary.floating_breaks:
         minutes = max(
             0.0, minutes - rest_alongside_min(vehicle, summary, max(before.done, summary.start + before.since) + into)
@@ -160,11 +166,11 @@ def _cost_of_station(
 
 @compiled
 def revise_stations(state: SortiesState, tour: int, may_replace: bool) -> None:
-    """Drop each station that a tour does better without, or, if it `may_replace` them, with others in its place."""
+    """Drop each station or reload that a tour does better without or, if it `may_replace` them, with another."""
     place = state.length[tour] - 2 if fresh(state, tour).stations else 0
     while place > 0:
         node = state.slots[tour, place].node
-        if state.tables.is_station[node] and _may_go(state, tour, place, may_replace):
+        if state.is_waypoint[node] and _may_go(state, tour, place, may_replace):
             summary = fresh(state, tour)
             cost = state.tour_weight * summary.cost + guidance(state, summary)
             save(state, tour, INNER)
@@ -186,7 +192,9 @@ def _may_go(state: SortiesState, tour: int, place: int, may_replace: bool) -> bo
         at += 1
     if tasks[at + 1].verb != SERVE or tasks[at + 2].verb != DRIVE or not summary.is_driven:
         return False
-    if may_replace or vehicle.curve_points[tasks[at].stop] == 0:
+    if tasks[at + 1].is_reload and not (may_replace or trips_may_merge(vehicle, tasks, summary, at + 1)):
+        return False
+    if may_replace or not tasks[at + 1].is_charge:
         return True
     direct_kwh = drive(vehicle, tasks[at - 1].stop, tasks[at + 2].stop)[1]
     return tasks[at - 1].spare + tasks[at].kwh - direct_kwh - tasks[at + 2].need >= -SLACK

@@ -15,7 +15,7 @@ from ...rules.energy import charge_min, top_of
 from ...rules.shift import window_at
 from ...rules.vehicle import VehicleTables
 from .amounts import better_target, free_target, least_target
-from .resting import overrun_min, take_breaks
+from .resting import overrun_min, rest_and_load
 
 MOST_DELAYS = 3
 """Putting one launch off can put others off in turn; if so many tries do not settle that, nothing will."""
@@ -39,7 +39,7 @@ def time_tasks(vehicle: VehicleTables, tasks: Records, summary: Record, start_mi
     reconsidered = 0
     while at < count:
         task = tasks[at]
-        is_charge = _is_charge(vehicle, task)
+        is_charge = task.is_charge
         earlier = tasks[at - 1].station
         if is_charge and at > reconsidered and earlier and not vehicle.fill[tasks[earlier].node]:
             reconsidered = at
@@ -53,8 +53,8 @@ def time_tasks(vehicle: VehicleTables, tasks: Records, summary: Record, start_mi
         _carry_over(tasks[at - 1], task)
         if is_charge:
             _charge(vehicle, tasks, summary, at, at == reached)
-        elif task.breaks:
-            task.done = take_breaks(vehicle, task, start_min) - task.minutes
+        elif task.breaks or task.is_reload:
+            task.done = rest_and_load(vehicle, task, start_min) - task.minutes
         elif task.verb == SERVE and task.stop != NONE:
             _serve(vehicle, task)
         elif task.verb == SEND:
@@ -81,17 +81,12 @@ def time_tasks(vehicle: VehicleTables, tasks: Records, summary: Record, start_mi
 
 
 @inline
-def _is_charge(vehicle: VehicleTables, task: Record) -> bool:
-    return task.verb == SERVE and task.stop != NONE and vehicle.curve_points[task.stop] > 0
-
-
-@inline
 def _begin(vehicle: VehicleTables, tasks: Records, count: int, start_min: float) -> None:
     need = 0.0
     if vehicle.start_kwh < inf:
         for at in range(count - 1, 0, -1):
             tasks[at].need = need
-            need = 0.0 if _is_charge(vehicle, tasks[at]) else need + tasks[at].kwh
+            need = 0.0 if tasks[at].is_charge else need + tasks[at].kwh
     first = tasks[0]
     first.done = first.unhindered = start_min
     first.level = vehicle.start_kwh
@@ -101,8 +96,8 @@ def _begin(vehicle: VehicleTables, tasks: Records, count: int, start_min: float)
     first.room = inf
     first.aloft = first.passed = first.station = 0
     first.is_faulty = False
-    if first.breaks:
-        first.done = first.unhindered = take_breaks(vehicle, first, start_min)
+    if first.breaks or first.not_before:
+        first.done = first.unhindered = rest_and_load(vehicle, first, start_min)
 
 
 @inline
@@ -135,10 +130,11 @@ def _charge(vehicle: VehicleTables, tasks: Records, summary: Record, at: int, is
     task = tasks[at]
     level = max(task.level, vehicle.reserve_kwh)  # a lack shows in the `spare` of the station before
     top = top_of(vehicle, task.node)
-    rested = take_breaks(vehicle, task, summary.start) if task.breaks else task.done
+    is_busy = task.breaks != 0 or task.is_reload
+    rested = rest_and_load(vehicle, task, summary.start) if is_busy else task.done
     if is_first_try:
         task.target = least_target(vehicle, task)
-        if task.breaks and not vehicle.fill[task.node]:
+        if is_busy and not vehicle.fill[task.node]:
             summary.uses_waiting = True
             task.target = max(task.target, free_target(vehicle, tasks, summary.count, at, level, rested - task.done))
     task.charge_kwh = max(0.0, task.target - level)
@@ -148,7 +144,7 @@ def _charge(vehicle: VehicleTables, tasks: Records, summary: Record, at: int, is
     task.level = level + task.charge_kwh
     minutes = charge_min(vehicle, task.node, level, task.level)
     if is_first_try:
-        task.minutes = max(minutes, task.rest_min)
+        task.minutes = max(minutes, task.rest_min + vehicle.reload_min * task.is_reload)
     task.done = max(task.done + minutes, rested)
     task.unhindered = task.done
     task.room = inf

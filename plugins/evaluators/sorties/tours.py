@@ -8,7 +8,7 @@ from voltwing.kernels.rules import DRIVE, SEND, SERVE
 
 from .records import AT_END, AT_START
 
-_READ = ["verb", "node", "stop", "done", "charge_kwh", "not_before", "breaks"]
+_READ = ["verb", "node", "stop", "done", "charge_kwh", "not_before", "breaks", "is_charge"]
 
 
 def tour_of_tasks(problem: vw.Problem, vehicle: vw.Vehicle, tasks: Records, start_min: float) -> vw.Tour:
@@ -20,7 +20,7 @@ def tour_of_tasks(problem: vw.Problem, vehicle: vw.Vehicle, tasks: Records, star
     landings: dict[int, int] = {}
     rests: list[vw.Rest | None] = [None] * len(vehicle.truck.breaks)
     clock = start_min
-    for verb, node, stop, done, charge_kwh, not_before, breaks in tasks[_READ].tolist():
+    for verb, node, stop, done, charge_kwh, not_before, breaks, is_charge in tasks[_READ].tolist():
         if stop == NONE:
             break
         for number in range(breaks.bit_length()):
@@ -31,7 +31,7 @@ def tour_of_tasks(problem: vw.Problem, vehicle: vw.Vehicle, tasks: Records, star
             charges.append(None)
             orders.append([])
         elif verb == SERVE:
-            charges[-1] = charge_kwh if node in vehicle.curves else None
+            charges[-1] = charge_kwh if is_charge else None
             orders[-1].append("serve")
         elif verb == SEND:
             launches[node] = len(nodes) - 1, max(0.0, not_before - clock)
@@ -52,10 +52,11 @@ def tour_of_tasks(problem: vw.Problem, vehicle: vw.Vehicle, tasks: Records, star
 
 
 def to_slots(problem: vw.Problem, tour: vw.Tour) -> Iterator[dict[str, float]]:
-    """The fields of the slots between a tour's depots. Stops that the problem lacks are passed over."""
+    """The fields of the slots between a tour's ends. Stops that the problem lacks are passed over."""
     known = [problem.index.get(stop.node) for stop in tour.stops]
     depots = set(problem.depots.tolist())
-    anchors = [(AT_END if at else AT_START) if node in depots else node for at, node in enumerate(known)]
+    ends = {at: end for at, end in ((len(known) - 1, AT_END), (0, AT_START)) if known and known[at] in depots}
+    anchors = [ends.get(at, node) for at, node in enumerate(known)]
     flown: dict[int, list[dict[str, float]]] = {}
     for number, sortie in enumerate(tour.sorties):
         customer = problem.index.get(sortie.customer)
@@ -73,7 +74,7 @@ def to_slots(problem: vw.Problem, tour: vw.Tour) -> Iterator[dict[str, float]]:
                 fields["land_rank"] = _rank(tour.stops[sortie.land], f"retrieve:{sortie.customer}", usual)
         flown.setdefault(min(max(launch, 0), len(known) - 1), []).append(fields)
     for at, node in enumerate(known):
-        if node is not None and node not in depots:
+        if node is not None and at not in ends:
             yield {"node": node, "rank": _rank(tour.stops[at], "serve", 0)}
         yield from flown.get(at, ())
 

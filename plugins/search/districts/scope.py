@@ -24,6 +24,8 @@ def obstacles_to_cutting(problem: vw.Problem) -> Iterator[str]:
         yield problem.features["objective_value"]
     if "required_trucks" in problem.features:
         yield problem.features["required_trucks"]
+    if any(problem.nodes[source].kind == "customer" for source in problem.sources.values()):
+        yield "parcels that are collected at other customers (collect_at)"
     if len(problem.customers) > LARGEST_PART * problem.most_tours:
         yield f"more than {LARGEST_PART:,} customers for each truck"
 

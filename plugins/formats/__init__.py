@@ -6,9 +6,9 @@ import voltwing as vw
 @vw.hookimpl
 def voltwing_readers() -> "list[vw.Reader]":
     from . import evdrp, native, stops, tspd
-    from .public import mfstsp, montoya, morandi, schneider, solomon, tsplib, vrplib, wcci
+    from .public import lilim, mfstsp, montoya, morandi, schneider, solomon, tsplib, vrplib, wcci
 
-    public = evdrp, tspd, mfstsp, montoya, morandi, schneider, solomon, tsplib, vrplib, wcci
+    public = evdrp, tspd, lilim, mfstsp, montoya, morandi, schneider, solomon, tsplib, vrplib, wcci
     return [native.PROBLEM_READER, stops.READER, *(module.READER for module in public)]
 
 

@@ -7,14 +7,13 @@ from typing import Any
 
 import voltwing as vw
 
+from .public import lilim
 from .tables.limits import MAX_LINES, MAX_ROW_CHARACTERS, MAX_TEXT_MB, check_lines, row_too_long
 
 Line = tuple[int, list[str]]
 _MOST_WORDS = 100
 _NODE_WORDS = 3
 """x, y and a name."""
-_LI_AND_LIM_COLUMNS = 9
-"""An id, x, y, a load, a window's ends, a service time, and the ids of a pickup and a delivery."""
 _COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)", re.DOTALL)
 _HEAD = ("the truck's time per unit of distance", "the drone's time per unit of distance", "the number of nodes")
 
@@ -39,6 +38,8 @@ def read(path: Path) -> dict[str, Any]:
 
 def recognises(path: Path) -> bool:
     """A stop list may end in .txt too, but it has a header where this has a lone number or a directive."""
+    if lilim.recognises(path):
+        return False
     text = _uncommented(vw.read_text(path, MAX_TEXT_MB))  # it may be a table, which may be larger than an instance
     return bool(re.match(r"\s*(#\s*(MAXFLY|NOVISIT)\b|([\d.,]+\s+){3})", text, re.IGNORECASE))
 
@@ -68,11 +69,6 @@ def _refuse_other_layouts(body: list[Line]) -> None:
     widths = [len(words) for _, words in body if all(re.fullmatch(r"[-+.\d]+", word) for word in words)]
     if len(widths) < len(body) or sum(width > _NODE_WORDS for width in widths[1:]) <= len(widths[1:]) / 2:
         return
-    if set(widths[1:]) == {_LI_AND_LIM_COLUMNS}:
-        raise vw.InputError(
-            "this is Li and Lim's layout, with pickups and deliveries; Voltwing cannot plan pickups,"
-            " as it loads every parcel at the depot"
-        )
     raise vw.InputError(
         "the format of these rows of numbers is unknown; to read them as a stop list,"
         " put a header such as 'id x y weight_kg' in place of the lines above the nodes"

@@ -29,7 +29,9 @@ _COLUMNS = {
 }
 HOMES = "VEHICLES_DEPOT_SECTION"
 ALLOWED = "VEHICLES_ALLOWED_CLIENTS_SECTION"
-"""Its rows are of any length."""
+RELOADS = "VEHICLES_RELOAD_DEPOT_SECTION"
+_LISTS = {ALLOWED: "a customer", RELOADS: "a depot"}
+"""The sections whose rows are of any length, and what they list."""
 _WEIGHTS = "EDGE_WEIGHT_SECTION"
 _TRIANGLES = {
     "LOWER_ROW": (np.tril_indices, -1),
@@ -91,7 +93,7 @@ class Sections:
             check_node_count(math.sqrt(len(self._weights)))
         elif words != ["-1"]:
             columns = _COLUMNS.get(section, (f"the value in {section}",))
-            columns = ("a customer",) * (len(words) - 1) if section == ALLOWED else columns
+            columns = (_LISTS[section],) * (len(words) - 1) if section in _LISTS else columns
             self._rows[section].append(numbers_in(words, ("its number", *columns)))
             if len(self._rows[section]) > _MOST_ROWS:
                 raise vw.InputError(f"{section} is longer than the limit of {_MOST_ROWS:,} rows")
@@ -131,7 +133,7 @@ class Sections:
         if missing := set(range(first, first + count)).difference(row[0] for row in rows):
             span = f"from {first} to {first + count - 1}"
             raise vw.InputError(f"{section} has no row {min(missing)}; number its rows {span}")
-        return [values[0] if len(values) == 1 and section != ALLOWED else values for _, *values in rows]
+        return [values[0] if len(values) == 1 and section not in _LISTS else values for _, *values in rows]
 
     def matrix(self, count: int) -> np.ndarray:
         """The lengths that the file lists between its `count` nodes."""

@@ -17,12 +17,14 @@ def render(problem: vw.Problem, plan: vw.Plan) -> str:
     replayed = vw.replay(problem, plan)
     if not replayed.feasible:
         raise vw.InputError(f"a VRPLIB solution cannot say that a plan is infeasible: {replayed.violations[0]}")
-    places = {node.id: place for place, node in enumerate(problem.nodes) if node.kind != "depot"}
     routes = dict(_numbered(problem, plan))
     lines = []
     for number in range(1, max(routes, default=0) + 1):
         stops = routes[number].stops if number in routes else ()
-        lines.append(" ".join([f"Route #{number}:", *(str(places[s.node]) for s in stops if s.node in places)]))
+        places = [problem.index[stop.node] for stop in stops[1:]]
+        if places and problem.nodes[places[-1]].kind == "depot":  # any before it is a reload
+            places.pop()
+        lines.append(" ".join([f"Route #{number}:", *map(str, places)]))
     return "\n".join([*lines, f"Cost {replayed.objective:.12g}", ""])
 
 

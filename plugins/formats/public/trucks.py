@@ -11,11 +11,13 @@ from .lines import Node, cannot_honour
 KM_A_MINUTE = {"speed_kmh": 60, "metric": "euclidean"}
 VEHICLE_ORDER = "Vehicles in the file's order"
 """Among the depot's details: each vehicle's kind, where the file does not list them kind by kind."""
+_OF_CUSTOMERS = {"weight_kg": "a demand", "service_min": "a service time", "skip_cost": "a prize"}
+_OF_CUSTOMERS |= {"pickup_kg": "a backhaul", "ready_min": "a release time"}
 
 
-def ample_count(least: int) -> int:
+def ample_count(least: float, spare: float = 1.2) -> int:
     """Enough trucks for a set that does not limit them, where the load needs at `least` so many."""
-    return int(1.2 * least) + 3
+    return int(spare * least) + 3
 
 
 def enough_trucks(usual: int, nodes: Sequence[Node], truck: Mapping[str, Any]) -> int:
@@ -57,7 +59,7 @@ def _place(node: Node) -> complex:
 
 def shift_at(depot: Node) -> dict[str, Any]:
     """Take the window off a depot that was read like a customer, and return it as the trucks' shift."""
-    for field, what in ("weight_kg", "a demand"), ("service_min", "a service time"), ("skip_cost", "a prize"):
+    for field, what in _OF_CUSTOMERS.items():
         if depot.pop(field, 0):
             raise cannot_honour(f"{what} at the depot, {depot['id']}")
     ends = {"start_min": "earliest_min", "end_min": "latest_min"}

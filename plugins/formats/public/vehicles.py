@@ -5,11 +5,12 @@ from typing import Any
 
 import voltwing as vw
 
-from .lines import Node
-from .sections import ALLOWED, HOMES, Sections
+from .lines import Node, cannot_honour
+from .sections import ALLOWED, HOMES, RELOADS, Sections
 
 _COSTS = {"VEHICLES_FIXED_COST_SECTION": "fixed_cost", "VEHICLES_UNIT_DISTANCE_COST_SECTION": "cost_per_km"}
 OF_VEHICLES = "CAPACITY_SECTION", *_COSTS, HOMES, ALLOWED
+MOST_RELOADS = "VEHICLES_MAX_RELOADS"
 
 
 def fleet_of(file: Sections, nodes: list[Node], cost_scale: int) -> tuple[list[dict[str, Any]], list[str]]:
@@ -33,17 +34,31 @@ def fleet_of(file: Sections, nodes: list[Node], cost_scale: int) -> tuple[list[d
     return list(kinds.values()), [kinds[values]["name"] for values in vehicles]
 
 
+def reload_of(file: Sections, nodes: list[Node]) -> dict[str, Any] | None:
+    """The trucks' `reload`, which must be the same for all."""
+    if RELOADS not in file:
+        return None
+    count = file.count("VEHICLES") if "VEHICLES" in file else file.length(RELOADS)
+    choices = set(_column(file, RELOADS, count, nodes))
+    if len(choices) > 1:
+        raise cannot_honour(f"a {RELOADS} whose vehicles differ")
+    if not (depots := sorted(next(iter(choices), ()))):
+        return None
+    has_choice = sum(node["kind"] == "depot" for node in nodes) > 1
+    return ({"at": depots} if has_choice else {}) | ({"most": file.count(MOST_RELOADS)} if MOST_RELOADS in file else {})
+
+
 def _column(file: Sections, section: str, count: int, nodes: list[Node]) -> list[Any]:
     """Each vehicle's value in a section, with ids for the numbers of nodes."""
     rows = file.rows(section, count)
-    if section not in (HOMES, ALLOWED):
+    if section not in (HOMES, ALLOWED, RELOADS):
         return rows
-    kind = "depot" if section == HOMES else "customer"
+    kind = "customer" if section == ALLOWED else "depot"
     ids = {float(node["id"]): node["id"] for node in nodes if node["kind"] == kind}
     for vehicle, row in enumerate(rows, 1):
-        if wrong := {*(row if section == ALLOWED else [row])} - ids.keys():
+        if wrong := {*([row] if section == HOMES else row)} - ids.keys():
             raise vw.InputError(f"row {vehicle} of {section} names {min(wrong):g}, which is no {kind}; correct it")
-    return [frozenset(map(ids.get, row)) if section == ALLOWED else ids[row] for row in rows]
+    return [ids[row] if section == HOMES else frozenset(map(ids.get, row)) for row in rows]
 
 
 def _admit(name: str, allowed: frozenset[str], nodes: list[Node]) -> None:

@@ -10,24 +10,27 @@ import voltwing as vw
 
 from .distances import cut_to_tenths, lengths
 from .lines import Node, cannot_honour, positive
-from .sections import Sections
+from .sections import RELOADS, Sections
 from .trucks import KM_A_MINUTE, VEHICLE_ORDER, ample_count, enough_trucks, shift_at
-from .vehicles import OF_VEHICLES, fleet_of
+from .vehicles import MOST_RELOADS, OF_VEHICLES, fleet_of, reload_of
 
 _IN_THOUSANDTHS = "SDVRPTW", "MDVRPTW"
-_TYPES = "CVRP", "ACVRP", "VRPTW", "CVRPTW", "PCVRPTW", "HFVRP", "DCVRP", *_IN_THOUSANDTHS
+_TYPES = "CVRP", "ACVRP", "VRPTW", "CVRPTW", "PCVRPTW", "HFVRP", "DCVRP", "MTVRPTWR", "VRPB", *_IN_THOUSANDTHS
 _DURATIONS = "VEHICLES_MAX_DURATION", "DISTANCE"
 """The second limits a route's length and its service times together, which without windows are its duration."""
 _METRICS = "EUC_2D", "FLOOR_2D", "CEIL_2D", "EXPLICIT"
 _KEYS = "TYPE", "DIMENSION", "VEHICLES", "CAPACITY", "SERVICE_TIME", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"
 _OF_NODES = {"DEMAND_SECTION": "weight_kg", "SERVICE_TIME_SECTION": "service_min", "PRIZE_SECTION": "skip_cost"}
+_OF_NODES |= {"BACKHAUL_SECTION": "pickup_kg", "RELEASE_TIME_SECTION": "ready_min"}
 _SECTIONS = "NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "TIME_WINDOW_SECTION", "DEPOT_SECTION"
 _HFVRP_COST_SCALE = 100
+_BACKHAUL_SPARE = 1.3
+"""Deliveries and pickups that must share tours pack worse than either alone."""
 
 
 def read(path: Path) -> dict[str, Any]:
-    """A VRPLIB instance: load limits, windows, prizes, a longest tour, several depots or a mixed fleet."""
-    file = Sections(path, {*_KEYS, *_DURATIONS, *_SECTIONS, *_OF_NODES, *OF_VEHICLES})
+    """A VRPLIB instance: load limits, windows, prizes, backhauls, reloading, several depots or a mixed fleet."""
+    file = Sections(path, {*_KEYS, *_DURATIONS, *_SECTIONS, *_OF_NODES, *OF_VEHICLES, RELOADS, MOST_RELOADS})
     kind = file.word("TYPE", _TYPES)
     nodes = _nodes(file)
     truck: dict[str, Any] = KM_A_MINUTE | {"cost_per_km": 1, "distance_km": _distances(file, nodes, kind)}
@@ -36,6 +39,10 @@ def read(path: Path) -> dict[str, Any]:
     truck |= shifts[depots[0]["id"]]
     if "CAPACITY_SECTION" not in file:
         truck["capacity_kg"] = positive(file.number("CAPACITY"), "CAPACITY")
+    if kind == "VRPB":
+        truck["distance_km"] = _deliveries_first(truck["distance_km"], nodes)
+    if (reload := reload_of(file, nodes)) is not None:
+        truck["reload"] = reload
     problem = {"variant": "vrptw", "objective": "cost", "nodes": nodes, "truck": truck}
     if any(section in file for section in OF_VEHICLES):
         truck["count"] = 1
@@ -64,10 +71,24 @@ def _shift(file: Sections, depot: Node) -> dict[str, Any]:
 def _count(file: Sections, nodes: list[Node], truck: dict[str, Any]) -> int:
     if "VEHICLES" in file:
         return file.count("VEHICLES")
+    if RELOADS in file:
+        return file.length(RELOADS)
     if "TIME_WINDOW_SECTION" in file:
         return max(1, len(nodes) - 1)
-    least = math.ceil(sum(node.get("weight_kg", 0) for node in nodes) / truck["capacity_kg"])
-    return enough_trucks(ample_count(least), nodes, truck)
+    delivered, picked = (sum(node.get(field, 0) for node in nodes) for field in ("weight_kg", "pickup_kg"))
+    loads = max(delivered, picked) / truck["capacity_kg"]
+    usual = ample_count(loads, _BACKHAUL_SPARE) if picked else ample_count(math.ceil(loads))
+    return enough_trucks(usual, nodes, truck)
+
+
+def _deliveries_first(km: np.ndarray | None, nodes: list[Node]) -> np.ndarray:
+    """Close the roads on which a tour would start with a pickup, or deliver after one."""
+    delivers, picks = (np.array([bool(node.get(field)) for node in nodes]) for field in ("weight_kg", "pickup_kg"))
+    if (both := np.flatnonzero(delivers & picks)).size:
+        raise cannot_honour(f"TYPE : VRPB, as node {nodes[both[0]]['id']} has both a demand and a backhaul")
+    is_depot = np.array([node["kind"] == "depot" for node in nodes])
+    is_closed = np.outer(picks, delivers) | np.outer(is_depot, picks)
+    return np.where(is_closed, np.inf, lengths(nodes) if km is None else km)
 
 
 def _nodes(file: Sections) -> list[Node]:

@@ -229,18 +229,9 @@ def test_a_text_file_is_told_by_its_content(read, tmp_path, text):
     assert vw.problem_to_dict(vw.read(path)) == vw.problem_to_dict(read(text))
 
 
-@pytest.mark.parametrize(
-    ("text", "cause"),
-    [
-        ("2 9 1\n0 0 0 0 0 99 0 0 0\n1 3 4 2 0 50 1 0 2\n2 6 8 -2 0 70 1 1 0", "cannot plan pickups"),
-        ("2 9 3\n0 0 0 0 0 99 0 0 0\n1 3 4 2 0 50 1 0 2\n2 6 8 -2 0 70 1 1 0", "cannot plan pickups"),
-        ("2 1 2 1\n0 80\n1 3 4 0 7 1 1 1\n2 6 8 0 9 1 1 1\n3 0 0 0 0 0 0", "format .* is unknown"),
-    ],
-    ids=["pickups", "pickups whose speed is the count of rows", "depots"],
-)
-def test_another_sets_numbers_are_not_taken_for_truck_and_drone(tmp_path, text, cause):
-    (path := tmp_path / "other.txt").write_text(text)
-    with pytest.raises(vw.InputError, match=cause):
+def test_another_sets_numbers_are_not_taken_for_truck_and_drone(tmp_path):
+    (path := tmp_path / "other.txt").write_text("2 1 2 1\n0 80\n1 3 4 0 7 1 1 1\n2 6 8 0 9 1 1 1\n3 0 0 0 0 0 0")
+    with pytest.raises(vw.InputError, match=r"format .* is unknown"):
         vw.read(path)
 
 
@@ -305,7 +296,7 @@ def test_a_file_saved_on_windows_is_the_same_problem(read, text):
 REFUSALS = [
     (CVRP, "CAPACITY", "DISTANCE : 0\nCAPACITY", "DISTANCE must be above 0"),
     (WINDOWS, "CAPACITY", "DISTANCE : 9\nCAPACITY", "cannot honour DISTANCE together with windows"),
-    (CVRP, "DEPOT_", "BACKHAUL_SECTION\n1 0\nDEPOT_", "cannot honour BACKHAUL_SECTION"),
+    (CVRP, "DEPOT_", "DRAFT_LIMIT_SECTION\n1 0\nDEPOT_", "cannot honour DRAFT_LIMIT_SECTION"),
     (CVRP, ": CVRP", ": OVRP", "TYPE : OVRP"),
     (CVRP, "EUC_2D", "GEO", "EDGE_WEIGHT_TYPE : GEO"),
     (CVRP, "1\n-1", "1\n2\n-1", "several depots"),

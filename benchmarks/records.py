@@ -5,6 +5,7 @@ python benchmarks/records.py [SET ...] [--only PATTERN] [--seconds S] [--data FO
 A file is reached at a gap below 0.005%. Gaps count what each set's authors count:
 
 evrptw   Fewest trucks come first. Those beyond the references' are summed; the gap is over the other files.
+lilim    The same.
 montoya  Driving and charging, without service.
 wcci     The references are those of the competition's winner; later papers report lower values.
 mfstsp   The references are those of Murray and Raj's MILP at 8 customers, and of their heuristic beyond.
@@ -21,8 +22,9 @@ from rivals import ROUNDING, pyvrp_objective
 
 HEADLINE = "tspd", "evdrp"
 """Their papers compare mean minutes, and the other sets' mean gaps."""
-EVRPTW_TRUCK = 10_000
-"""What a truck costs in that set, where fewer trucks beat any distance."""
+TRUCKS_FIRST = "evrptw", "lilim"
+TRUCK_COST = 10_000
+"""What a truck costs in those sets, where fewer trucks beat any distance."""
 REACHED_PERCENT = 0.005
 
 
@@ -46,7 +48,7 @@ ROWS = [
     Row("tspd", 10, [174]),
     Row("tspd", 15, [499]),
     Row("evdrp", 5, [100]),
-    *(Row(name, 10) for name in ROUNDING),
+    *(Row(name, 10) for name in (*ROUNDING, "lilim")),
     *(Row(name, 30) for name in ("evrptw", "montoya", "wcci")),
     Row("mfstsp", 2, [8]),
     Row("mfstsp", 10, range(25, 101)),
@@ -70,8 +72,8 @@ def run(row: Row, reference: public.Reference) -> Outcome:
     """Solve one file, and print its line."""
     case = reference.read()
     value = public.objective(case.problem, row.seconds)
-    counts_trucks = row.set == "evrptw" and math.isfinite(value)
-    more = int(value // EVRPTW_TRUCK - case.value // EVRPTW_TRUCK) if counts_trucks else 0
+    counts_trucks = row.set in TRUCKS_FIRST and math.isfinite(value)
+    more = int(value // TRUCK_COST - case.value // TRUCK_COST) if counts_trucks else 0
     shown = f"{more:+} trucks" if more else f"{case.gap(value):+z.2f}%"
     rival = None
     if row.set in ROUNDING:
@@ -94,7 +96,7 @@ def minutes(outcomes: list[Outcome]) -> list[object]:
 def gaps(row: Row, outcomes: list[Outcome]) -> list[object]:
     """A plan with another number of trucks than its reference is left out of the mean."""
     ours = _mean([outcome.gap for outcome in outcomes if not outcome.more_trucks])
-    if row.set == "evrptw":
+    if row.set in TRUCKS_FIRST:
         ours += f", {sum(outcome.more_trucks for outcome in outcomes):+} trucks"
     theirs = _mean([outcome.pyvrp_gap for outcome in outcomes if outcome.pyvrp_gap is not None])
     return [f"{sum(outcome.gap < REACHED_PERCENT for outcome in outcomes)}/{len(outcomes)}", ours, theirs]

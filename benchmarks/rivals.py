@@ -10,12 +10,13 @@ import voltwing as vw
 
 ROUNDING = {"cvrp": ("round", 1), "solomon": ("dimacs", 10), "prizes": ("dimacs", 10), "hfvrp": ("exact", 100_000)}
 ROUNDING |= dict.fromkeys(["sites", "depots"], ("exact", 1000))
+ROUNDING |= {"multitrip": ("dimacs", 10), "backhauls": ("round", 1)}
 """By set: how PyVRP's authors turn its figures into whole numbers, and the factor that this puts on a cost."""
 GRACE_S = 20
 """How long past its limit PyVRP may take, with starting and reading. On some files of `sites` it never returns."""
 
-Route = tuple[int, int, list[int]]
-"""The type of vehicle, its start time and its clients, in PyVRP's numbers."""
+Route = tuple[int, int, list[tuple[bool, int]]]
+"""The type of vehicle, its start time and its stops, in PyVRP's numbers: each a client or else a depot."""
 
 
 def library(name: str) -> ModuleType:
@@ -29,7 +30,7 @@ def _solved(path: Path, rounding: str, seconds: float) -> tuple[float, list[Rout
     pyvrp = library("pyvrp")
     result = pyvrp.solve(pyvrp.read(path, rounding), pyvrp.stop.MaxRuntime(seconds), collect_stats=False)
     return result.cost(), [
-        (route.vehicle_type(), route.start_time(), [activity.idx for activity in route if activity.is_client()])
+        (route.vehicle_type(), route.start_time(), [(activity.is_client(), activity.idx) for activity in route])
         for route in result.best.routes()
     ]
 
@@ -47,11 +48,11 @@ def pyvrp_objective(name: str, path: Path, problem: vw.Problem, seconds: float) 
     if math.isinf(cost):
         return math.inf
     customers = [problem.nodes[customer].id for customer in problem.customers]
+    depots = [problem.nodes[depot].id for depot in problem.depots]
     tours = []
-    for kind, start, clients in routes:
+    for kind, start, visits in routes:
         vehicle = problem.vehicles[kind]
-        depot = problem.nodes[vehicle.start].id
-        stops = [depot, *(customers[client] for client in clients), depot]
+        stops = [(customers if is_client else depots)[number] for is_client, number in visits]
         start_min = start / factor if vehicle.truck.chooses_start else None
         tours.append(vw.Tour(stops, truck=vehicle.name if problem.fleet else None, start_min=start_min))
     skipped = set(customers) - {stop.node for tour in tours for stop in tour.stops}

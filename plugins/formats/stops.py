@@ -9,6 +9,7 @@ import voltwing as vw
 from .lists import places
 from .lists.choosing import layout
 from .lists.columns import KINDS
+from .lists.orders import unused
 from .lists.stop_list import StopList
 from .tables.headings import squeezed
 from .tables.sheets import TEXTS, WORKBOOKS, as_text, quoted
@@ -108,14 +109,10 @@ def _new_depot(text: str, table: Table, nodes: Sequence[Mapping[str, Any]]) -> d
             place = {axis: scale * float(part) for axis, part in zip("xy", text.split(","), strict=True)}
         except ValueError:
             raise vw.InputError("no row has this id, and it is not X,Y") from None
-    depot = {"id": _unused("depot", {node["id"] for node in nodes}), "kind": "depot", **place}
+    depot = {"id": unused("depot", {node["id"] for node in nodes}), "kind": "depot", **place}
     if places.far_from_the_rest([depot, *nodes, *nodes])[0]:
         vw.warn(f"--depot {text}: {places.TOO_FAR}")
     return depot
-
-
-def _unused(name: str, taken: set[str]) -> str:
-    return _unused(f"{name}+", taken) if name in taken else name
 
 
 def _check_depot(nodes: Sequence[Mapping[str, Any]]) -> None:
@@ -135,7 +132,7 @@ def _beside(nodes: Sequence[Mapping[str, Any]], stations: Sequence[dict[str, Any
         raise vw.InputError("one list has lat and lon, and the other x and y; give both the same")
     taken = {node["id"] for node in nodes}
     if not taken.isdisjoint(station["id"] for station in stations):
-        return [station | {"id": _unused(f"charger {station['id']}", taken)} for station in stations]
+        return [station | {"id": unused(f"charger {station['id']}", taken)} for station in stations]
     return list(stations)
 
 

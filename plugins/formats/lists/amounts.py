@@ -11,7 +11,7 @@ import voltwing as vw
 from ..tables.headings import KILOGRAMS, squeezed
 from ..tables.sheets import Row, quoted
 from ..tables.table import Table
-from .columns import ONE_LINE, PARKING_TIME, WHOLE_ORDER
+from .columns import ONE_LINE, PARKING_TIME, PICKUP_WEIGHT, WHOLE_ORDER
 
 DURATIONS = "service_min", "drone_service_min", PARKING_TIME
 _LONGEST_USUAL_MIN = 120
@@ -66,11 +66,17 @@ def with_units_of_time(
 
 
 class Weights:
-    """Reads the weight of each of the `orders` of a `table`, and adds to `notes` and `doubts` what that assumes."""
+    """Reads the weight of each of the `orders` of a `table`, and adds to `notes` and `doubts` what that assumes.
 
-    def __init__(self, table: Table, orders: Sequence[Sequence[Row]], notes: list[str], doubts: list[str]) -> None:
+    `name` is the column, if it is not that of the parcels.
+    """
+
+    def __init__(
+        self, table: Table, orders: Sequence[Sequence[Row]], notes: list[str], doubts: list[str], name: str = ""
+    ) -> None:
         self.table = table
-        self.name = "item_weight_kg" if "item_weight_kg" in table.columns else "weight_kg"
+        self.name = name or ("item_weight_kg" if "item_weight_kg" in table.columns else "weight_kg")
+        self.is_counted = "quantity" in table.columns and self.name != PICKUP_WEIGHT
         self.is_repeated = False
         if self.name not in table.columns:
             return
@@ -84,7 +90,7 @@ class Weights:
                 doubts.append(f"{said}, or {ours}_g; {max(numbers):g} kg is much for one stop")
             else:
                 notes.append(f"{said}, or {ours}_g or {ours}_oz.")
-        if "quantity" in table.columns:
+        if self.is_counted:
             notes.append(f"{column.heading!r} was multiplied by {table.columns['quantity'].heading!r}.")
         if several := [order for order in orders if len(self._lines(order)) > 1]:
             self.is_repeated = self._is_repeated(several)
@@ -108,7 +114,7 @@ class Weights:
                 with table.at(row, "weight_unit"):
                     raise vw.InputError(f"{quoted(table.text(row, 'weight_unit'))} must be kg, g, lb or oz")
             weight *= KILOGRAMS[unit] / KILOGRAMS.get(table.columns[self.name].unit, 1)
-        count = amount(table, row, "quantity")
+        count = amount(table, row, "quantity") if self.is_counted else None
         return weight if count is None else weight * count
 
     def _is_repeated(self, several: Sequence[Sequence[Row]]) -> bool:
@@ -120,7 +126,11 @@ class Weights:
             return False
         if re.search(WHOLE_ORDER, column.name):
             return True
+        if self.name == PICKUP_WEIGHT and not any(self._lines(order)[0] for order in several):
+            return False
         with self.table.at(several[0][1], self.name):
+            if self.name == PICKUP_WEIGHT:
+                raise vw.InputError("the rows of one order repeat a pickup's weight; give its total in only one")
             raise vw.InputError(
                 "the rows of one order repeat a weight, which may be the order's or each row's; say"
                 f" {_example(self.table, self.name, 'order_weight')}"

@@ -1,7 +1,7 @@
 """Decides, from headings and cells together, which column of a stop list is taken for what."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import attrs
 
@@ -12,9 +12,9 @@ from ..tables.sheets import Row, as_text, filled_texts
 from ..tables.table import Layout
 from .columns import (
     ADDRESS,
+    COLLECT_AT,
     FIELDS,
     GIVES,
-    KINDS,
     LATE_COST,
     LEAST_CHARGE,
     NEEDS,
@@ -22,6 +22,7 @@ from .columns import (
     SECONDS,
     SOFT_DUE,
     TIMES,
+    kinds_among,
     own_fields,
 )
 from .fitting import borne_out
@@ -43,17 +44,22 @@ def layout(
     assigned = {}
     for ours, theirs in columns.items():
         for heading in [theirs] if isinstance(theirs, str) else theirs:
-            assigned[squeezed(heading)] = _meant_by(ours, fields)
+            assigned[squeezed(heading)] = _meant_by(ours, fields, shadowed)
     if of_chargers:
         fields = [field for field in fields if field.name in _OF_CHARGERS]
         assigned = {name: column for name, column in assigned.items() if column is None or column.field in fields}
     return Layout(fields, NEEDS, vw.MAX_NODES, marks=("id", "kind"), assigned=assigned, choose=_choose)
 
 
-def _meant_by(ours: str, fields: Sequence[Field]) -> Column | None:
+def _meant_by(ours: str, fields: Sequence[Field], shadowed: Collection[str]) -> Column | None:
     column = recognise(ours, 0, fields)
+    measured = [name for name in ("load", "pickup") if name not in shadowed]
+    field, _, measure = ours.partition(".")
+    if column is None and measure and field in measured:
+        return Column(Field(ours, "", is_number=True), 0, ours, "", 0)
     if column is None and ours != TEXT:
-        raise vw.InputError(f"--column cannot give {ours!r}; choose from {', '.join(f.name for f in fields)} or {TEXT}")
+        known = [*(each.name for each in fields), *(f"{name}.MEASURE" for name in measured)]
+        raise vw.InputError(f"--column cannot give {ours!r}; choose from {', '.join(known)} or {TEXT}")
     return column
 
 
@@ -65,7 +71,8 @@ def is_order_id(column: Column) -> bool:
 def is_in_our_terms(columns: Mapping[str, Column], rows: Sequence[Row]) -> bool:
     """Whether a list marks its own depot, and so was written for Voltwing and not exported from elsewhere."""
     kinds = filled_texts(rows, columns["kind"].place) if "kind" in columns else []
-    return any(KINDS.get(squeezed(kind)) == "depot" for kind in kinds)
+    meanings = kinds_among(kinds)
+    return any(meanings.get(squeezed(kind)) == "depot" for kind in kinds)
 
 
 def _choose(found: Sequence[Column], header: Row, rows: Sequence[Row]) -> dict[str, Column]:
@@ -90,7 +97,15 @@ def _choose(found: Sequence[Column], header: Row, rows: Sequence[Row]) -> dict[s
     elif ids:
         stops = _stops_among(rows)
         chosen["id"] = min(ids, key=lambda column: _demerits_as_id(column, filled_texts(rows, column.place), stops))
+    if COLLECT_AT in chosen and not _names_rows(chosen[COLLECT_AT], chosen.get("id"), rows):
+        del chosen[COLLECT_AT]
     return chosen if place else _with_pairs(chosen, header, rows)
+
+
+def _names_rows(column: Column, ids: Column | None, rows: Sequence[Row]) -> bool:
+    """Collect at may as well stand over an address, a counter or a time."""
+    known = {text.casefold() for text in filled_texts(rows, ids.place)} if ids else set()
+    return column.rank < 0 or any(text.casefold() in known for text in filled_texts(rows, column.place))
 
 
 def _stops_among(rows: Sequence[Row]) -> int:

@@ -5,7 +5,7 @@ dispatch software in English, German, French, Spanish and Dutch.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
 
 import voltwing as vw
@@ -110,6 +110,8 @@ _SERVICE = (
     "|duracion(?:del?|dela)?(?:servicio|parada|entrega|visita)?|tiempo(?:de|en)?(?:servicio|parada|descarga)"
     "|(?:service|stop|los|afhandel)(?:tijd|duur)|duur)"
 )
+_PICKED = "pickup pickups collect collection return returns"
+JOB_HEADING = "^(job|task|service|stop|order|visit|delivery|activity|action|operation|auftrags)?(type?|kind|art)?$"
 
 # No plugin's field can have a name with a dash, so a column that came after plugins' fields never takes one's place.
 SECOND_ENDS = "earliest-2", "latest-2"
@@ -120,7 +122,14 @@ LATE_COST = "late-cost"
 PARKING_TIME = "parking-time"
 PARKING_SITE = "parking-site"
 LEAST_CHARGE = "least-charge"
+JOB_TYPE = "job-type"
+PICKUP_WEIGHT = "pickup-weight"
+PARCEL_READY = "parcel-ready"
+COLLECT_AT = "collect-at"
+RELOAD_CHARGER = "reload-charger"
 GIVES = {SOFT_DUE: "due_min", LATE_COST: "late_cost_per_min", PARKING_TIME: "setup_min", PARKING_SITE: "site"}
+GIVES |= {PICKUP_WEIGHT: "pickup_kg", PARCEL_READY: "ready_min"}
+GIVES |= {COLLECT_AT: "collect_at", RELOAD_CHARGER: "reload_charger"}
 GIVES |= dict.fromkeys(SECONDS, "windows")
 """By column, the node's field that it gives, unless a plugin has a field of that name."""
 
@@ -215,6 +224,11 @@ FIELDS = (
     Field(PARKING_TIME, _joined("parking setup", "time duration"), MINUTES, "parking setup"),
     Field(PARKING_SITE, "parkingsite"),
     Field(LEAST_CHARGE, "least leastcharge leastamount minimumcharge mincharge", KILOWATT_HOURS),
+    Field(JOB_TYPE, "jobtype"),
+    Field(PICKUP_WEIGHT, _joined(_PICKED, "weight wt"), KILOGRAMS, _PICKED),
+    Field(PARCEL_READY, "parcelready parcelreadyat", TIMES_OF_DAY),
+    Field(COLLECT_AT, "collectat"),
+    Field(RELOAD_CHARGER, "reloadcharger reloadpower", KILOWATTS),
 )
 NEEDS = ("lat", "lon"), ("x", "y"), ("coordinates",), ("lon_lat",)
 SAMPLE = 200
@@ -222,7 +236,7 @@ SAMPLE = 200
 ENDS = "earliest_min", "latest_min"
 TIMES = *ENDS, "window"
 WHOLE_WINDOWS = "window", SECOND_WINDOW
-ALL_TIMES = *TIMES, *SECONDS, SOFT_DUE
+ALL_TIMES = *TIMES, *SECONDS, SOFT_DUE, PARCEL_READY
 
 
 def own_fields(node_fields: Sequence[vw.NodeField]) -> list[Field]:
@@ -248,7 +262,6 @@ _PICKUPS = (
     "(delivery(and)?)?(pickups?|collect(ion)?)((and)?(delivery|dropoff))?|returns?|abholung|retoure?|enlevement"
     "|collecte|ramassage|recogida|(op|af)halen"
 )
-NO_PICKUPS = "cannot be planned, as every parcel starts at the depot"
 
 # Spreadsheets save true and false in their own language.
 YES = {"yes", "y", "true", "t", "1", "ok", "ja", "wahr", "waar", "oui", "vrai", "si", "verdadero", "vero", "sim"}
@@ -262,3 +275,11 @@ def is_flag(text: str) -> bool:
 
 def is_pickup(text: str) -> bool:
     return bool(re.fullmatch(_PICKUPS, squeezed(text)))
+
+
+def kinds_among(cells: Iterable[str]) -> Mapping[str, str]:
+    """What the words in a column of kinds mean. Beside P, a D is a delivery, unless C or F show that it is a depot."""
+    found = set(map(squeezed, set(cells)))
+    pickups = [word for word in found if word == "p" or is_pickup(word)]
+    deliveries = ["d"] if "p" in found and found.isdisjoint("cf") else []
+    return KINDS | dict.fromkeys([*pickups, *deliveries], "customer")

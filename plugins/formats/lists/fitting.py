@@ -11,14 +11,19 @@ from ..tables.sheets import Row, as_text, filled_texts
 from . import clock
 from .columns import (
     ALL_TIMES,
+    COLLECT_AT,
     DATE,
     ENDS,
     FIELDS,
+    JOB_TYPE,
     KINDS,
     LATE_COST,
     LEAST_CHARGE,
+    PARCEL_READY,
     PARKING_TIME,
     PAST,
+    PICKUP_WEIGHT,
+    RELOAD_CHARGER,
     SAMPLE,
     SECOND_ENDS,
     SECOND_WINDOW,
@@ -29,12 +34,12 @@ from .columns import (
     is_pickup,
 )
 from .places import is_pair
-from .signs import is_surely_a_window
+from .signs import is_surely_a_pickup_weight, is_surely_a_window
 from .windows import LAST_MIN, UNIX_TIMES, are_packed_quarters
 
 _NAMES_A_TIME = (
     "time|hour|window|^tw|slot|zeit|fenster|heure|hora|creneau|franja|ventana|tijd|venster|earliest|latest|deadline"
-    "|arriv|.(by|before|after|until)$|opens|closes|fru?e?hest|spa?e?test|vroegst|uiterlijk|^soft"
+    "|arriv|.(by|before|after|until)$|opens|closes|fru?e?hest|spa?e?test|vroegst|uiterlijk|^soft|^parcel"
 )
 """Unlike Due, Ready or Start, which may as well stand over money, a flag or a year."""
 _YEARS = range(1950, 2100)
@@ -54,7 +59,16 @@ def borne_out(found: Sequence[Column], rows: Sequence[Row], *, is_ours: bool) ->
     cells = {column.place: list(dict.fromkeys(filled_texts(rows, column.place))) for column in found}
     found = [_as_window(column, cells[column.place][:SAMPLE]) for column in found]
     paired = _paired_ends(found, rows)
-    return [column for column in found if column in paired or _fits(column, cells[column.place], is_ours=is_ours)]
+    fitting = [column for column in found if column in paired or _fits(column, cells[column.place], is_ours=is_ours)]
+    others = [column for column in fitting if column.field.name != PARCEL_READY or column.rank < 0]
+    dated = [cell for column in fitting if column.field.name in (*ALL_TIMES, "date") for cell in cells[column.place]]
+    return others if len(others) < len(fitting) and _span_days(dated) else fitting
+
+
+def _span_days(cells: Sequence[str]) -> bool:
+    """Parcels that were ready on other days tell what has happened, and hold up no truck."""
+    dates = [date for cell in cells for date in clock.without_dates(cell)[1]]
+    return not all(date.may_be(dates[0]) for date in dates)
 
 
 def _fits(column: Column, cells: Sequence[str], *, is_ours: bool) -> bool:
@@ -71,6 +85,12 @@ def _fits(column: Column, cells: Sequence[str], *, is_ours: bool) -> bool:
         return is_named and any(re.fullmatch(_DURATION, cell) for cell in cells)
     if name == LEAST_CHARGE:  # a Minimum charge may be a price
         return column.unit in column.field.units or any(cell.lower().endswith("kwh") for cell in cells)
+    if name == JOB_TYPE:  # it is taken later, like any other column that marks pickups
+        return False
+    if name == PICKUP_WEIGHT:
+        return is_surely_a_pickup_weight(column.heading, cells)
+    if name == RELOAD_CHARGER:
+        return not all(map(is_flag, cells))
     if name == LATE_COST:
         return not re.search("h(ou)?r?$|day$", column.unit)
     if cells and name in ALL_TIMES:
@@ -78,7 +98,7 @@ def _fits(column: Column, cells: Sequence[str], *, is_ours: bool) -> bool:
         needed = 1 if _names_a_time(column) else max(1, len(telling) / 2)
         are_times = sum(_is_time(column, cell) for cell in telling) >= needed or rests_on_numbers(column, telling)
         return are_times and not re.search(PAST, column.name)
-    if is_ours and not column.is_loose:
+    if name == COLLECT_AT or (is_ours and not column.is_loose):
         return True
     if name == "id":
         is_something_else = all(map(is_pair, cells)) or (column.is_loose and any(map(is_pickup, cells)))

@@ -8,13 +8,13 @@ import voltwing as vw
 from ..tables.headings import squeezed
 from ..tables.sheets import Row, as_text, filled_texts, quoted
 from ..tables.table import Table
-from .columns import DATE, ENDS, NO, OPENS, SECOND_ENDS, SECOND_WINDOW
+from .columns import DATE, ENDS, JOB_TYPE, NO, OPENS, SECOND_ENDS, SECOND_WINDOW
 from .signs import GRAVE, SLIGHT, Sign
 
 
 def text_columns(table: Table) -> dict[int, str]:
     """The places of the columns that are only shown, with a name for each that no other has."""
-    taken = {column.place for name, column in table.columns.items() if name not in ("date", "quantity")}
+    taken = {column.place for name, column in table.columns.items() if name not in ("date", "quantity", JOB_TYPE)}
     names: dict[int, str] = {}
     for place, cell in enumerate(table.header.cells):
         if cell != "" and place not in taken and filled_texts(table.rows, place):

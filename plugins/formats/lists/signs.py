@@ -7,7 +7,21 @@ import attrs
 
 from ..tables.headings import squeezed
 from . import clock
-from .columns import END_HEADING, NO_PICKUPS, PAST, SAMPLE, TIMES, WEIGHED, WEIGHT, WINDOW_HEADING, is_flag, is_pickup
+from .columns import (
+    END_HEADING,
+    JOB_HEADING,
+    JOB_TYPE,
+    NO,
+    PAST,
+    PICKUP_WEIGHT,
+    SAMPLE,
+    TIMES,
+    WEIGHED,
+    WEIGHT,
+    WINDOW_HEADING,
+    is_flag,
+    is_pickup,
+)
 
 _NO_WISH = f"{PAST}|note|comment|instruction|remark|hinweis|bemerk|opmerk"
 _WINDOW = "window|slot|fenster|creneau|franja|ventana|tijdva|venster|earliest|latest|deadline|^tw(?![a-z]{6})"
@@ -19,14 +33,13 @@ _WEIGHT = f"{WEIGHT}$|weight|gewicht|poids|^peso|payload|^w[eight]{{4,6}}$|(kgs?
 _LIMIT = "^max(?!ime|well)|maxim(um|al|o)|max$|(?<!credit)(?<!kredit)(?<!un)limit|[ck]apa[cz]i[td]|restrict|beschrank"
 _VEHICLE = "height|width|length|weight|axle|vehicle|truck|hoe?he|hauteur|altura|hoogte|fahrzeug"
 _SKILL = "skills?$|vehiclefeatures|require[sd]?(vehicle|truck|van)|(vehicle|truck|van)require"
-_TASK = "^(job|task|service|stop|order|visit|delivery|activity|action|operation|auftrags)?(type?|kind|art)?$"
 _ENDED = (
     "cancell?ed|refunded|voided|storniert|annulee?|cancelado|anulado|geannuleerd"
     "|delivered|fulfilled|completed|done|zugestellt|geliefert|livree?|entregado|bezorgd|afgeleverd"
 )
 _PLUGS = "plug|connector|socket|stall|ports|bays|points|outlet|evse|capacity|stecker|ladepunkte|prises"
 _UNHEEDED = "volum|cube|pallet|palette|priorit|prioridad|^pickup|drone|duration|servicetime|time(min|sec)|^trucks$"
-_UNHEEDED += "|^late(ness)?(cost|penalty)|^soft(due|deadline)|^(parking|setup)time|^least(charge|amount)"
+_UNHEEDED += "|^late(ness)?(cost|penalty)|^soft(due|deadline)|^(parking|setup)time|^least(charge|amount)|^collectat$"
 
 
 @attrs.frozen
@@ -72,7 +85,7 @@ def _has_ended(text: str) -> bool:
 
 _is_weighed = re.compile(WEIGHED).fullmatch
 _WEIGHTS = "weight_kg", "item_weight_kg"
-_NO_PICKUPS = f"a pickup {NO_PICKUPS}"
+_PICKUP_WEIGHT = Sign("a pickup", f"^(pickup|collect|return).*({_WEIGHT})", _is_amount, field=PICKUP_WEIGHT)
 _STAYS = "it is planned all the same"
 
 GRAVE = (
@@ -84,14 +97,14 @@ GRAVE = (
     Sign("a window", f"^({WINDOW_HEADING})$|{_AN_END}", clock.is_on_the_clock, _NO_WISH, "latest", unless=TIMES),
     Sign("a window", "", clock.is_on_the_clock, _NO_WISH, "latest", ("window", "latest_min"), follows="earliest_min"),
     Sign("a limit", f"^(?=.*({_LIMIT})).*({_VEHICLE})|{_SKILL}", _says_more, effect="no plan would keep it"),
-    Sign("a pickup", f"^(pickup|collect|return).*({_WEIGHT})", _is_amount, effect=_NO_PICKUPS),
+    _PICKUP_WEIGHT,
     Sign("a weight", _WEIGHT, _is_amount, f"{_PRICE}|class|check|verif", "weight", unless=_WEIGHTS),
-    Sign("a pickup", _TASK, is_pickup, effect=_NO_PICKUPS),
+    Sign("a pickup", JOB_HEADING, is_pickup, field=JOB_TYPE),
 )
 """A list is refused for these, if they are usual in their column."""
 
 SLIGHT = (
-    Sign("a pickup", "", is_pickup, effect="it is planned as a delivery"),
+    Sign("a pickup", "", is_pickup, effect=f"it is planned as a delivery, unless you say --column {JOB_TYPE}=HEADING"),
     Sign("an order that is over", "", _has_ended, "pay|financ|paid", effect=_STAYS),
     Sign("an order that is over", f"^(is)?({_ENDED})(at|on)?$", effect=_STAYS),
     Sign(
@@ -107,9 +120,16 @@ SLIGHT = (
     Sign("a weight", "", _is_weighed, field="weight"),
     Sign("a weight", f"{_WEIGHT}|^(demand|load)$", _says_more, _PRICE, "weight"),
     Sign("a time of day", f"^({END_HEADING})$", _is_amount, PAST, "latest"),
+    Sign("something to plan for", "^pal+et+(e|s|es|en)?$", _is_amount, field="load.pallets"),
     Sign("something to plan for", f"{_LIMIT}|{_SKILL}|{_UNHEEDED}"),
 )
 """One cell with such a sign gets a warning."""
+
+
+def is_surely_a_pickup_weight(heading: str, cells: Sequence[str]) -> bool:
+    """Whether a column with these different cells cannot pass as text. A bare Pickup may be a flag or a count."""
+    telling = [cell for cell in cells if squeezed(cell) not in NO]
+    return _PICKUP_WEIGHT.suits(heading) and _PICKUP_WEIGHT.is_usual(telling)
 
 
 def is_surely_a_window(heading: str, cells: Sequence[str]) -> bool:

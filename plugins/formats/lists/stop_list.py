@@ -20,15 +20,17 @@ from .columns import (
     LATE_COST,
     LEAST_CHARGE,
     NO,
-    NO_PICKUPS,
     PARKING_SITE,
     PARKING_TIME,
+    PICKUP_WEIGHT,
+    RELOAD_CHARGER,
     SOFT_DUE,
     YES,
-    is_pickup,
 )
 from .fitting import rests_on_numbers
+from .jobs import Jobs, with_job_type
 from .leftovers import listed
+from .loads import Loads, measures
 from .orders import Order, orders
 from .remarks import opening, remarks
 from .windows import Windows
@@ -36,6 +38,8 @@ from .windows import Windows
 _SHIFT = {"earliest_min": "start_min", "latest_min": "end_min"}
 _NO_VALUE = r"=.*[(&]|#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!)$"
 _MOST_NAMED = 12
+_OVER_NAMES = ["charger"], ["reload", "charger"]
+"""The words of the headings under which a charger may be named."""
 
 
 class StopList:
@@ -65,6 +69,9 @@ class StopList:
         self.notes: list[str] = []
         self.doubts: list[str] = []
         rows = self.stop_rows(skip_hidden)
+        if usual_kind == "customer":
+            table = self.table = with_job_type(table, rows, settled)
+        self.jobs = Jobs(table, rows)
         is_ours = is_in_our_terms(table.columns, rows)
         self.texts = leftovers.text_columns(table)
         self.note_columns()
@@ -72,10 +79,12 @@ class StopList:
         self.doubts += leftovers.vet(table, rows, by_kind["station"], settled)
         self.table = with_units_of_time(table, rows, self.notes, self.doubts, is_ours=is_ours)
         self.windows = Windows(self.table, rows, by_kind["depot"], self.doubts)
-        stops = orders(self.table, rows, self.notes, is_ours=is_ours)
+        stops = orders(self.jobs, rows, self.notes, self.doubts, is_ours=is_ours)
         self.weights = Weights(self.table, [stop.rows for stop in stops], self.notes, self.doubts)
+        self.pickups = Weights(self.table, [stop.rows for stop in stops], self.notes, self.doubts, PICKUP_WEIGHT)
         joined = [stop.as_one_row(self.table) for stop in stops]
         self.nodes = [self.node(stop, row) for stop, row in zip(stops, joined, strict=True)]
+        Loads(self.jobs, stops, self.nodes, self.shadowed, self.doubts).settle()
         if PARKING_TIME in table.columns and "site" not in self.shadowed:
             places.share_sites(self.nodes)
         self.voice_doubts(joined)
@@ -122,11 +131,9 @@ class StopList:
             return self.usual_kind
         given = table.wording(row, "kind")
         with table.at(row, "kind"):
-            if is_pickup(given):
-                raise vw.InputError(f"{quoted(given)} {NO_PICKUPS}")
-            if not (kind := KINDS.get(squeezed(given))):
+            if not (kind := self.jobs.kinds.get(squeezed(given))):
                 cure = "if the column means something else, say --column text=HEADING"
-                raise vw.InputError(f"{quoted(given)} must be depot, customer or station; {cure}")
+                raise vw.InputError(f"{quoted(given)} must be depot, customer or station, or else pickup; {cure}")
         return kind
 
     def node(self, stop: Order, row: Row) -> dict[str, Any]:
@@ -135,7 +142,8 @@ class StopList:
             self.doubts.append(f"row {row.number}: the id {quoted(stop.id)} looks like a formula, or the error of one")
         kind = self.kind(stop.id, row)
         node: dict[str, Any] = {"id": stop.id, "kind": kind, **places.place(table, row)}
-        amounts = {"weight_kg": self.weights.of(stop.rows)}
+        amounts: dict[str, Any] = {"weight_kg": self.weights.of(stop.rows), "pickup_kg": self.pickups.of(stop.rows)}
+        amounts |= measures(table, stop)
         amounts |= {GIVES.get(name, name): amount(table, row, name) for name in (*DURATIONS, LATE_COST)}
         parcel = {field: value for field, value in amounts.items() if value}
         if kind == "customer":
@@ -143,9 +151,14 @@ class StopList:
         elif parcel:
             self.doubts.append(f"row {row.number}: a {kind} has no {' or '.join(parcel)}, so that was passed over")
         if kind == "station":
-            node["charger"] = self.charger(row)
+            node["charger"] = self.charger(row, "power_kw", amount(table, row, LEAST_CHARGE))
         elif not table.is_blank(row, "power_kw") and re.search("[1-9]", table.text(row, "power_kw")):
             self.doubts.append(f"row {row.number}: a {kind} does not charge; to charge there, add a station's row")
+        if not table.is_blank(row, RELOAD_CHARGER) and squeezed(table.text(row, RELOAD_CHARGER)) not in NO:
+            if kind == "depot":
+                node["reload_charger"] = self.charger(row, RELOAD_CHARGER)
+            else:
+                self.doubts.append(f"row {row.number}: a {kind} has no reload charger, so that was passed over")
         if not table.is_blank(row, PARKING_SITE):
             node["site"] = table.wording(row, PARKING_SITE)
         if details := leftovers.details(stop.rows, self.texts):
@@ -159,6 +172,7 @@ class StopList:
         if "windows" in window.keys() & self.shadowed:
             raise vw.InputError(f"row {row.number}: a plugin's field takes the place of windows; keep one window")
         given = {"skip_cost": amount(table, row, "skip_cost"), "due_min": self.windows.soft_due(row), **window}
+        given["ready_min"] = self.windows.parcel_ready(row)
         if not table.is_blank(row, "trucks") and squeezed(kinds := table.wording(row, "trucks")) not in ("all", "any"):
             given["trucks"] = [each.strip() for each in re.split(r"[,;|]", kinds) if each.strip()]
         if kind == "depot" and window:
@@ -193,19 +207,20 @@ class StopList:
                 raise vw.InputError(f"{quoted(text)} must be yes or no")
         return word in YES
 
-    def charger(self, row: Row) -> str | None:
-        """The name of the station's charger: one made for its power, or one that `--config` is to describe."""
-        least = amount(self.table, row, LEAST_CHARGE)
-        text = None if self.table.is_blank(row, "power_kw") else self.table.wording(row, "power_kw")
-        if not text or (words(self.table.columns["power_kw"].heading) == ["charger"] and text[0].isalpha()):
+    def charger(self, row: Row, column: str, least: float | None = None) -> str | None:
+        """The name of the charger in a `column`: one made for its power, or one that `--config` is to describe."""
+        text = None if self.table.is_blank(row, column) else self.table.wording(row, column)
+        if not text or (words(self.table.columns[column].heading) in _OVER_NAMES and text[0].isalpha()):
             if least:
                 self.doubts.append(
                     f"row {row.number}: the least charge was passed over, as the station has no power of its own;"
                     f" give it one, or say --set chargers.{text or 'default'}.least_kwh={least:g}"
                 )
             return text
-        if not (power := amount(self.table, row, "power_kw")):
-            with self.table.at(row, "power_kw"):
+        if not (power := amount(self.table, row, column)):
+            with self.table.at(row, column):
+                if column == RELOAD_CHARGER:
+                    raise vw.InputError("the power must be above 0; leave it empty if the depot does not charge")
                 raise vw.InputError("a station's power must be above 0; leave it empty for the variant's charger")
         name = f"{power:.10g}kW" + (f"-from-{least:.10g}kWh" if least else "")
         self.chargers[name] = {"type": "linear", "power_kw": power} | ({"least_kwh": least} if least else {})
@@ -220,7 +235,13 @@ class StopList:
         if across := [row for row in table.merged_across if row.number in kept]:
             self.doubts.append(f"{listed(across)}: a value is merged over several columns; only the first has it")
         blank = {name: [row for row in customers if table.is_blank(row, name)] for name in table.columns}
-        if weightless := blank.get(self.weights.name):
+        sources = {node.get("collect_at") for node in nodes}
+        weighed = {
+            row.number
+            for row, node in zip(rows, nodes, strict=True)
+            if node["id"] in sources or node.keys() & {"weight_kg", "pickup_kg"}
+        }
+        if weightless := [row for row in blank.get(self.weights.name, ()) if row.number not in weighed]:
             self.doubts.append(f"no weight is given in {listed(weightless)}; it counts as 0 kg")
         due = [row for row in customers if not table.is_blank(row, SOFT_DUE)]
         if unpriced := [row for row in due if table.is_blank(row, LATE_COST)]:

@@ -10,7 +10,7 @@ import voltwing as vw
 from ..tables.sheets import Row, quoted
 from ..tables.table import Table
 from . import clock
-from .columns import ALL_TIMES, ENDS, SECONDS, SOFT_DUE, TIMES, WHOLE_WINDOWS
+from .columns import ALL_TIMES, ENDS, PARCEL_READY, SECONDS, SOFT_DUE, TIMES, WHOLE_WINDOWS
 
 _NUMBER = r"-?\d+([.,]\d+)?( ?(min|mins|minutes|s))?"
 LAST_MIN = 2 * clock.DAY_MIN
@@ -65,6 +65,12 @@ class Windows:
         if (time := self._time(row, SOFT_DUE)) is None:
             return None
         return self._settled(row, SOFT_DUE, {"latest_min": time}, is_shift=False)["latest_min"]
+
+    def parcel_ready(self, row: Row) -> float | None:
+        """The time from which a row's parcel can be loaded."""
+        if (time := self._time(row, PARCEL_READY)) is None:
+            return None
+        return self._settled(row, PARCEL_READY, {"earliest_min": time}, is_shift=False)["earliest_min"]
 
     def _given(self, row: Row, opens: str, closes: str, whole: str) -> list[tuple[dict[str, float], str]]:
         """The windows in a pair of columns and in one of `whole` windows, each with the column that ends it."""

@@ -125,24 +125,19 @@ def test_a_window_is_read_where_heading_and_cells_agree(read, headings, cells, e
         ("Open from;Stop", ["8:00;8:30"], '--column "latest=Stop"'),
         ("Opens;Gate locked", ["8:00;8:30"], '--column "latest=Gate locked"'),
         ("earliest;latest", ["23:00;01:00"], "count on, as in 25:00"),
-        ("kind;Stop type", ["customer;Delivery", "customer;Pickup"], "a pickup cannot be planned"),
-        ("kind;Job", ["customer;Pickup & delivery"], "a pickup cannot be planned"),
         ("Delivery time", ["10:30"], '--column "latest=Delivery time"'),
         ("earliest;latest", ["900;1159"], "several times of day"),
         ("earliest;latest", ["805;1710"], "several times of day"),
         ("earliest;latest", ["1773046800;1773050400"], "looks like a Unix time"),
         ("Earliest (s)", ["1773046800000"], "looks like a Unix time"),
         ("From;To", ["1773046800;1773050400"], "looks like a Unix time"),
-        ("Job type", ["Delivery", "Pickup"], "'Pickup' (row 3); a pickup cannot be planned"),
-        ("Task", ["Install", "Repair", "Survey", "Collect"], "a pickup cannot be planned"),
-        ("Weight;Pickup weight", ["2;3"], "a pickup cannot be planned"),
         ("Receiving from", ["2026-03-09 13:00"], '--column "earliest=Receiving from"'),
         ("Dim weight", ["3.5"], "looks like a weight"),
         ("Height limit", ["2.1 m"], "looks like a limit"),
         ("Skills", ["fridge"], "looks like a limit"),
     ],
 )
-def test_a_true_window_weight_limit_or_pickup_that_cannot_be_used_is_refused(read, headings, rows, message):
+def test_a_true_window_weight_or_limit_that_cannot_be_used_is_refused(read, headings, rows, message):
     with pytest.raises(vw.InputError, match=re.escape(message)):
         read(headings, *rows)
 

@@ -131,7 +131,7 @@ def test_degrees_minutes_and_seconds(read):
         (",50", ",0", "row 5, column 'power_kw': a station's power must be above 0"),
         ("1.5,", "1:30,", "write minutes, or h:mm:ss"),
         ("yes", "maybe", "row 3, column 'drone': 'maybe' must be yes or no"),
-        ("007,customer", "007,pickup", "row 3, column 'kind'"),
+        ("007,customer", "007,repair", "row 3, column 'kind'"),
         ("weight_kg", "wieght", "'wieght' looks like a weight"),
         ("007", "", "row 3, column 'id': the cell is empty"),
         ("007", '"007', "row 3: its quotation marks do not pair up"),

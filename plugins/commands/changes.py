@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from itertools import accumulate
 
 import attrs
 
@@ -26,7 +27,7 @@ def with_changes(problem: "vw.Problem", start: "vw.Plan | None", result: "vw.Res
 
 
 def changes(problem: "vw.Problem", old: "vw.Plan", new: "vw.Plan") -> list[str]:
-    """Compare the vans' loads; the order of the stops, and whether a parcel flies, make no difference.
+    """Compare the vans' loads and trips; the order of the stops, and whether a parcel flies, make no difference.
 
     Parameters
     ----------
@@ -38,12 +39,20 @@ def changes(problem: "vw.Problem", old: "vw.Plan", new: "vw.Plan") -> list[str]:
     Returns
     -------
     list[str]
-        A sentence for each van that gains or loses customers, and for each pair between which some move.
+        A sentence for each van that gains or loses customers, and for each pair of vans or trips between which
+        some move.
     """
-    before = _vans(problem, old)
-    after = _vans(problem, new)
+    before, old_trips = _places(problem, old)
+    after, new_trips = _places(problem, new)
+    reloading = {van for customer, van in after.items() if new_trips[customer] > 1}
+
+    def now_on(customer: str) -> str:
+        return (
+            f"{after[customer]}, trip {new_trips[customer]}" if after[customer] in reloading else str(after[customer])
+        )
+
     listed = {node.id for node in problem.nodes if node.kind == "customer"}
-    added = [(f"Added to {van}", customer) for customer, van in after.items() if customer not in before]
+    added = [(f"Added to {now_on(customer)}", customer) for customer in after if customer not in before]
     dropped = [
         (f"Dropped from {van}, {'and left out' if customer in listed else 'as no longer listed'}", customer)
         for customer, van in before.items()
@@ -52,13 +61,18 @@ def changes(problem: "vw.Problem", old: "vw.Plan", new: "vw.Plan") -> list[str]:
     staying = {customer: (van, after[customer]) for customer, van in before.items() if customer in after}
     renumbered = _renumbered(staying.values())
     moved = [
-        (f"Moved from {was} to {now}", customer)
+        (f"Moved from {was} to {now_on(customer)}", customer)
         for customer, (was, now) in staying.items()
         if was != now and was not in renumbered
     ]
+    retimed = [
+        (f"Moved from trip {old_trips[customer]} to trip {new_trips[customer]} of {now}", customer)
+        for customer, (was, now) in staying.items()
+        if renumbered.get(was, was) == now and old_trips[customer] != new_trips[customer]
+    ]
     return [
         *(f"What was {was} is now {now}." for was, now in renumbered.items()),
-        *_sentences([*added, *dropped, *moved]),
+        *_sentences([*added, *dropped, *moved, *retimed]),
         *["No customer moved to another van."] * (not moved),
     ]
 
@@ -71,21 +85,31 @@ def _renumbered(ways: Iterable[tuple[Van, Van]]) -> dict[Van, Van]:
     return {was: now for was, now in pairs if was != now and was.kind == now.kind and targets[was] == sources[now] == 1}
 
 
-def _vans(problem: "vw.Problem", plan: "vw.Plan") -> dict[str, Van]:
-    """The van of each customer that the plan serves."""
-    kinds = {node.id: node.kind for node in problem.nodes}
-    open_ended = {vehicle.name or None for vehicle in problem.vehicles if not vehicle.truck.returns}
+def _places(problem: "vw.Problem", plan: "vw.Plan") -> tuple[dict[str, Van], dict[str, int]]:
+    """The van of each customer that the plan serves, and its trip, from 1."""
+    kinds = _former_kinds(problem, plan) | {node.id: node.kind for node in problem.nodes}
     vans = {}
+    trips = {}
     for number, tour in enumerate(plan.tours, 1):
-        van = Van(number, tour.truck)
-        for place, stop in enumerate(tour.stops):
-            # What a stop was that is gone shows only in its place and its charge.
-            is_depot = place == 0 or (place == len(tour.stops) - 1 and tour.truck not in open_ended)
-            was_customer = not is_depot and stop.charge_kwh is None
-            if kinds[stop.node] == "customer" if stop.node in kinds else was_customer:
-                vans[stop.node] = van
-        vans |= {sortie.customer: van for sortie in tour.sorties}
-    return vans
+        begun = list(accumulate(kinds[stop.node] == "depot" for stop in tour.stops[:-1]))
+        served = {stop.node: place for place, stop in enumerate(tour.stops) if kinds[stop.node] == "customer"}
+        for customer, place in (served | {sortie.customer: sortie.launch for sortie in tour.sorties}).items():
+            vans[customer] = Van(number, tour.truck)
+            trips[customer] = int(begun[min(place, len(begun) - 1)]) if begun else 1
+    return vans, trips
+
+
+def _former_kinds(problem: "vw.Problem", plan: "vw.Plan") -> dict[str, str]:
+    """What a stop was that is gone shows only in its places and its charge."""
+    open_ended = {vehicle.name or None for vehicle in problem.vehicles if not vehicle.truck.returns}
+    stops = [stop for tour in plan.tours for stop in tour.stops]
+    kinds = {stop.node: "customer" if stop.charge_kwh is None else "station" for stop in stops}
+    visits = Counter(stop.node for stop in stops if stop.charge_kwh is None)
+    kinds |= {name: "depot" for name, times in visits.items() if times > 1}
+    for tour in plan.tours:
+        ends = tour.stops[:1] if tour.truck in open_ended else (*tour.stops[:1], *tour.stops[-1:])
+        kinds |= {stop.node: "depot" for stop in ends}
+    return kinds
 
 
 def _sentences(events: Iterable[tuple[str, str]]) -> list[str]:

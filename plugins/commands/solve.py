@@ -37,6 +37,7 @@ def solve(
 ) -> None:
     """Find a plan and print its itinerary."""
     from ..report.cautions import assumptions
+    from ..report.diagnosis import reload_cures
     from ..report.terminal import print_impossible, print_no_plan
     from ..shared.proofs import proofs
     from .console import Output, progress_bar
@@ -56,7 +57,7 @@ def solve(
         if solver or search.parameters or search.destroy or search.repair:
             vw.solve(problem, solver, stop=lambda _: True, **keywords)  # it refuses bad settings, and writes a model
         console.say(*assumptions(problem), style="dim")
-        print_impossible(console, reasons)
+        print_impossible(console, reasons, reload_cures(problem, reasons))
         raise typer.Exit(1)
     with sigterm_as_ctrl_c(), ExitStack() as afterwards:
         try:

@@ -1,7 +1,7 @@
 """Why a problem has no plan, as far as that can be known without a search."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import attrs
 import numpy as np
@@ -10,6 +10,7 @@ import voltwing as vw
 
 from ..shared.proofs import COVERED_FEATURES, Nodes, proofs, required
 from ..shared.text import counted, figure
+from .loads import LOAD_FEATURES, WEIGHT, capacity, measures, parcel, pickup, unit
 from .shift import SHIFT_FEATURES
 from .wording import window
 
@@ -48,24 +49,80 @@ def diagnose(problem: vw.Problem) -> list[Finding]:
     """
     if found := proofs(problem):
         return [Finding(proof) for proof in found]
-    if not (len(required(problem)) and problem.features.keys() <= COVERED_FEATURES | SHIFT_FEATURES):
+    if not (len(required(problem)) and problem.features.keys() <= COVERED_FEATURES | SHIFT_FEATURES | LOAD_FEATURES):
         return []
     return [Finding(hint, proved=False) for hint in _hints(problem)]
 
 
+def reload_cures(problem: vw.Problem, reasons: Sequence[str]) -> Iterator[str]:
+    """How more trips would help where the load of a `problem` outweighs its fleet, unless the `reasons` say so."""
+    is_told = any("truck.reload" in reason for reason in reasons)
+    if is_told or not any(share > 1 + vw.TOLERANCE for _, share in _fillings(problem, required(problem))):
+        return
+    if "reloads" in problem.features:
+        yield "A higher truck.reload.most lets a van make more trips."
+    else:
+        yield "With truck.reload a van may come back for another load: --set truck.reload.time_min=15."
+
+
+def _fillings(problem: vw.Problem, customers: Nodes) -> Iterator[tuple[str, float]]:
+    """What share of all the fleet's trips the parcels from depots fill, and the pickups, by each measure.
+
+    A parcel from a supplier is left out, as it may take the room of one that has been delivered.
+    """
+    nodes = [problem.nodes[customer] for customer in customers]
+    from_depots = [
+        node for node in nodes if not node.collect_at or problem.nodes[problem.index[node.collect_at]].kind == "depot"
+    ]
+    for measure in measures(problem):
+        limits = ((vehicle, capacity(vehicle.truck, measure)) for vehicle in problem.vehicles)
+        room = sum(_most_trips(vehicle) * limit for vehicle, limit in limits if limit)
+        for what, loads in ("parcels", map(parcel, from_depots)), ("pickups", map(pickup, nodes)):
+            if room:
+                name = f"the {what}" if measure == WEIGHT else f"the {unit(measure)} of the {what}"
+                yield name, math.fsum(load.get(measure, 0.0) for load in loads) / room
+
+
+def _most_trips(vehicle: vw.Vehicle) -> float:
+    """Of all the vans of a kind together."""
+    reload = vehicle.truck.reload
+    reloads = 0 if reload is None else math.inf if reload.most is None else reload.most
+    return vehicle.truck.count * (1 + reloads)
+
+
+def _load_hints(problem: vw.Problem, customers: Nodes) -> Iterator[str]:
+    room = "all the trips that the fleet may make" if "reloads" in problem.features else "the fleet"
+    for name, share in _fillings(problem, customers):
+        if share > 1 + vw.TOLERANCE:
+            yield f"{name} fill {share:.0%} of {room}"
+        elif share > TIGHT and sum(map(_most_trips, problem.vehicles)) > 1:
+            yield f"{name} fill {share:.0%} of {room}, and may not divide evenly"
+    nodes = [problem.nodes[customer] for customer in customers]
+    if collected := sum(node.collect_at is not None for node in nodes):
+        yield f"for {counted(collected, 'parcel')}, the van that delivers must first call at its collect_at, with room"
+    has_deadlines = not problem.features.keys().isdisjoint({"windows", "shifts", "max_duration"})
+    if has_deadlines and (last := max(nodes, key=lambda node: node.ready_min)).ready_min > problem.start_min:
+        yield f"the parcel of {last.id} is ready only at {vw.clock_time(last.ready_min)}, which may be too late"
+
+
 def _hints(problem: vw.Problem) -> Iterator[str]:
     customers = required(problem)
-    trucks = [vehicle.truck for vehicle in problem.vehicles]
-    room = sum(truck.count * truck.capacity_kg for truck in trucks)
-    if (load := problem.weights[customers].sum()) > TIGHT * room and problem.most_tours > 1:
-        yield f"the parcels fill {load / room:.0%} of the fleet, and may not divide evenly"
+    yield from _load_hints(problem, customers)
     yield from _time_hints(problem, customers)
     yield from dict.fromkeys(hint for each in problem.vehicles for hint in _shift_hints(problem, each))
-    yield from _battery_hints(problem, customers)
+    if any(vehicle.reload_curves for vehicle in problem.vehicles):
+        yield "a depot charges a van only during a reload; try a larger battery, more reloads or more stations"
+    else:
+        yield from _battery_hints(problem, customers)
     if any(not vehicle.legs.are_lazy and np.isinf(vehicle.truck_min).any() for vehicle in problem.vehicles):
         yield "some roads are closed, and the van may not pass a customer twice to get round them"
-    for name in dict.fromkeys(each.name for vehicle in problem.vehicles for each in vehicle.rules.resources):
-        yield f"each tour has a limit on {name}; try a higher one"
+    limits = (
+        ("trip" if each.is_load and vehicle.reloads else "tour", each.name)
+        for vehicle in problem.vehicles
+        for each in vehicle.rules.resources
+    )
+    for whole, name in dict.fromkeys(limits):
+        yield f"each {whole} has a limit on {name}; try a higher one"
     for constraint in problem.constraints:
         if constraint.checks_plans:
             yield f"the constraint {constraint.name} rejects whole plans; try without it"
@@ -100,9 +157,9 @@ def _shift_hints(problem: vw.Problem, vehicle: vw.Vehicle) -> Iterator[str]:
         yield f"{tour} is required even if it serves nobody, and must get to its end; try without required"
     if vehicle.drone and math.isfinite(wait_min := vehicle.rules.wait_min):
         yield f"a drone may wait only {wait_min:g} min, which rules out some sorties; try a higher drone_wait"
-    for station, curve in vehicle.curves.items():
+    for station, curve in {**vehicle.curves, **vehicle.reload_curves}.items():
         if curve.least_kwh:
-            charger = problem.nodes[station].charger
+            charger = problem.nodes[station].plug
             yield f"the charger {charger} adds no less than {curve.least_kwh:g} kWh; try a lower least_kwh"
 
 

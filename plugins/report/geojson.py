@@ -1,4 +1,4 @@
-"""A plan as GeoJSON: a point for each node and each break, and a line for each drive and each sortie."""
+"""A plan as GeoJSON: a point for each node, break and loading, and a line for each drive and each sortie."""
 
 import json
 import math
@@ -37,8 +37,10 @@ def geojson(problem: vw.Problem, plan: vw.Plan) -> str:
     }
     lines: list[Feature] = []
     for van, tour in enumerate(tours, start=1):
-        served |= {step.node.id: _service(problem, van, tour, step) for step in itinerary(problem, tour)}
-        lines += [*_lines(geography, tour, van), *_breaks(geography, tour, van)]
+        steps = itinerary(problem, tour)
+        served |= {step.node.id: _service(problem, van, tour, step) for step in steps}
+        lines += [*_lines(geography, tour, van, steps), *_breaks(geography, tour, van)]
+        lines += [_loading(geography, tour, van, step) for step in steps if _is_a_loading(step)]
     points = []
     for node, place in zip(problem.nodes, geography.places, strict=True):
         service = served.get(node.id, {}) | _terms(node) if node.kind == "customer" else {}
@@ -51,7 +53,8 @@ def geojson(problem: vw.Problem, plan: vw.Plan) -> str:
 
 
 def _terms(node: vw.Node) -> Feature:
-    terms = {"window": window(node) or None, "skip_cost": node.skip_cost}
+    terms = {"window": window(node) or None, "skip_cost": node.skip_cost, "collect_at": node.collect_at}
+    terms["ready_min"] = node.ready_min or None
     return {name: value for name, value in terms.items() if value is not None}
 
 
@@ -70,7 +73,19 @@ def _service(problem: vw.Problem, van: int, tour: vw.Schedule, step: Step) -> Fe
     service |= ({} if step.stop is None else {"stop": step.stop}) | _times(problem, arrive=step.arrive_min)
     if has_clock(problem) and step.start_min is not None:
         service |= _times(problem, start=step.start_min) | {"window_wait_min": step.window_wait_min}
-    return service | _if_any(parking_min=step.parking_min, late_min=step.late_min)
+    return service | _if_any(parking_min=step.parking_min, late_min=step.late_min) | step.cargo
+
+
+def _is_a_loading(step: Step) -> bool:
+    return step.is_reload or (step.stop == 0 and step.exchange is not None)
+
+
+def _loading(geography: Geography, tour: vw.Schedule, van: int, step: Step) -> Feature:
+    problem = geography.problem
+    about = {"kind": "reload" if step.is_reload else "load", **_who(problem, van, tour)}
+    about |= {"depot": step.node.id, "stop": step.stop} | _times(problem, arrive=step.arrive_min, leave=step.leave_min)
+    about |= step.cargo | _if_any(charge_kwh=step.charge_kwh or 0.0)
+    return _feature("Point", geography.line(step.node.id)[0].tolist(), about)
 
 
 def _if_any(**minutes: float) -> Feature:
@@ -85,13 +100,17 @@ def _breaks(geography: Geography, tour: vw.Schedule, van: int) -> Iterator[Featu
         yield _feature("Point", geography.break_place(tour, taken).tolist(), about)
 
 
-def _lines(geography: Geography, tour: vw.Schedule, van: int) -> Iterator[Feature]:
+def _lines(geography: Geography, tour: vw.Schedule, van: int, steps: list[Step]) -> Iterator[Feature]:
     problem = geography.problem
-    for (before, after), km in zip(pairwise(tour.visits), driven_km(problem, tour)[1:], strict=True):
+    cargoes = [step.cargo for step in steps if step.stop is not None]
+    for (before, after), km, cargo in zip(
+        pairwise(tour.visits), driven_km(problem, tour)[1:], cargoes[:-1], strict=True
+    ):
         leg = before.node, after.node
         about = {"kind": "drive", **_who(problem, van, tour), "from": before.node, "to": after.node}
         about |= _times(problem, leave=before.leave_min, arrive=after.arrive_min)
         about |= {"charge_kwh": after.charge_kwh, "distance_km": km}
+        about |= {name: cell for name, cell in cargo.items() if name == "trip" or name.startswith("aboard_")}
         about |= _if_any(overtime_min=overtime_min(tour)) if after is tour.visits[-1] else {}
         yield _line(geography, geography.road(*leg), about)
     for flight, legs_km in zip(tour.flights, flown_km(problem, tour), strict=True):
@@ -100,6 +119,7 @@ def _lines(geography: Geography, tour: vw.Schedule, van: int) -> Iterator[Featur
         about |= {"from": path[0], "customer": path[1], "to": path[2]}
         about |= _times(problem, leave=flight.leave_min, arrive=flight.return_min)
         about |= {"distance_km": sum(legs_km) if legs_km else None}
+        about |= _if_any(trip=cargoes[flight.sortie.launch].get("trip", 0))
         about |= {} if problem.is_basic else {"wait_min": flight.wait_min}
         yield _line(geography, geography.line(*path), about)
 

@@ -2,16 +2,19 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from typing import Any
 
 import attrs
 
 import voltwing as vw
 
 from ..shared.text import figure
+from .loads import Exchange, Load, amounts, exchanges, has_load_terms, parcel, unit
 from .shift import TakenBreak, beyond_rounding, breaks
-from .totals import driven_km, flight_path, flown_km
-from .wording import break_time, drone_name, lateness
+from .tasks import flight_task, stop_tasks
+from .totals import driven_km, flown_km
+
+LOAD_PARTS = "delivered", "picked_up", "unloaded", "loaded", "aboard"
 
 
 @attrs.frozen(kw_only=True)
@@ -36,10 +39,35 @@ class Step:
     late_min: float = 0.0
     breaks: tuple[TakenBreak, ...] = ()
     """Those at this stop, and on the way to the next."""
+    trip: int | None = None
+    """Where the problem lets vans reload."""
+    exchange: Exchange | None = None
+    """At a van's stop, where the problem has more to say of the load than weights."""
+    flown: Load = attrs.field(factory=dict, hash=False)
+    """Likewise, what a drone delivers."""
+    is_reload: bool = False
 
     @property
     def vehicle(self) -> str:
         return "drone" if self.stop is None else "van"
+
+    @property
+    def aboard(self) -> str:
+        """The load on leaving."""
+        return (amounts(self.exchange.aboard) or "-") if self.exchange else ""
+
+    @property
+    def cargo(self) -> dict[str, Any]:
+        """The trip and what is handled here, by the names that the CSV and GeoJSON share. None is 0."""
+        cells: dict[str, Any] = {"trip": self.trip}
+        cells |= {f"delivered_{unit(name)}": amount for name, amount in self.flown.items()}
+        if stop := self.exchange:
+            cells["loaded_for"] = list(stop.loaded_for)
+            cells["parcel_wait_min"] = stop.wait_min
+            cells["reload_min"] = (stop.end_min - stop.start_min) * self.is_reload
+            for part in LOAD_PARTS:
+                cells |= {f"{part}_{unit(name)}": amount for name, amount in getattr(stop, part).items()}
+        return {name: cell for name, cell in cells.items() if cell}
 
     @property
     def battery(self) -> str:
@@ -53,9 +81,12 @@ def itinerary(problem: vw.Problem, tour: vw.Schedule) -> list[Step]:
     events = defaultdict(list)
     for event in tour.events:
         events[event.stop].append(event)
+    stops = exchanges(problem, tour)
+    trips = [stop.trip if "reloads" in problem.features else None for stop in stops]
     deliveries = defaultdict(list)
     for flight, legs_km in zip(tour.flights, flown_km(problem, tour), strict=True):
-        deliveries[flight.sortie.launch].append(_delivery(problem, tour, flight, sum(legs_km) if legs_km else None))
+        delivery = _delivery(problem, tour, flight, sum(legs_km) if legs_km else None)
+        deliveries[flight.sortie.launch].append(attrs.evolve(delivery, trip=trips[flight.sortie.launch]))
     drives_km = driven_km(problem, tour)
     taken = breaks(tour)
     steps = []
@@ -73,91 +104,34 @@ def itinerary(problem: vw.Problem, tour: vw.Schedule) -> list[Step]:
                 arrive_kwh=visit.arrive_kwh if has_battery else None,
                 charge_kwh=visit.charge_kwh if has_battery else None,
                 leave_kwh=visit.leave_kwh if has_battery else None,
-                task="; ".join(_tasks(problem, tour, at, events[at], own_breaks)) or "pass through",
+                task="; ".join(stop_tasks(problem, tour, at, events[at], own_breaks, stops[at])) or "pass through",
                 start_min=visit.start_min if node.kind == "customer" else None,
                 window_wait_min=visit.window_wait_min,
                 parking_min=visit.setup_min,
                 late_min=beyond_rounding(visit.late_min),
                 breaks=own_breaks,
+                trip=trips[at],
+                exchange=stops[at] if has_load_terms(problem) else None,
+                is_reload=visit.is_reload,
             )
         )
         steps += deliveries[at]
     return steps
 
 
-def _tasks(
-    problem: vw.Problem, tour: vw.Schedule, at: int, events: Sequence[vw.Event], taken: Sequence[TakenBreak]
-) -> list[str]:
-    """What the driver does at a stop, in words and in turn. A wait is told with the task that it comes before."""
-    node = problem.nodes[problem.index[tour.visits[at].node]]
-    untold = list(taken)
-    tasks = ["start"] if at == 0 else []
-    waiting = ""
-    just_launched = None
-    for event in events:
-        while untold and untold[0].share is None and untold[0].end_min <= event.start_min + vw.TOLERANCE:
-            tasks.append(_break(problem, tour, untold.pop(0)))
-        minutes = event.end_min - event.start_min
-        if event.kind in ("wait-for-drone", "wait-for-window", "delay"):
-            waiting = _wait(minutes, is_for_window=event.kind == "wait-for-window")
-            continue
-        if event.kind == "retrieve" and event.sortie == just_launched:
-            tasks[-1] += " and wait for it"
-        elif words := _in_words(tour, node, event):
-            tasks.append(waiting + words)
-        waiting = ""
-        just_launched = event.sortie if event.kind == "launch" else None
-    tasks += [_break(problem, tour, each) for each in untold]
-    return [*tasks, "finish"] if at == len(tour.visits) - 1 else tasks
-
-
-def _break(problem: vw.Problem, tour: vw.Schedule, taken: TakenBreak) -> str:
-    words = f"take a break {break_time(problem, taken)}"
-    if taken.share is None:
-        return words + " while charging" * bool(taken.charging_min)
-    if not taken.share:
-        return f"{words} before driving on"
-    return f"{words} {'on the way to' if taken.share < 1 else 'on reaching'} {tour.visits[taken.stop + 1].node}"
-
-
-def _wait(minutes: float, *, is_for_window: bool) -> str:
-    return f"wait {figure(minutes)} min{' for the window' * is_for_window}, " if minutes > vw.TOLERANCE else ""
-
-
-def _in_words(tour: vw.Schedule, node: vw.Node, event: vw.Event) -> str:
-    """Nothing for the drive, for a break, or for a station that is only passed."""
-    minutes = event.end_min - event.start_min
-    if event.kind == "serve":
-        visit = tour.visits[event.stop]
-        parking = f"park in {figure(visit.setup_min)} min, " if visit.setup_min else ""
-        return parking + _deliver(node) + lateness(visit.late_min)
-    if event.kind == "retrieve":
-        return f"retrieve {drone_name(tour, event.drone)}"
-    if event.kind == "launch" and event.sortie:
-        return f"launch {drone_name(tour, event.drone)} to {event.sortie.customer}"
-    if event.kind == "charge" and ((kwh := event.end_kwh - event.start_kwh) > vw.TOLERANCE or minutes):
-        return f"charge {figure(kwh, 2)} kWh in {figure(minutes)} min"
-    return ""
-
-
 def _delivery(problem: vw.Problem, tour: vw.Schedule, flight: vw.Flight, km: float | None) -> Step:
-    path = flight_path(tour, flight.sortie)
     node = problem.nodes[problem.index[flight.sortie.customer]]
     wait_min = flight.start_min - flight.reach_min
-    delivery = f"{_wait(wait_min, is_for_window=True)}{_deliver(node)} by {drone_name(tour, flight.drone)}"
     return Step(
         stop=None,
         node=node,
         arrive_min=flight.reach_min,
         leave_min=next(event.end_min for event in flight.events if event.kind == "deliver"),
         km=km,
-        task=f"{delivery}{lateness(flight.late_min)}; land at {path[-1]}",
+        task=flight_task(tour, flight, node),
         start_min=flight.start_min,
         window_wait_min=wait_min,
         drone=flight.drone,
+        flown=parcel(node) if has_load_terms(problem) else {},
         late_min=beyond_rounding(flight.late_min),
     )
-
-
-def _deliver(node: vw.Node) -> str:
-    return f"deliver {node.weight_kg:g} kg" if node.weight_kg else "deliver"

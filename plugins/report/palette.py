@@ -15,9 +15,13 @@ ACTIVITY_COLORS: dict[Activity, str] = {
     "handle": "#e3bd2d",
     "park": "#4d2f8c",
     "break": "#f590b8",
+    "collect": "#5cc8e8",
+    "reload": "#5c4530",
 }
 LATE = RESERVE
 """Also overtime."""
+LOADING = ACTIVITY_COLORS["collect"]
+"""The ring round a place where a van takes something aboard after its start."""
 WINDOW = "#5d6878"
 _FLEET = "#d6457f", "#0fa3b8", "#96602f", "#86960f", "#c9302a", "#56678a", "#c566cc", "#1f6f6b", "#8c2f5c", "#c98a70"
 """None is the colour of an activity."""

@@ -19,6 +19,7 @@ from ..shared.text import printable
 from . import palette
 from .geography import Geography, Leg, Points
 from .labels import Labels
+from .loads import WEIGHT, capacity, load_line, load_top, loading_places, measures, unit
 from .shift import breaks, overtime_min
 from .timeline import ACTIVITY_NAMES, Span, Timeline, Window, lanes, timeline, windows
 from .totals import add_up, headline, schedules
@@ -26,7 +27,10 @@ from .wording import has_clock
 
 MOST_LABELS = 70
 MOST_ARROWS = 45
+CHART_INCHES = 1.3
+"""The height that each chart after the first adds to the figure."""
 _MARKERS: dict[str, dict[str, Any]] = {
+    "Loading": {"marker": "o", "markersize": 17, "color": palette.LOADING},
     "Break": {"marker": "o", "markersize": 14, "color": palette.ACTIVITY_COLORS["break"]},
     "Unused station": {"marker": "P", "markersize": 7, "color": palette.UNUSED},
     "Left out": {"marker": "X", "markersize": 8, "color": palette.RESERVE},
@@ -81,6 +85,7 @@ def plot_map(problem: vw.Problem, plan: vw.Plan, *, ax: Axes | None = None) -> A
         stops = [problem.index[visit.node] for visit in tour.visits]
         mark("By van", places[[node for node in stops if problem.nodes[node].kind == "customer"]], color=color)
         mark("By drone", places[[problem.index[flight.sortie.customer] for flight in tour.flights]], color=drone_color)
+        mark("Loading", places[loading_places(problem, tour)])
         mark("Break", geography.flatten(np.reshape([geography.break_place(tour, b) for b in breaks(tour)], (-1, 2))))
     visited = {problem.index[visit.node] for tour in tours for visit in tour.visits}
     mark("Charging", places[[node for node in problem.stations if node in visited]])
@@ -138,7 +143,7 @@ def plot_timeline(problem: vw.Problem, plan: vw.Plan, *, ax: Axes | None = None)
     ax.set(ylim=(max(1, len(rows)) - 0.5, -0.5))
     _time_axis(ax, problem)
     used = {span.activity for _, spans, _ in rows for span in spans}
-    used |= {span.activity for _, line in vans.values() for span in line.charging_breaks}
+    used |= {span.activity for _, line in vans.values() for span in line.alongside}
     keys = [Patch(color=palette.ACTIVITY_COLORS[a], label=name) for a, name in ACTIVITY_NAMES.items() if a in used]
     signs = {line.get_label(): line for line in ax.lines}
     _legend(ax, [*keys, *(signs[name] for name in _SIGNS if name in signs)])
@@ -167,12 +172,8 @@ def plot_battery(problem: vw.Problem, plan: vw.Plan, *, ax: Axes | None = None) 
         return ax
     tours = schedules(problem, plan)
     for number, tour in enumerate(tours):
-        if math.isinf(tour.vehicle.truck.start_kwh):
-            continue
-        minutes, levels = np.reshape(timeline(problem, tour).battery, (-1, 2)).T
-        color = palette.tour_colors(number, len(tours))[0]
-        ax.plot(minutes, levels, color=color, label=f"Van {number + 1}")
-        ax.fill_between(minutes, levels, color=color, alpha=0.1 if len(tours) == 1 else 0, linewidth=0)
+        if math.isfinite(tour.vehicle.truck.start_kwh):
+            _draw_level(ax, timeline(problem, tour).battery, number, len(tours))
     if len(tours) > 1:
         _legend(ax, list(ax.lines))
     for reserve_kwh in {vehicle.truck.reserve_kwh for vehicle in problem.vehicles}:
@@ -182,8 +183,51 @@ def plot_battery(problem: vw.Problem, plan: vw.Plan, *, ax: Axes | None = None) 
     return ax
 
 
+def plot_load(problem: vw.Problem, plan: vw.Plan, *, measure: str = WEIGHT, ax: Axes | None = None) -> Axes:
+    """What each van has aboard over time, below its capacity.
+
+    Parameters
+    ----------
+    problem, plan
+        A problem, and a plan for it.
+    measure
+        The name of a measure, such as `pallets`; by default the weight.
+    ax
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+    """
+    known = {*measures(problem), *(name for vehicle in problem.vehicles for name in vehicle.truck.capacity)}
+    if measure not in {WEIGHT, *known}:
+        raise vw.InputError(f"the problem has no measure {measure!r}; leave it out to draw the weight")
+    ax = _prepared(ax, (9, 3))
+    ax.set_ylabel(f"load ({printable(unit(measure))})", parse_math=False)
+    tours = schedules(problem, plan)
+    for number, tour in enumerate(tours):
+        _draw_level(ax, load_line(problem, tour, measure), number, len(tours))
+    if len(tours) > 1:
+        _legend(ax, list(ax.lines))
+    top = load_top(problem, tours, measure)
+    for limit in {capacity(tour.vehicle.truck, measure) for tour in tours}:
+        if limit <= top:
+            ax.axhline(limit, color=palette.RESERVE, linestyle="--", linewidth=1)
+    ax.set_ylim(0, 1.05 * top)
+    _time_axis(ax, problem)
+    return ax
+
+
+def _draw_level(ax: Axes, corners: Sequence[tuple[float, float]], number: int, vans: int) -> None:
+    minutes, levels = np.reshape(corners, (-1, 2)).T
+    color = palette.tour_colors(number, vans)[0]
+    ax.plot(minutes, levels, color=color, label=f"Van {number + 1}")
+    ax.fill_between(minutes, levels, color=color, alpha=0.1 if vans == 1 else 0, linewidth=0)
+
+
 def plot_plan(problem: vw.Problem, plan: vw.Plan) -> Figure:
-    """The map beside the timeline and, if there is one, the battery.
+    """The map beside the timeline and, where the problem has them, the battery and each measure of the load.
 
     Parameters
     ----------
@@ -196,16 +240,23 @@ def plot_plan(problem: vw.Problem, plan: vw.Plan) -> Figure:
         A new figure, titled with the objective.
     """
     has_battery = "battery" in problem.features
-    layout: Any = [["map", "timeline"], ["map", "battery" if has_battery else "timeline"]]
-    heights = min(3.0, 0.3 + 0.3 * len(plan.tours)), 1
+    loads = {f"load {measure}": measure for measure in measures(problem)}
+    charts = ["battery"] * has_battery + list(loads)
+    layout: Any = [["map", chart] for chart in ("timeline", *charts)]
+    heights = min(3.0, 0.3 + 0.3 * len(plan.tours)), *[1] * len(charts)
     tours = schedules(problem, plan)
     rows = sum(1 + has_clock(problem) + len({flight.drone for flight in tour.flights}) for tour in tours)
-    inches = 12, np.clip(2.8 + 0.22 * rows, 5.8, 24)
+    inches = 12, np.clip(2.8 + 0.22 * rows, 5.8, 24) + CHART_INCHES * len(charts[1:])
     figure, axes = pyplot.subplot_mosaic(layout, figsize=inches, height_ratios=heights, layout="constrained")
     plot_map(problem, plan, ax=axes["map"])
     plot_timeline(problem, plan, ax=axes["timeline"])
     if has_battery:
         plot_battery(problem, plan, ax=axes["battery"]).sharex(axes["timeline"])
+    for chart, measure in loads.items():
+        plot_load(problem, plan, measure=measure, ax=axes[chart]).sharex(axes["timeline"])
+    for chart in charts[1:]:
+        if legend := axes[chart].get_legend():  # the first chart's names the vans
+            legend.remove()
     result = headline(problem, plan, add_up(problem, tours))
     title = f"{printable(problem.name) or 'Plan'}: {result.label.lower()} {result.value}"
     figure.get_layout_engine().set(w_pad=0.12, h_pad=0.08)  # type: ignore[union-attr, call-arg]
@@ -236,9 +287,9 @@ def _draw_spans(ax: Axes, spans: Sequence[Span], top: float, height: float) -> N
 
 
 def _draw_shift(ax: Axes, tour: vw.Schedule, line: Timeline, lane: int) -> None:
-    """A break takes the lower half of a charge that it runs alongside, and overtime is underlined."""
-    if line.charging_breaks:
-        _draw_spans(ax, line.charging_breaks, lane, 0.35)
+    """A break or a reload takes the lower half of a charge that it runs alongside, and overtime is underlined."""
+    if line.alongside:
+        _draw_spans(ax, line.alongside, lane, 0.35)
     if tour.vehicle.truck.chooses_start:
         _sign(ax, "Chosen start", [tour.start_min], lane)
     if overtime := overtime_min(tour):

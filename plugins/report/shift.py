@@ -42,11 +42,16 @@ def breaks(tour: vw.Schedule) -> list[TakenBreak]:
         if rest.after is not None:
             whole = _minutes(tour, "drive", tour.visits[rest.stop].leave_min, tour.visits[rest.stop + 1].arrive_min)
             share = _minutes(tour, "drive", tour.visits[rest.stop].leave_min, start_min) / whole if whole else 0.0
-        charging = _minutes(tour, "charge", start_min, end_min)
+        charging = charging_min(tour, start_min, end_min)
         taken.append(
             TakenBreak(stop=rest.stop, start_min=start_min, end_min=end_min, share=share, charging_min=charging)
         )
     return taken
+
+
+def charging_min(tour: vw.Schedule, start_min: float, end_min: float) -> float:
+    """For how much of the period from `start_min` to `end_min` the van of a `tour` charges."""
+    return _minutes(tour, "charge", start_min, end_min)
 
 
 def overtime_min(tour: vw.Schedule) -> float:

@@ -8,7 +8,8 @@ import attrs
 import voltwing as vw
 
 from ..shared.csv_text import csv_text
-from .itinerary import Step, itinerary
+from .itinerary import LOAD_PARTS, Step, itinerary
+from .loads import measures, unit
 from .shift import overtime_min
 from .totals import is_itemised, schedules
 from .wording import break_time, has_clock, window
@@ -18,6 +19,7 @@ BATTERY_COLUMNS = "arrive_kwh", "charge_kwh", "leave_kwh"
 _AXES = "lat", "lon", "x", "y"
 _DAY_COLUMNS = "truck", "drone", "window", "arrive", "start", "leave", "window_wait_min"
 _SHIFT_COLUMNS = "parking_min", "late_min", "break", "break_min", "overtime_min"
+_TRIP_COLUMNS = "trip", "loaded_for", "parcel_wait_min", "reload_min"
 _COST_COLUMNS = *(f"cost_of_{name}" for name in attrs.fields_dict(vw.Weights)), "skip_cost"
 
 Row = dict[str, Any]
@@ -29,7 +31,8 @@ def driver_csv(problem: vw.Problem, plan: vw.Plan) -> str:
     for entry in (entry for entry in plan.unserved if entry.customer in problem.index):
         node = problem.nodes[problem.index[entry.customer]]
         rows.append(_about(node) | {"task": f"left out: {entry.reason}".rstrip(": "), "skip_cost": node.skip_cost})
-    optional = (*_DAY_COLUMNS, *_SHIFT_COLUMNS, *BATTERY_COLUMNS, *_AXES, *_COST_COLUMNS)
+    loads = (f"{part}_{unit(measure)}" for measure in measures(problem) for part in LOAD_PARTS)
+    optional = (*_DAY_COLUMNS, *_SHIFT_COLUMNS, *_TRIP_COLUMNS, *loads, *BATTERY_COLUMNS, *_AXES, *_COST_COLUMNS)
     filled = [column for column in optional if any(row.get(column) is not None for row in rows)]
     added = (name for node in problem.nodes for name in node.fields)
     columns = list(dict.fromkeys([*COLUMNS, *filled, *added]))
@@ -58,6 +61,7 @@ def _rows(problem: vw.Problem, van: int, tour: vw.Schedule) -> Iterator[Row]:
         if has_clock(problem):
             row |= _clock_times(step)
         row |= _shift(problem, tour, step)
+        row |= {name: ", ".join(cell) if name == "loaded_for" else round(cell, 4) for name, cell in step.cargo.items()}
         if is_itemised(problem) and step.stop == len(tour.visits) - 1:
             row |= {f"cost_of_{name}": _rounded(amount) for name, amount in tour.costs.items() if amount}
         yield row

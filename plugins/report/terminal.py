@@ -1,6 +1,7 @@
 """A plan, or the reasons for having none, in the terminal. Users' text is never read as markup."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import starmap
 
 from rich import box
 from rich.cells import cell_len
@@ -11,11 +12,12 @@ from rich.text import Text
 import voltwing as vw
 
 from ..shared.text import counted, figure, printable
-from .diagnosis import diagnose
+from .diagnosis import diagnose, reload_cures
 from .itinerary import Step, itinerary
+from .loads import Exchange, exchanges, has_load_terms
 from .shift import has_shift_terms
-from .totals import Fact, add_up, facts, flight_path, headline, schedules, shift_facts
-from .wording import has_clock, has_titles, lateness, moment, tour_title, window
+from .totals import Fact, add_up, facts, flight_path, headline, load_facts, schedules, shift_facts
+from .wording import has_clock, has_titles, lateness, moment, tour_title, trip_lines, window
 
 LONGEST_TABLE = 60
 """Beyond so many rows a table scrolls out of sight, and tours are shown as lists of ids."""
@@ -44,18 +46,25 @@ def print_plan(console: Console, problem: vw.Problem, plan: vw.Plan) -> None:
         console.print()
     print_left_out(console, plan)
     sums = add_up(problem, tours)
-    _print_facts(console, [headline(problem, plan, sums), *facts(problem, sums)], "bold cyan")
+    _print_facts(console, [headline(problem, plan, sums), *facts(problem, tours, sums)], "bold cyan")
     for note in plan.notes:
         say(console, note, "yellow")
 
 
 def print_shifts(console: Console, problem: vw.Problem, plan: vw.Plan) -> None:
-    """Print on the `console` the starts, breaks, overtime and lateness of a `plan`, if its `problem` has such terms."""
-    if has_shift_terms(problem):
+    """Print on the `console` the shifts and the trips of a `plan`, if its `problem` has such terms."""
+    if has_shift_terms(problem) or has_load_terms(problem):
         tours = schedules(problem, plan)
         for number, tour in enumerate(tours, start=1):
             say(console, tour_title(problem, number, tour))
-        _print_facts(console, list(shift_facts(add_up(problem, tours))), "bold")
+            _print_trips(console, problem, tour)
+        sums = add_up(problem, tours)
+        _print_facts(console, [*load_facts(problem, tours, sums), *shift_facts(sums)], "bold")
+
+
+def _print_trips(console: Console, problem: vw.Problem, tour: vw.Schedule) -> None:
+    for line in trip_lines(problem, tour) if has_load_terms(problem) else ():
+        say(console, f"  {line}")
 
 
 def _print_facts(console: Console, rows: Sequence[Fact], first_style: str) -> None:
@@ -77,10 +86,13 @@ def print_no_plan(console: Console, problem: vw.Problem, result: vw.Result, *, k
     else:
         ending = "before the interruption" if result.interrupted else f"in {figure(result.seconds)} s"
         say(console, f"No feasible plan was found {ending}; one may still exist.", "bold yellow")
-        # The solver exact refuses most of the terms of a shift.
-        exact = "" if has_shift_terms(problem) else ", or settle a small problem with --solver exact"
+        # The solver exact refuses most of the terms of a shift and of the load.
+        is_refused = has_shift_terms(problem) or has_load_terms(problem)
+        exact = "" if is_refused else ", or settle a small problem with --solver exact"
         say(console, f"Search for longer with --time-limit{exact}.")
     _print_reasons(console, [finding.message for finding in findings])
+    for cure in reload_cures(problem, [finding.message for finding in findings]):
+        say(console, cure)
     if not problem.allow_unserved:
         say(console, _CURE)
     for note in result.notes:
@@ -88,11 +100,12 @@ def print_no_plan(console: Console, problem: vw.Problem, result: vw.Result, *, k
             say(console, note)
 
 
-def print_impossible(console: Console, proofs: Sequence[str]) -> None:
-    """Say on the `console` that no plan exists, with the `proofs` of that."""
+def print_impossible(console: Console, proofs: Sequence[str], cures: Iterable[str] = ()) -> None:
+    """Say on the `console` that no plan exists, with the `proofs` of that and any special `cures`."""
     say(console, _IMPOSSIBLE, "bold red")
     _print_reasons(console, proofs)
-    say(console, _CURE)
+    for cure in *cures, _CURE:
+        say(console, cure)
 
 
 def print_left_out(console: Console, plan: vw.Plan) -> None:
@@ -116,6 +129,7 @@ def _table(problem: vw.Problem, steps: Sequence[Step]) -> Table:
         "Arrive": [moment(problem, step.arrive_min) for step in steps],
         "Leave": [moment(problem, step.leave_min) for step in steps],
         "kWh": [step.battery for step in steps],
+        "Aboard": [step.aboard for step in steps],
     }
     numbers = {heading: cells for heading, cells in numbers.items() if any(cells)}
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
@@ -123,11 +137,13 @@ def _table(problem: vw.Problem, steps: Sequence[Step]) -> Table:
     longest = max((cell_len(word) for step in steps for word in printable(step.node.id).split()), default=1)
     table.add_column("Stop", overflow="fold", min_width=min(longest, LONGEST_WORD))
     for heading, texts in numbers.items():
-        is_folded = heading == "Window" and max(map(len, texts)) > WINDOW_WIDTH
+        is_folded = heading in ("Window", "Aboard") and max(map(len, texts)) > WINDOW_WIDTH
         width = WINDOW_WIDTH if is_folded else None
         table.add_column(heading, justify="right", no_wrap=not is_folded, width=width)
     table.add_column("Task", overflow="fold")
     for step, *cells in zip(steps, *numbers.values(), strict=True):
+        if step.is_reload:
+            table.add_section()
         row = ["" if step.stop is None else str(step.stop), step.node.id, *cells, step.task]
         style = "magenta" if step.stop is None else _STYLES[step.node.kind]
         table.add_row(*(Text(printable(cell)) for cell in row), style=style)
@@ -138,12 +154,17 @@ def _print_briefly(console: Console, problem: vw.Problem, tour: vw.Tour, timed: 
     def at(name: str, minutes: float, late_min: float) -> str:
         return (f"{name} {vw.clock_time(minutes)}" if has_clock(problem) else name) + lateness(late_min)
 
-    stops = (
-        at(stop.node, visit.start_min, visit.late_min)
-        + (f" (+{figure(stop.charge_kwh, 2)} kWh)" if stop.charge_kwh else "")
-        for stop, visit in zip(tour.stops, timed.visits, strict=True)
-    )
-    say(console, f"Drive: {' > '.join(stops)}")
+    def stop_words(place: int, exchange: Exchange) -> str:
+        stop = tour.stops[place]
+        visit = timed.visits[place]
+        is_customer = problem.nodes[problem.index[stop.node]].kind == "customer"
+        marks = [f"reload for trip {exchange.trip}"] * visit.is_reload + ["pickup"] * bool(exchange.picked_up)
+        marks += [f"collect for {', '.join(exchange.loaded_for)}"] if is_customer and exchange.loaded_for else []
+        marks += [f"+{figure(stop.charge_kwh, 2)} kWh"] if stop.charge_kwh else []
+        return at(stop.node, visit.start_min, visit.late_min) + (f" ({'; '.join(marks)})" if marks else "")
+
+    _print_trips(console, problem, timed)
+    say(console, f"Drive: {' > '.join(starmap(stop_words, enumerate(exchanges(problem, timed))))}")
     if tour.sorties:
         paths = ((flight_path(timed, flight.sortie), flight) for flight in timed.flights)
         flights = (

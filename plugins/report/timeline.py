@@ -8,14 +8,17 @@ import attrs
 
 import voltwing as vw
 
-from .shift import beyond_rounding, breaks
+from .loads import exchanges, has_parcel
+from .shift import beyond_rounding, breaks, charging_min
 from .wording import window
 
-Activity = Literal["drive", "fly", "serve", "charge", "wait", "handle", "park", "break"]
+Activity = Literal["drive", "fly", "serve", "charge", "wait", "handle", "park", "break", "collect", "reload"]
 ACTIVITY_NAMES: dict[Activity, str] = {
     "drive": "Driving",
     "fly": "Flying",
     "serve": "Delivering",
+    "collect": "Collecting",
+    "reload": "Reloading",
     "charge": "Charging",
     "wait": "Waiting",
     "handle": "Launch or retrieve",
@@ -34,12 +37,15 @@ _ACTIVITIES: dict[str, Activity] = {
     "wait-for-window": "wait",
     "wait-for-break": "wait",
     "break": "break",
+    "wait-for-parcels": "wait",
+    "reload": "reload",
+    "collect": "collect",
     "park": "park",
     "delay": "wait",
     "launch": "handle",
     "retrieve": "handle",
 }
-"""How each kind of event is drawn. `park` is the first part of a `serve`."""
+"""How each kind of event is drawn. `park` is the first part of a `serve`, and `collect` one that delivers nothing."""
 
 
 @attrs.frozen
@@ -54,6 +60,7 @@ class Span:
     is_for_window: bool = False
     is_for_break: bool = False
     """Whether it is a break, or the wait for one."""
+    is_for_parcels: bool = False
 
     @property
     def minutes(self) -> float:
@@ -68,8 +75,8 @@ class Timeline:
     drone: tuple[Span, ...]
     battery: tuple[tuple[float, float], ...]
     """The corners of the level, as (minutes, kWh); none if energy sets no limit."""
-    charging_breaks: tuple[Span, ...] = ()
-    """The parts of breaks that run alongside a charge, and so lie over the van's spans."""
+    alongside: tuple[Span, ...] = ()
+    """The parts of breaks and reloads that run alongside a charge, and so lie over the van's spans."""
 
     @property
     def by_drone(self) -> dict[int, list[Span]]:
@@ -124,25 +131,28 @@ def timeline(problem: vw.Problem, schedule: vw.Schedule) -> Timeline:
     flown = (event for flight in schedule.flights for event in flight.events)
     has_battery = math.isfinite(schedule.vehicle.truck.start_kwh)
     corners = dict.fromkeys(_corners(problem, schedule)) if has_battery else ()
-    alongside = tuple(
-        Span(
-            "break",
-            taken.start_min,
-            taken.start_min + taken.charging_min,
-            schedule.visits[taken.stop].node,
-            is_for_break=True,
-        )
-        for taken in breaks(schedule)
-        if taken.charging_min
-    )
-    return Timeline(_spans(_with_parking(schedule)), _spans(flown), tuple(corners), alongside)
+    van = _spans(_van_events(problem, schedule))
+    return Timeline(van, _spans(flown), tuple(corners), tuple(_alongside(problem, schedule)))
 
 
-def _with_parking(schedule: vw.Schedule) -> Iterator[vw.Event]:
+def _alongside(problem: vw.Problem, schedule: vw.Schedule) -> Iterator[Span]:
+    for taken in breaks(schedule):
+        if taken.charging_min:
+            node = schedule.visits[taken.stop].node
+            yield Span("break", taken.start_min, taken.start_min + taken.charging_min, node, is_for_break=True)
+    if any(visit.is_reload and visit.charge_min for visit in schedule.visits):
+        for visit, stop in zip(schedule.visits, exchanges(problem, schedule), strict=True):
+            if visit.is_reload and (minutes := charging_min(schedule, stop.start_min, stop.end_min)):
+                yield Span("reload", stop.start_min, stop.start_min + minutes, visit.node)
+
+
+def _van_events(problem: vw.Problem, schedule: vw.Schedule) -> Iterator[vw.Event]:
     for event in schedule.events:
-        if event.kind == "serve" and (setup_min := schedule.visits[event.stop].setup_min):
-            yield event._replace(kind="park", end_min=event.start_min + setup_min)
-            yield event._replace(start_min=event.start_min + setup_min)
+        if event.kind == "serve":
+            parked_min = event.start_min + schedule.visits[event.stop].setup_min
+            kind = "serve" if has_parcel(problem, problem.nodes[problem.index[event.node]]) else "collect"
+            yield event._replace(kind="park", end_min=parked_min)
+            yield event._replace(kind=kind, start_min=parked_min)
         else:
             yield event
 
@@ -157,6 +167,7 @@ def _spans(events: Iterable[vw.Event]) -> tuple[Span, ...]:
             event.drone,
             event.kind == "wait-for-window",
             event.kind in ("break", "wait-for-break"),
+            event.kind == "wait-for-parcels",
         )
         for event in events
         if event.end_min > event.start_min * (1 + 1e-12)  # rounding alone makes no span
@@ -168,11 +179,14 @@ def _corners(problem: vw.Problem, schedule: vw.Schedule) -> Iterator[tuple[float
     for event in schedule.events:
         activity = _ACTIVITIES[event.kind]
         if activity == "charge":
-            yield from _bends(schedule.vehicle.curves[problem.index[event.node]], event)
+            curves = (
+                schedule.vehicle.reload_curves if schedule.visits[event.stop].is_reload else schedule.vehicle.curves
+            )
+            yield from _bends(curves[problem.index[event.node]], event)
         elif activity == "handle":  # the drone takes its energy all at once
             yield event.end_min, event.start_kwh
-        # The level stays flat into the task that was waited for; but a break of no length is no event.
-        if activity != "wait" or event.kind == "wait-for-break":
+        # The level stays flat into the task that was waited for; but a break or a loading of no length is no event.
+        if activity != "wait" or event.kind in ("wait-for-break", "wait-for-parcels"):
             yield event.end_min, event.end_kwh
 
 

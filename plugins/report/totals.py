@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import attrs
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 import voltwing as vw
 
 from ..shared.text import counted, figure
+from .loads import amounts, exchanges, has_load_terms, peak, total
 from .shift import beyond_rounding, breaks, overtime_min
 from .timeline import Span, timeline
 from .wording import with_unit
@@ -43,12 +44,12 @@ class Totals:
     makespan_min: float
     """From the fleet's earliest start to the last end."""
     total_min: float
-    """The sum of the tours' durations, which the next five fields, `parking_min` and `break_min` divide."""
+    """The tours' durations in sum: the next five fields, `parking_min`, `break_min` and `reload_min`."""
     driving_min: float
     service_min: float
     charging_min: float
     waiting_min: float
-    """The vans' waiting, for their drones, for windows and for a break's time to come."""
+    """The vans' waiting, for their drones, for windows, for parcels and for a break's time to come."""
     handling_min: float
     """Launching and retrieving."""
     flying_min: float
@@ -77,6 +78,15 @@ class Totals:
     late_min: float = 0.0
     """By how much they are served after they are due, in sum."""
     overtime_min: float = 0.0
+    reloads: int = 0
+    reload_min: float = 0.0
+    """Without `charging_reload_min`."""
+    charging_reload_min: float = 0.0
+    """The part of `charging_min` in which a van is loaded."""
+    parcel_waiting_min: float = 0.0
+    """The part of `waiting_min` that is for parcels to be ready."""
+    collecting_min: float = 0.0
+    """The part of `service_min` at stops where nothing is delivered."""
     left_out: int = 0
     costs: Mapping[str, float] = attrs.field(factory=dict, hash=False)
     """The objective in parts: the fields of `vw.Weights`, or else `tours`; and `skip_cost`."""
@@ -144,7 +154,7 @@ def add_up(problem: vw.Problem, tours: Sequence[vw.Schedule]) -> Totals:
         makespan_min=max((tour.end_min - problem.start_min for tour in tours), default=0.0),
         total_min=math.fsum(tour.duration_min for tour in tours),
         driving_min=_minutes(van, "drive"),
-        service_min=_minutes(van, "serve"),
+        service_min=_minutes(van, "serve") + _minutes(van, "collect"),
         charging_min=_minutes(van, "charge"),
         waiting_min=_minutes(van, "wait"),
         handling_min=_minutes(van, "handle"),
@@ -168,6 +178,11 @@ def add_up(problem: vw.Problem, tours: Sequence[vw.Schedule]) -> Totals:
         late_customers=sum(map(bool, late)),
         late_min=math.fsum(late),
         overtime_min=math.fsum(map(overtime_min, tours)),
+        reloads=sum(visit.is_reload for visit in visits),
+        reload_min=_minutes(van, "reload"),
+        charging_reload_min=_minutes((span for line in lines for span in line.alongside), "reload"),
+        parcel_waiting_min=math.fsum(span.minutes for span in van if span.is_for_parcels),
+        collecting_min=_minutes(van, "collect"),
         left_out=len(left_out),
         costs=_costs(problem, tours, left_out),
     )
@@ -242,7 +257,7 @@ class Fact:
     detail: str
 
 
-def facts(problem: vw.Problem, sums: Totals) -> list[Fact]:
+def facts(problem: vw.Problem, tours: Sequence[vw.Schedule], sums: Totals) -> list[Fact]:
     """The totals that apply to this problem, as the terminal and the report show them."""
     by_drone = f"{sums.drone_customers:,} by drone ({sums.drone_share:.0%})" if "drone" in problem.features else ""
     left_out = f"{sums.left_out:,} left out" if sums.left_out else ""
@@ -253,12 +268,15 @@ def facts(problem: vw.Problem, sums: Totals) -> list[Fact]:
             f"{figure(sums.total_min)} min",
             _parts(
                 driving=sums.driving_min,
-                delivering=sums.service_min,
+                delivering=round(sums.service_min - sums.collecting_min, 9),
+                collecting=sums.collecting_min,
+                reloading=sums.reload_min,
                 parking=sums.parking_min,
                 charging=sums.charging_min,
                 on_breaks=sums.break_min,
-                waiting=round(sums.waiting_min - sums.window_waiting_min, 9),
+                waiting=round(sums.waiting_min - sums.window_waiting_min - sums.parcel_waiting_min, 9),
                 waiting_for_windows=sums.window_waiting_min,
+                waiting_for_parcels=sums.parcel_waiting_min,
                 drone_handling=sums.handling_min,
             ),
         ),
@@ -271,7 +289,28 @@ def facts(problem: vw.Problem, sums: Totals) -> list[Fact]:
     if sums.lowest_kwh is not None:
         detail = f"{counted(sums.charges, 'stop')}; lowest level {figure(sums.lowest_kwh)} kWh"
         found.append(Fact("Charged", f"{figure(sums.charged_kwh)} kWh", detail))
-    return [*found, *shift_facts(sums)]
+    return [*found, *load_facts(problem, tours, sums), *shift_facts(sums)]
+
+
+def load_facts(problem: vw.Problem, tours: Sequence[vw.Schedule], sums: Totals) -> Iterator[Fact]:
+    """The trips and the load of the `tours` with these `sums`, if their `problem` has more to say than weights."""
+    if not has_load_terms(problem):
+        return
+    if sums.reloads:
+        charging = f"; {figure(sums.charging_reload_min)} min while charging" if sums.charging_reload_min else ""
+        detail = f"{counted(sums.reloads, 'reload')} in {figure(sums.reload_min + sums.charging_reload_min)} min"
+        yield Fact("Trips", f"{sums.vans + sums.reloads:,}", detail + charging)
+    visits = [visit for tour in tours for visit in tour.visits]
+    stops = [stop for tour in tours for stop in exchanges(problem, tour)]
+    at_customers = (problem.nodes[problem.index[visit.node]].kind == "customer" for visit in visits)
+    moved = {
+        "delivered": total(stop.loaded for stop in stops),
+        "collected at suppliers": total(stop.loaded for stop in compress(stops, at_customers)),
+        "picked up": total(stop.picked_up for stop in stops),
+    }
+    if most := peak(stops):
+        parts = (f"{amounts(load)} {what}" for what, load in moved.items() if load)
+        yield Fact("Most aboard", amounts(most), ", ".join(parts))
 
 
 def shift_facts(sums: Totals) -> Iterator[Fact]:
@@ -289,8 +328,8 @@ def shift_facts(sums: Totals) -> Iterator[Fact]:
         yield Fact("Drone wait", f"{figure(sums.longest_drone_wait_min)} min", detail)
 
 
-def _parts(**amounts: float) -> str:
-    return ", ".join(f"{figure(amount)} {name.replace('_', ' ')}" for name, amount in amounts.items() if amount)
+def _parts(**parts: float) -> str:
+    return ", ".join(f"{figure(amount)} {name.replace('_', ' ')}" for name, amount in parts.items() if amount)
 
 
 def headline(problem: vw.Problem, plan: vw.Plan, sums: Totals) -> Fact:

@@ -1,13 +1,16 @@
 """Times, windows, values and names, as every output words them."""
 
 import math
+from collections.abc import Iterator
+from itertools import groupby
 
 import voltwing as vw
 
-from ..shared.text import figure
+from ..shared.text import counted, figure
+from .loads import amounts, exchanges, peak
 from .shift import TakenBreak, beyond_rounding, breaks, has_shift_terms, overtime_min
 
-_TIMED_FEATURES = "windows", "shifts", "chosen_starts", "soft_windows"
+_TIMED_FEATURES = "windows", "shifts", "chosen_starts", "soft_windows", "ready_times"
 
 
 def has_clock(problem: vw.Problem) -> bool:
@@ -68,6 +71,8 @@ def tour_title(problem: vw.Problem, number: int, tour: vw.Schedule) -> str:
             parts.append(f"start chosen from {vw.clock_time(truck.start_min)}-{vw.clock_time(truck.latest_start_min)}")
         if math.isfinite(truck.end_min):
             parts.append(f"shift until {vw.clock_time(truck.end_min)}")
+    if reloads := sum(visit.is_reload for visit in tour.visits):
+        parts.append(f"{reloads + 1} trips")
     parts += [
         f"break {break_time(problem, taken)}{' while charging' * bool(taken.charging_min)}" for taken in breaks(tour)
     ]
@@ -81,9 +86,33 @@ def tour_title(problem: vw.Problem, number: int, tour: vw.Schedule) -> str:
     return f"{van_name(number, tour)}: {', '.join(parts)}"
 
 
+def trip_lines(problem: vw.Problem, tour: vw.Schedule) -> Iterator[str]:
+    """For each trip of a `tour` of this `problem`: where and when it leaves, and what it carries."""
+    stops = zip(tour.visits, exchanges(problem, tour), strict=True)
+    for trip, group in groupby(stops, key=lambda stop: stop[1].trip):
+        visits, own = zip(*group, strict=True)
+        parts = [
+            f"leaves {visits[0].node} at {moment(problem, visits[0].leave_min)}{'' if has_clock(problem) else ' min'}"
+        ]
+        if wait_min := own[0].wait_min:
+            parts[0] += f" after a wait of {figure(wait_min)} min for parcels"
+        parts.append(counted(sum(len(stop.loaded_for) for stop in own), "parcel"))
+        if pickups := sum(bool(stop.picked_up) for stop in own):
+            parts.append(counted(pickups, "pickup"))
+        if most := peak(own):
+            parts.append(f"at most {amounts(most)} aboard")
+        yield f"Trip {trip}: {', '.join(parts)}"
+
+
 def has_titles(problem: vw.Problem, tours: int) -> bool:
     """Whether so many `tours` of a `problem` need a line above each."""
-    return tours > 1 or bool(problem.fleet) or has_clock(problem) or has_shift_terms(problem)
+    return (
+        tours > 1
+        or bool(problem.fleet)
+        or has_clock(problem)
+        or has_shift_terms(problem)
+        or "reloads" in problem.features
+    )
 
 
 def drone_name(tour: vw.Schedule, number: int | None) -> str:

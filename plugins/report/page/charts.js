@@ -1,6 +1,7 @@
 const NAMES_WIDTH = 100;
 const AXIS_HEIGHT = 22;
 const BATTERY_HEIGHT = 130;
+const LOAD_HEIGHT = 90;
 const PAPER_WIDTH = 580;
 const NARROWEST = 720; // on a phone the timeline scrolls, as it could not be read if it shrank
 const INSET = 18;
@@ -13,12 +14,13 @@ function levelAt(corners, minute) {
   return from + ((to - from) * (minute - start)) / (end - start);
 }
 
-/** The timeline and, under it on the same axis, the battery. */
+/** The timeline and, under it on the same axis, the battery and the load. */
 class Charts {
   constructor(svg, names) {
     Object.assign(this, { svg, names, stretch: 1 });
     const used = new Set(plan.tours.flatMap((tour) => tour.lanes.flatMap(({ spans }) => spans.map((s) => s.activity))));
     if (plan.tours.some((tour) => tour.breaks.length)) used.add("break");
+    for (const { activity } of plan.tours.flatMap((tour) => tour.alongside)) used.add(activity);
     for (const [activity, { name, color }] of Object.entries(plan.activities)) {
       if (used.has(activity)) addKey(byId("time-legend"), "span", color, name);
     }
@@ -58,7 +60,13 @@ class Charts {
     const listed = byId("itinerary").querySelectorAll("tbody:not(.further)").length;
     if (isCrowded) this.tours = this.tours.slice(0, listed);
     let bottom = this.drawLanes(AXIS_HEIGHT);
-    if (this.tours.some((tour) => tour.battery.length)) bottom = this.drawBattery(bottom + 14);
+    if (this.tours.some((tour) => tour.battery.length)) {
+      const axis = { name: "Battery", unit: "kWh", full: plan.battery.full, limits: [plan.battery.reserve] };
+      bottom = this.drawLevels(bottom + 14, BATTERY_HEIGHT, axis, "level", (tour) => tour.battery);
+    }
+    plan.measures.forEach((axis, n) => {
+      bottom = this.drawLevels(bottom + 20, LOAD_HEIGHT, { name: "Load", ...axis }, "load", (tour) => tour.loads[n]);
+    });
     const least = (70 * horizon) / this.width;
     const step = plan.hasClock ? (CLOCK_STEPS.find((size) => size >= least) ?? 60 * roundStep(least / 60)) : roundStep(least);
     const label = plan.hasClock ? clockTime : tick;
@@ -91,9 +99,9 @@ class Charts {
     return top;
   }
 
-  /** A break takes the foot of a charge that it runs alongside, and overtime is underlined. */
-  drawShift({ name, start, end, choosesStart, overtime, chargingBreaks }, top, height) {
-    for (const span of chargingBreaks) this.drawSpan(span, `${name}, while charging`, top + 0.75 * height, 0.25 * height);
+  /** A break or a reload takes the foot of a charge that it runs alongside, and overtime is underlined. */
+  drawShift({ name, start, end, choosesStart, overtime, alongside }, top, height) {
+    for (const span of alongside) this.drawSpan(span, `${name}, while charging`, top + 0.75 * height, 0.25 * height);
     if (choosesStart) {
       const arrow = draw(this.svg, "path", { class: "start", d: `M${this.x(start) - 1},${top + height / 2}l-8,-5v10Z` });
       explain(arrow, () => `${name}: chosen start\n${moment(start)}`);
@@ -130,7 +138,7 @@ class Charts {
     return top + height;
   }
 
-  drawSpan({ activity, start, end, node, forWindow, forBreak }, vehicle, y, height) {
+  drawSpan({ activity, start, end, node, forWindow, forBreak, forParcels }, vehicle, y, height) {
     const { name, color } = plan.activities[activity];
     const [x, full] = [this.x(start), this.x(end) - this.x(start)];
     const width = Math.max(full - (full > 4 ? 1 : 0), 0.6);
@@ -138,7 +146,7 @@ class Charts {
     const moves = activity === "drive" || activity === "fly";
     const { id } = plan.nodes[node];
     const times = `${moment(start)} to ${moment(end)} (${figure(end - start)} min)`;
-    const where = ` ${moves ? "to" : forWindow ? "for the window of" : "at"} ${id}`;
+    const where = ` ${moves ? "to" : forWindow ? "for the window of" : forParcels ? "for parcels at" : "at"} ${id}`;
     const why = activity === "wait" ? " for the break" : "";
     explain(bar, () => `${vehicle}: ${name.toLowerCase()}${forBreak ? why : where}\n${times}`);
     bar.addEventListener("click", () => show({ node }));
@@ -147,31 +155,31 @@ class Charts {
     }
   }
 
-  drawBattery(top) {
-    const { full, reserve } = plan.battery;
-    const y = (kwh) => top + BATTERY_HEIGHT * (1 - kwh / (full || 1));
-    const across = (kwh) => `M${this.x(dayStart)},${y(kwh)}H${this.x(dayEnd)}`;
-    for (const kwh of multiples(roundStep((full || 1) / 5), 0, full)) {
-      draw(this.svg, "path", { class: "grid", d: across(kwh) });
-      draw(this.names, "text", { x: NAMES_WIDTH - 4, y: y(kwh) + 4, "text-anchor": "end" }, tick(kwh));
+  /** A chart with a line for each van that has corners, and a dashed one for each limit. */
+  drawLevels(top, height, { name, unit, full, limits }, kind, cornersOf) {
+    const y = (amount) => top + height * (1 - amount / (full || 1));
+    const across = (amount) => `M${this.x(dayStart)},${y(amount)}H${this.x(dayEnd)}`;
+    for (const amount of multiples(roundStep((full || 1) / 5), 0, full)) {
+      draw(this.svg, "path", { class: "grid", d: across(amount) });
+      draw(this.names, "text", { x: NAMES_WIDTH - 4, y: y(amount) + 4, "text-anchor": "end" }, tick(amount));
     }
-    draw(this.names, "text", { class: "name", y: y(full / 2) }, "Battery");
-    draw(this.names, "text", { y: y(full / 2) + 14 }, "kWh");
-    draw(this.svg, "path", { class: "reserve", d: across(reserve) });
-    const electric = this.tours.filter((tour) => tour.battery.length);
-    for (const { battery, color, start, end } of electric) {
-      const d = polyline(battery.map(([minute, kwh]) => [this.x(minute), y(kwh)]));
-      const area = `${d}L${this.x(end)},${y(0)}H${this.x(start)}Z`;
-      if (this.tours.length === 1) draw(this.svg, "path", { d: area, fill: color, opacity: 0.1 });
-      draw(this.svg, "path", { class: "level", d, stroke: color });
+    draw(this.names, "text", { class: "name", y: y(full / 2) }, name);
+    draw(this.names, "text", { y: y(full / 2) + 14 }, unit);
+    for (const limit of limits) draw(this.svg, "path", { class: "reserve", d: across(limit) });
+    const tours = this.tours.filter((tour) => cornersOf(tour).length);
+    for (const tour of tours) {
+      const d = polyline(cornersOf(tour).map(([minute, amount]) => [this.x(minute), y(amount)]));
+      const area = `${d}L${this.x(tour.end)},${y(0)}H${this.x(tour.start)}Z`;
+      if (this.tours.length === 1) draw(this.svg, "path", { d: area, fill: tour.color, opacity: 0.1 });
+      draw(this.svg, "path", { class: kind, d, stroke: tour.color });
     }
-    const pane = draw(this.svg, "rect", { y: top, width: this.width, height: BATTERY_HEIGHT, fill: "transparent" });
+    const pane = draw(this.svg, "rect", { y: top, width: this.width, height, fill: "transparent" });
     explain(pane, (event) => {
       const minute = this.minuteOf(event);
-      const levels = electric.map((tour) => `${tour.name}: ${figure(levelAt(tour.battery, minute))} kWh`);
+      const levels = tours.map((tour) => `${tour.name}: ${figure(levelAt(cornersOf(tour), minute))} ${unit}`);
       return [moment(minute), ...levels].join("\n");
     });
-    return top + BATTERY_HEIGHT;
+    return top + height;
   }
 
   moveCursor() {

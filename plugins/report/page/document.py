@@ -34,7 +34,7 @@ _FOR_THE_DRIVER = (
 
 
 def html_report(problem: vw.Problem, plan: vw.Plan, *, tiles: str | None = None, tiles_credit: str = "") -> str:
-    """One page with the map, timeline, battery, itinerary and totals.
+    """One page with the map, timeline, battery, load, itinerary and totals.
 
     Parameters
     ----------
@@ -66,7 +66,7 @@ def html_report(problem: vw.Problem, plan: vw.Plan, *, tiles: str | None = None,
         title=_markup(_element("title", "", name)),
         heading=_markup(_element("h1", "", name), _element("p", "", _subtitle(problem, plan))),
         notes=_markup(*faults, *(_element("p", "note", note) for note in dict.fromkeys(notes))),
-        totals=_markup(*map(_tile, [headline(problem, plan, sums), *facts(problem, sums)])),
+        totals=_markup(*map(_tile, [headline(problem, plan, sums), *facts(problem, tours, sums)])),
         caption=_markup(_element("p", "caption", geography.caption + credit)),
         itinerary=_markup(_itinerary(problem, tours)),
         left_out=_markup(*_left_out(problem, plan)),
@@ -74,7 +74,7 @@ def html_report(problem: vw.Problem, plan: vw.Plan, *, tiles: str | None = None,
         images=f"; img-src {server.origin}" if server else "",
         assumed=_markup(*(_element("p", "", note) for note in assumptions(problem))),
         colors=f"--station: {palette.STATION}; --unused: {palette.UNUSED}; --reserve: {palette.RESERVE};"
-        f" --late: {palette.LATE}; --break: {palette.ACTIVITY_COLORS['break']}",
+        f" --loading: {palette.LOADING}; --late: {palette.LATE}; --break: {palette.ACTIVITY_COLORS['break']}",
         style=_asset("page.css"),
         data=json.dumps(drawing(geography, tours, server), separators=(",", ":")).replace("<", "\\u003c"),
         script="\n".join(map(_asset, SCRIPTS)),
@@ -135,20 +135,23 @@ def _itinerary(problem: vw.Problem, tours: Sequence[vw.Schedule]) -> Element:
 def _cells(problem: vw.Problem, step: Step) -> dict[str, str]:
     return {
         "Stop": step.node.id,
+        "Trip": str(step.trip or ""),
         "Window": window(step.node),
         "Arrive": moment(problem, step.arrive_min),
         "Leave": moment(problem, step.leave_min),
         "km": "" if step.km is None else figure(step.km),
         "kWh": step.battery.replace(">", "→"),
+        "Aboard": step.aboard,
         "Task": step.task,
     }
 
 
 def _row(problem: vw.Problem, step: Step, cells: dict[str, str], headings: Sequence[str]) -> Element:
     badge = _element("td", "", _element("span", "badge", "" if step.stop is None else str(step.stop)))
+    marks = {"late": step.late_min, "resting": step.breaks, "reloading": step.is_reload}
     return _element(
         "tr",
-        f"{step.vehicle} {step.node.kind}{' late' * bool(step.late_min)}{' resting' * bool(step.breaks)}",
+        " ".join([step.vehicle, step.node.kind, *(mark for mark, applies in marks.items() if applies)]),
         badge,
         _element("td", "stop", cells["Stop"], *_details(step.node)),
         *(_cell(step, heading, cells[heading]) for heading in headings if heading != "Stop"),

@@ -11,6 +11,7 @@ import voltwing as vw
 from ...shared.text import printable
 from .. import palette
 from ..geography import Geography, Leg, Points
+from ..loads import capacity, load_line, load_top, loading_places, measures, unit
 from ..shift import breaks, overtime_min
 from ..timeline import ACTIVITY_NAMES, Span, Window, lanes, timeline, windows
 from ..wording import has_clock, van_name, window
@@ -20,6 +21,7 @@ from .tiles import Tiles
 def drawing(geography: Geography, tours: Sequence[vw.Schedule], tiles: Tiles | None = None) -> dict[str, Any]:
     problem = geography.problem
     places = geography.flatten(geography.places)
+    measured = measures(problem)
     digits = 6 - math.floor(math.log10(np.ptp(places, axis=0).max() or 1))
 
     def plane(points: Points) -> list[list[float]]:
@@ -39,6 +41,7 @@ def drawing(geography: Geography, tours: Sequence[vw.Schedule], tiles: Tiles | N
                 "node": problem.index[s.node],
                 "forWindow": s.is_for_window,
                 "forBreak": s.is_for_break,
+                "forParcels": s.is_for_parcels,
             }
             for s in found
         ]
@@ -59,7 +62,8 @@ def drawing(geography: Geography, tours: Sequence[vw.Schedule], tiles: Tiles | N
                 {"start": taken.start_min, "end": taken.end_min, "at": plane(geography.break_place(timed, taken))}
                 for taken in breaks(timed)
             ],
-            "chargingBreaks": spans(line.charging_breaks),
+            "alongside": spans(line.alongside),
+            "loadsAt": loading_places(problem, timed),
             "stops": [problem.index[visit.node] for visit in timed.visits],
             "flown": [problem.index[flight.sortie.customer] for flight in timed.flights],
             "drives": legs(geography.drives(timed)),
@@ -71,6 +75,7 @@ def drawing(geography: Geography, tours: Sequence[vw.Schedule], tiles: Tiles | N
             ],
             "windows": [_window(problem, found) for found in windows(problem, timed)],
             "battery": line.battery,
+            "loads": [load_line(problem, timed, measure) for measure in measured],
         }
 
     return {
@@ -83,6 +88,7 @@ def drawing(geography: Geography, tours: Sequence[vw.Schedule], tiles: Tiles | N
         ],
         "tours": [tour(number, timed) for number, timed in enumerate(tours)],
         "battery": _battery_axis(problem),
+        "measures": [_load_axis(problem, tours, measure) for measure in measured],
         "activities": {
             activity: {"name": name, "color": palette.ACTIVITY_COLORS[activity]}
             for activity, name in ACTIVITY_NAMES.items()
@@ -107,6 +113,12 @@ def _tiles(geography: Geography, tiles: Tiles) -> dict[str, Any]:
         "origin": origin.tolist(),
         "kmPerDegree": geography.flatten(origin + 1).tolist(),
     }
+
+
+def _load_axis(problem: vw.Problem, tours: Sequence[vw.Schedule], measure: str) -> dict[str, Any]:
+    top = load_top(problem, tours, measure)
+    limits = {capacity(tour.vehicle.truck, measure) for tour in tours}
+    return {"unit": printable(unit(measure)), "full": top, "limits": sorted(limit for limit in limits if limit <= top)}
 
 
 def _battery_axis(problem: vw.Problem) -> dict[str, float] | None:

@@ -18,7 +18,8 @@ function castNodes() {
   const roles = { depot: "depot", station: "idle", customer: "unserved" };
   const cast = plan.nodes.map((node, index) => ({ ...node, index, role: roles[node.kind] }));
   for (const node of cast) if (node.kind === "customer") node.tour = NO_TOUR;
-  plan.tours.forEach(({ stops, flown, color, droneColor }, tour) => {
+  plan.tours.forEach(({ stops, flown, loadsAt, color, droneColor }, tour) => {
+    for (const index of loadsAt) cast[index].loads = true;
     stops.forEach((index, stop) => {
       if (cast[index].kind === "customer") Object.assign(cast[index], { role: "driven", color, tour, stop });
       if (cast[index].kind === "station") cast[index].role = "station";
@@ -28,8 +29,9 @@ function castNodes() {
   return cast;
 }
 
-function drawMarker(parent, { role, color = "var(--unused)", stop = "" }) {
+function drawMarker(parent, { role, color = "var(--unused)", stop = "", loads = false }) {
   const marker = draw(parent, "g", { class: `marker ${role === "idle" ? "unused" : role}`, fill: color });
+  if (loads) drawLoading(marker);
   if (role === "flown") {
     draw(marker, "path", { d: "M0,-9L9,0L0,9L-9,0Z" });
   } else if (role === "unserved") {
@@ -44,6 +46,9 @@ function drawMarker(parent, { role, color = "var(--unused)", stop = "" }) {
   }
   return marker;
 }
+
+/** A ring round a place where a van reloads, collects or picks up. */
+const drawLoading = (parent) => draw(parent, "circle", { class: "loading", r: 13 });
 
 /** A disc so wide that it still shows under the marker of a stop. */
 const drawBreak = (parent) => draw(parent, "circle", { class: "break", r: 15 });
@@ -60,6 +65,11 @@ function drawMapLegend(cast) {
     if (line) draw(icon, "path", { class: line, d: "M-24,0H24", stroke: color });
     drawMarker(icon, { role, color });
     key.append(name);
+  }
+  if (cast.some((node) => node.loads)) {
+    const key = add(byId("map-legend"), "span");
+    drawLoading(draw(key, "svg", { class: "marker", width: 20, height: 16, viewBox: "-20 -17 40 34" }));
+    key.append("Loading");
   }
   if (plan.tours.some((tour) => tour.breaks.length)) {
     const key = add(byId("map-legend"), "span");

@@ -75,3 +75,13 @@ def test_a_van_that_only_gets_another_number_has_no_parcel_moved():
         "Dropped from van 1, as no longer listed: gone.",
         "No customer moved to another van.",
     ]
+
+
+def test_a_change_of_trip_is_listed_and_a_depot_that_is_gone_is_no_customer():
+    old = vw.Plan([vw.Tour(["depot", "a", "b", "hub", "c", "hub", "d", "depot"])])
+    new = vw.Plan([vw.Tour(["depot", "a", "depot", "b", "c", "depot", "d", "depot"], [vw.Sortie(2, "late", 3)])])
+    assert changes(day(truck={"speed_kmh": 60, "reload": {}}), old, new) == [
+        "Added to van 1, trip 2: late.",
+        "Moved from trip 1 to trip 2 of van 1: b.",
+        "No customer moved to another van.",
+    ]

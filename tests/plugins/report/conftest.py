@@ -148,3 +148,38 @@ def village():
     homes = [vw.Node(f"WWW Meadow {n}", x=draw.gauss(0, 1), y=draw.gauss(0, 1)) for n in range(44)]
     problem = vw.Problem([vw.Node("d", "depot", 0, 0), *homes], vw.Truck(speed_kmh=40))
     return problem, vw.Plan([vw.Tour(["d", *(home.id for home in homes), "d"])])
+
+
+@pytest.fixture
+def trips():
+    """Two trips that are timed on paper, at 1 km and 0.1 kWh a minute. The depot gives 0.1 kWh a minute.
+
+    The van waits from 08:00 to 08:10 for the parcel of a, and is at a from 08:20 to 08:25. It is back at 08:35 and
+    charges until 08:55. The driver rests until 08:40, waits until 08:50 for the parcel of b, and loads until 09:05.
+    The van is at the mill from 09:15 to 09:19, sends the drone to c from there, and is at b at 09:29 and home at 09:49.
+    """
+    fields = {
+        "objective": "total_time",
+        "nodes": [
+            {"id": "depot", "kind": "depot", "x": 0, "y": 0, "reload_charger": "default"},
+            {"id": "a", "x": -10, "y": 0, "weight_kg": 80, "pickup_kg": 12, "ready_min": "08:10", "service_min": 5},
+            {"id": "mill", "x": 10, "y": 0, "service_min": 4},
+            {"id": "b", "x": 20, "y": 0, "weight_kg": 70, "load": {"pallets": 2}, "ready_min": "08:50"},
+            {"id": "c", "x": 15, "y": 4, "weight_kg": 2, "collect_at": "mill"},
+        ],
+        "truck": {
+            "speed_kmh": 60,
+            "battery_kwh": 5,
+            "consumption_kwh_per_km": 0.1,
+            "start_min": "08:00",
+            "capacity_kg": 100,
+            "capacity": {"pallets": 3},
+            "aboard_kg": 5,
+            "reload": {"time_min": 15},
+            "breaks": [{"duration_min": 5, "earliest_min": "08:30", "latest_min": "09:00"}],
+        },
+        "drone": {"speed_kmh": 120},
+        "chargers": {"default": {"type": "linear", "power_kw": 6}},
+    }
+    stops = ["depot", "a", vw.Stop("depot", 2.0), "mill", "b", "depot"]
+    return vw.problem_from_dict(fields), vw.Plan([vw.Tour(stops, [vw.Sortie(3, "c", 4)], breaks=[vw.Rest(during=2)])])

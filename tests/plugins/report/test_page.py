@@ -209,3 +209,16 @@ def test_no_label_covers_another(browse, village):
     """
     seen = browse(*village, script)
     assert seen["labels"] > 10 and seen["covered"] == 0
+
+
+def test_the_page_shows_trips_and_the_load(browse, trips):
+    script = """
+        seen.charts = [count(".level"), count(".load")];
+        seen.spans = ["reload", "collect", "break", "charge"].map((activity) => count(`.${activity}-span`));
+        seen.rings = count("#map .loading");
+        seen.trips = all("td.trip").map((cell) => cell.textContent).join("");
+        seen.reload = all("tr.reloading td.aboard")[0].textContent;
+    """
+    seen = browse(*trips, script)
+    assert (seen["charts"], seen["spans"], seen["rings"]) == ([1, 2], [2, 1, 1, 1], 3)
+    assert (seen["trips"], seen["reload"]) == ("1122222", "70 kg and 2 pallets")

@@ -4,7 +4,8 @@ from itertools import combinations
 import matplotlib
 import pytest
 
-from voltwing_plugins.report.plots import plot_battery, plot_map, plot_plan, plot_timeline
+import voltwing as vw
+from voltwing_plugins.report.plots import plot_battery, plot_load, plot_map, plot_plan, plot_timeline
 
 
 @pytest.fixture(autouse=True)
@@ -55,3 +56,11 @@ def test_no_label_covers_another(village, dpi):
     ax.figure.canvas.draw()
     boxes = [text.get_window_extent() for text in ax.texts if text.get_visible() and text.get_text()]
     assert len(boxes) > 15 and not any(a.overlaps(b) for a, b in combinations(boxes, 2))
+
+
+def test_each_measure_of_the_load_is_drawn_under_the_battery(trips):
+    _, _, battery, weight, pallets = plot_plan(*trips).axes
+    assert [ax.get_ylabel() for ax in (battery, weight, pallets)] == ["battery (kWh)", "load (kg)", "load (pallets)"]
+    assert [max(line.get_ydata()) for line in (*weight.lines, *pallets.lines)] == [85, 100, 2, 3]
+    with pytest.raises(vw.InputError, match="no measure 'crates'"):
+        plot_load(*trips, measure="crates")

@@ -59,7 +59,7 @@ def reload_cures(problem: vw.Problem, reasons: Sequence[str]) -> Iterator[str]:
     is_told = any("truck.reload" in reason for reason in reasons)
     if is_told or not any(share > 1 + vw.TOLERANCE for _, share in _fillings(problem, required(problem))):
         return
-    if "reloads" in problem.features:
+    if any(vehicle.truck.reload for vehicle in problem.vehicles):
         yield "A higher truck.reload.most lets a van make more trips."
     else:
         yield "With truck.reload a van may come back for another load: --set truck.reload.time_min=15."

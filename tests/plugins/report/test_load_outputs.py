@@ -78,7 +78,8 @@ def test_the_drivers_sheet_tells_each_trip(trips):
         "charge 2.00 kWh in 20.0 min",
         "take a break 08:35-08:40 while charging",
         "unload 17 kg",
-        "wait 10.0 min for parcels, reload 1 parcel (70 kg and 2 pallets) for trip 2 in 15.0 min, partly while charging",
+        "wait 10.0 min for parcels, reload 1 parcel (70 kg and 2 pallets)"
+        " for trip 2 in 15.0 min, partly while charging",
     ]
     assert (c["task"], end["task"]) == ("deliver 2 kg from mill by drone; land at b", "finish")
     assert [row["trip"] for row in rows] == list("1122222")

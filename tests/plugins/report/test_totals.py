@@ -12,6 +12,7 @@ def test_totals_equal_those_worked_out_on_paper(problem, plan):
     sums = attrs.asdict(totals(problem, plan))
     assert sums.pop("costs") == pytest.approx({"tours": 41.75})
     unused = "parking_min", "breaks", "break_min", "charging_break_min", "late_customers", "late_min", "overtime_min"
+    unused += "reloads", "reload_min", "charging_reload_min", "parcel_waiting_min", "collecting_min"
     assert [sums.pop(name) for name in unused] == [0] * len(unused)
     assert sums == pytest.approx(
         {

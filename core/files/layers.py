@@ -152,7 +152,7 @@ def _with_one_charger(fields: Document, charger: Any, keep_named: bool) -> Docum
     priced = {name: _priced(charger, price) for name, price in prices.items() if name == "default" or not keep_named}
     recast = {**fields, "chargers": merge({**(old if keep_named else {}), "default": charger, **priced})}
     if not keep_named and isinstance(nodes := fields.get("nodes"), list | tuple):
-        recast["nodes"] = [_with_charger_among(node, list(priced)) for node in nodes]
+        recast["nodes"] = [_with_charger_among(node, list(priced), list(old)) for node in nodes]
     return recast
 
 
@@ -167,8 +167,12 @@ def _priced(charger: Any, price: Any) -> Any:
     return attrs.evolve(charger, cost_per_kwh=price) if has_price else charger
 
 
-def _with_charger_among(node: Any, names: list[str]) -> Any:
-    return merge(node, {"charger": None}) if isinstance(node, Mapping) and node.get("charger") not in names else node
+def _with_charger_among(node: Any, names: list[str], old: list[str]) -> Any:
+    if not isinstance(node, Mapping):
+        return node
+    if (plug := node.get("reload_charger")) in old and plug not in names:
+        node = {**node, "reload_charger": "default"}
+    return node if node.get("charger") in names else merge(node, {"charger": None})
 
 
 def named_in_file(named: Any, file: Path) -> Any:

@@ -12,7 +12,7 @@ from .label_backend import oversize
 DAY_FEATURES = vw.BASIC_FEATURES | {
     *("windows", "shifts", "weighted_objective", "skip_costs", "allow_unserved", "mixed_fleet", "depots"),
     *("open_tours", "several_drones", "free_order", "drone_battery", "resources"),
-    *("max_duration", "max_km", "several_windows", "setups", "drone_wait"),
+    *("max_duration", "max_km", "several_windows", "setups", "drone_wait", "measures"),
 }
 
 

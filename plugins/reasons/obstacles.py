@@ -3,7 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,8 @@ from voltwing.base.fields import clock_time
 from voltwing.model.problem import Problem
 from voltwing.model.vehicle import Vehicle
 
+from ..shared.measures import resources_of
+from .loading import loading_depots, supplier_of, suppliers_of, why_no_room
 from .reach import SLACK, Levels, Nodes, Reach, figure, last_stops, passable_nodes, reach, spread
 
 
@@ -72,13 +74,16 @@ def _two_least(values: Levels) -> Nodes:
 
 
 class _Alone:
-    """One truck with one customer to serve. Charging takes it no time, and its driver needs no break."""
+    """One truck with one customer to serve. Charging and reloading take it no time, and its driver needs no break."""
 
     def __init__(self, problem: Problem, vehicle: Vehicle, past_customers: bool) -> None:
         self.problem = problem
         self.vehicle = vehicle
         self.past_customers = past_customers
         self.is_timed = not problem.features.keys().isdisjoint({"windows", "shifts", "max_duration"})
+        self.resources = resources_of(problem, vehicle)
+        self.own_obstacle = cache(self._own_obstacle)
+        self.from_depots = cache(lambda depots: self.busy_min(vehicle.legs.truck_min, np.array(depots)))
 
     @cached_property
     def battery(self) -> Reach:
@@ -151,26 +156,65 @@ class _Alone:
         return spread(minutes, ends, 0.0, lambda nodes, rest: rest + service[nodes], self.passable)
 
     def obstacle(self, customer: int) -> str | None:
+        if own := self.own_obstacle(customer):
+            return own
+        for supplier in suppliers_of(self.problem, customer):
+            if reason := self.own_obstacle(supplier):
+                return f"it needs a collection at {self.problem.nodes[supplier].id}, who cannot be served: {reason}"
+        return None
+
+    def _own_obstacle(self, customer: int) -> str | None:
         truck = self.vehicle.truck
-        weight = self.problem.nodes[customer].weight_kg
         if not self.vehicle.admitted[customer]:
             return _NOT_ADMITTED
-        if weight > truck.capacity_kg + SLACK:
-            return f"it is too heavy: {weight:g} kg, and a van carries {truck.capacity_kg:g} kg"
+        if no_room := why_no_room(self.vehicle, self.problem.nodes[customer]):
+            return no_room
         if truck.reserve_kwh - truck.start_kwh > SLACK:
             return f"the van starts with {truck.start_kwh:g} kWh, below its reserve of {truck.reserve_kwh:g} kWh"
+        if no_loading := self.why_not_loaded(customer):
+            return no_loading
         if (no_drive := self.why_not_driven(customer)) and (no_flight := self.why_not_flown(customer)):
             trouble, figures = no_drive
             return f"{trouble}: {figures}" + f", and {no_flight}" * (bool(self.vehicle.drone) or trouble == _FAR)
         return None
 
+    def why_not_loaded(self, customer: int) -> str | None:
+        depot = self.problem.sources.get(customer)
+        if depot is None or depot == self.vehicle.start or supplier_of(self.problem, customer) is not None:
+            return None
+        where = f"its parcel is at the depot {self.problem.nodes[depot].id}"
+        if depot not in self.vehicle.reloads:
+            return f"{where}, where the van neither starts nor may reload"
+        return None if self.visitable[depot] else f"{where}, which is out of reach: {self.why_not_visited(depot)}"
+
+    def why_not_visited(self, node: int) -> str:
+        if not self.battery.visitable[node]:
+            return self.battery.why_not(node)
+        shortest = f"the shortest tour that drives there has {figure(self.tour_km[node])} km"
+        return f"{shortest}, more than the max_km of {self.vehicle.truck.max_km:g}"
+
+    def loaded(self, customer: int) -> tuple[float, float]:
+        """The earliest time at which its parcel can be aboard, and the least that the van then has to drive."""
+        node = self.problem.nodes[customer]
+        if (supplier := supplier_of(self.problem, customer)) is not None:
+            return self.service_start(supplier, self.arrival[supplier]) + self.stays[2, supplier], 0.0
+        if not node.ready_min and node.collect_at is None:
+            return 0.0, 0.0
+        depots = loading_depots(self.problem, self.vehicle, customer)
+        return max(node.ready_min, self.arrival[list(depots)].min()), self.from_depots(depots)[customer]
+
+    def held_up(self, customer: int, arrival: float, way_min: float | None = None) -> tuple[float, str]:
+        """An `arrival` once the parcel is waited for, and the words for that. A drone gives its own `way_min`."""
+        loaded_min, drive_min = self.loaded(customer)
+        later = loaded_min + (drive_min if way_min is None else way_min)
+        if not arrival + SLACK < later < math.inf:
+            return arrival, ""
+        return later, f", as its parcel cannot be loaded before {clock_time(loaded_min)}"
+
     def why_not_driven(self, customer: int) -> _Obstacle | None:
-        if not self.battery.visitable[customer]:
-            return _FAR, self.battery.why_not(customer)
         if not self.visitable[customer]:
-            shortest = f"the shortest tour that drives there has {figure(self.tour_km[customer])} km"
-            return _FAR, f"{shortest}, more than the max_km of {self.vehicle.truck.max_km:g}"
-        for resource in self.vehicle.rules.resources:
+            return _FAR, self.why_not_visited(customer)
+        for resource in self.resources:
             if (amount := resource.per_stop[customer]) > resource.limit + SLACK:
                 return _BIG, f"a stop there takes {amount:g} of {resource.name}, whose limit is {resource.limit:g}"
         if not self.is_timed:
@@ -178,13 +222,14 @@ class _Alone:
         arrival = self.arrival[customer]
         if math.isinf(arrival):
             return _FAR, "every road there leads past a customer whose window has closed"
+        arrival, cause = self.held_up(customer, arrival)
         if late := self.lateness("the van", customer, arrival):
-            return _LATE, late
+            return _LATE, late + cause
         what = "a tour that drives there"
         rest = self.stays[2, customer] + self.homeward[customer]
         end = self.service_start(customer, arrival) + rest
         if overrun := self.overrun(what, end):
-            return _LONG, overrun
+            return _LONG, overrun + cause
         excess = self.excess(what, end, lambda: self.outward[customer] + rest)
         return (_TOO_LONG, excess) if excess else None
 
@@ -224,10 +269,12 @@ class _Alone:
         if drone is None:
             return "there is no drone"
         if not rules.flyable[customer]:
+            if node.has_pickup or customer in self.problem.sources.values():
+                return "a drone takes nothing aboard"
             if node.drone and not node.flyable_by(drone):
                 return f"its {node.weight_kg:g} kg are {node.weight_kg - drone.payload_kg:g} kg too heavy for the drone"
             return "the drone may not deliver there"
-        for resource in rules.resources:
+        for resource in self.resources:
             if (amount := resource.per_sortie[customer]) > resource.limit + SLACK:
                 return f"a sortie takes {amount:g} of {resource.name}, whose limit is {resource.limit:g}"
         bases = self.visitable.copy()
@@ -279,11 +326,10 @@ class _Alone:
         arrival = (self.launching + outbound)[launches].min(initial=math.inf)
         if math.isinf(arrival):
             return "the van cannot be in time at any stop within the drone's range"
+        arrival, cause = self.held_up(customer, arrival, outbound[launches].min())
         what = "a tour that flies there"
         rest = node.drone_service_min + rules.retrieve_min + (inbound + self.homeward).min()
         end = self.service_start(customer, arrival) + rest
-        return (
-            self.lateness("the drone", customer, arrival)
-            or self.overrun(what, end)
-            or self.excess(what, end, lambda: (self.outward + rules.launch_min + outbound)[launches].min() + rest)
-        )
+        if late := self.lateness("the drone", customer, arrival) or self.overrun(what, end):
+            return late + cause
+        return self.excess(what, end, lambda: (self.outward + rules.launch_min + outbound)[launches].min() + rest)

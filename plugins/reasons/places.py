@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from voltwing.checking.schedules import Schedule
+from voltwing.checking.stowage import Stowage
 from voltwing.checking.timing import schedule
 from voltwing.model.breaks import Rest
 from voltwing.model.plan import Sortie, Stop, Tour
@@ -17,7 +18,7 @@ from voltwing.model.vehicle import Vehicle
 from .fitting import bare
 from .reach import SLACK, Levels, Nodes
 
-OPEN, BARRED, LOAD, ROAD, OWN_WINDOW, OTHER_WINDOWS, SHIFT = range(7)
+OPEN, BARRED, SOURCE, LOAD, ROAD, OWN_WINDOW, OTHER_WINDOWS, SHIFT, LOAD_OR_TIME = range(9)
 """What stops a van from driving to a customer between any two of its stops."""
 
 
@@ -54,6 +55,13 @@ class Host:
         breaks = [_one_stop_on(rest) if rest and rest.stop > after else rest for rest in self.tour.breaks]
         return attrs.evolve(self.tour, stops=stops, sorties=sorties, breaks=breaks)
 
+    def with_stops(self, problem: Problem, customers: list[int], after: int) -> "Host":
+        """The host once its tour has these stops too, one after the other."""
+        host = self
+        for at, customer in enumerate(customers, start=after):
+            host = attrs.evolve(host, tour=host.with_stop(problem, customer, at))
+        return host
+
     def with_sortie(self, problem: Problem, customer: int, launch: int) -> Tour:
         """The tour with one more sortie, which lands at the next stop."""
         name = problem.nodes[customer].id
@@ -84,8 +92,11 @@ class Screen:
     A place is ruled out only if it must fail with the host's stops kept in order; the others are for the replay.
     """
 
-    def __init__(self, problem: Problem, host: Host, customers: Nodes, fields: Levels) -> None:
-        """`fields` has four rows, by customer: the two ends of all windows, and the service by van and by drone."""
+    def __init__(self, problem: Problem, host: Host, customers: Nodes, fields: Levels, sources: Nodes) -> None:
+        """`fields` has four rows, by customer: the two ends of all windows, and the service by van and by drone.
+
+        `sources` has the node at which the van must have called before each customer, or else -1.
+        """
         self.problem = problem
         self.host = host
         self.customers = customers
@@ -98,10 +109,17 @@ class Screen:
             visits = schedule(problem, earliest).visits
         self.leave = np.array([visit.leave_min for visit in visits] or [vehicle.truck.start_min])[: self.legs, None]
         self.waits = np.cumsum([0.0, *(visit.window_wait_min for visit in visits[:0:-1])])[::-1][: self.legs, None]
-        flown = [problem.index[sortie.customer] for sortie in host.tour.sorties]
-        load = problem.weights[[*self.route, *flown]].sum()
-        self.is_heavy = load + problem.weights[customers] > vehicle.truck.capacity_kg + SLACK
-        self.may_take = vehicle.admitted[customers] & ~self.is_heavy
+        self.has_parcel = (sources < 0) | np.logical_or.accumulate(self.route[: self.legs, None] == sources)
+        self.has_room = self.laden_kg() + problem.weights[customers] <= vehicle.truck.capacity_kg + SLACK
+        self.may_take = vehicle.admitted[customers] & self.has_parcel & self.has_room
+
+    def laden_kg(self) -> Levels:
+        """What a parcel must share the van with: the most since the last depot or, if collected, at least the leg's."""
+        stowage = Stowage(self.problem, self.host.vehicle, self.host.tour, self.route.tolist())
+        trips = np.split(stowage.weights_kg(after_launches=False), stowage.reloads)
+        most = np.concatenate([np.maximum.accumulate(trip) for trip in trips])
+        is_collected = [customer in self.problem.sources for customer in self.customers.tolist()]
+        return np.where(is_collected, np.c_[stowage.weights_kg(after_launches=True)], most[:, None])[: self.legs]
 
     def around(self, matrix: Levels) -> tuple[Levels, Levels, Levels]:
         """A matrix on the way to each customer, on from there, and on the leg itself; 0 past an open tour's end."""
@@ -133,10 +151,19 @@ class Screen:
         has_road = np.isfinite(next_arrival)
         in_window = has_road & (arrival <= self.latest + SLACK)
         keeps_windows = in_window & (next_arrival <= self.deadlines(math.inf) + SLACK)
-        fits = keeps_windows & (next_arrival <= self.deadlines(vehicle.truck.end_min) + SLACK) & self.may_take
-        failures = [~vehicle.admitted[self.customers], self.is_heavy]
-        failures += [~passed.any(axis=0) for passed in (has_road, in_window, keeps_windows, fits)]
-        blockers = np.select(failures, [BARRED, LOAD, ROAD, OWN_WINDOW, OTHER_WINDOWS, SHIFT], OPEN)
+        in_shift = keeps_windows & (next_arrival <= self.deadlines(vehicle.truck.end_min) + SLACK)
+        fits = in_shift & self.may_take
+        tests = {
+            BARRED: vehicle.admitted[None, self.customers],
+            SOURCE: self.has_parcel,
+            LOAD: self.may_take,
+            ROAD: has_road,
+            OWN_WINDOW: in_window,
+            OTHER_WINDOWS: keeps_windows,
+            SHIFT: in_shift,
+            LOAD_OR_TIME: fits,
+        }
+        blockers = np.select([~passed.any(axis=0) for passed in tests.values()], list(tests), OPEN)
         cost = self.cost_of_delay(np.where(fits, next_arrival - self.leave - direct, 0.0))
         for matrix, price in ((vehicle.legs.truck_km, vehicle.weights.truck_km), (vehicle.legs.truck_min, 1e-6)):
             if matrix is not None and price:

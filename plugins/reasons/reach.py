@@ -1,7 +1,8 @@
 """Where a van can get to and come back from, if it had nothing else to do.
 
-This relaxes the model: the van may pass a customer more than once, and the drone costs it nothing. So a node that is
-out of reach here is out of reach in every plan, whether or not the matrices are symmetric or metric.
+This relaxes the model: the van may pass a customer more than once, it may reload as often as it likes, and the drone
+costs it nothing. So a node that is out of reach here is out of reach in every plan, whether or not the matrices are
+symmetric or metric.
 """
 
 import math
@@ -93,7 +94,7 @@ def reach(problem: Problem, vehicle: Vehicle | None = None, *, past_customers: b
     truck = vehicle.truck
     limited = math.isfinite(truck.start_kwh)
     opened = vehicle.admitted.copy()
-    opened[problem.depots] = [depot in (vehicle.start, vehicle.end) for depot in problem.depots]
+    opened[problem.depots] = [depot in (vehicle.start, vehicle.end, *vehicle.reloads) for depot in problem.depots]
     legs = vehicle.legs
     if legs.are_lazy:
 
@@ -105,7 +106,7 @@ def reach(problem: Problem, vehicle: Vehicle | None = None, *, past_customers: b
         roads = np.isfinite(legs.truck_min) & opened & opened[:, None]
         kwh = np.where(roads, legs.truck_kwh if limited else 0.0, math.inf)
     top = np.full(len(kwh), -math.inf)
-    for station, curve in vehicle.curves.items():
+    for station, curve in {**vehicle.curves, **vehicle.reload_curves}.items():
         top[station] = curve.top_kwh - truck.reserve_kwh
 
     def deficit_on_leaving(nodes: Nodes, deficit: Levels) -> Levels:
@@ -116,7 +117,7 @@ def reach(problem: Problem, vehicle: Vehicle | None = None, *, past_customers: b
 
     start = truck.start_kwh - truck.reserve_kwh if limited else 0.0
     passable = passable_nodes(problem, vehicle, past_customers)
-    deficits = spread(kwh, np.array([vehicle.start]), -start, deficit_on_leaving, passable)
+    deficits = spread(kwh, np.array([vehicle.start]), -start, deficit_on_leaving, passable, comes_back=True)
     needs = spread(kwh.T, last_stops(problem, vehicle), 0.0, need_on_arrival, passable)
     every = np.arange(len(kwh))
     return Reach(-deficits, -deficit_on_leaving(every, deficits), need_on_arrival(every, needs), kwh)
@@ -126,7 +127,7 @@ def passable_nodes(problem: Problem, vehicle: Vehicle, past_customers: bool) -> 
     """The nodes that a way may lead past."""
     passable = np.ones(len(problem.nodes), dtype=bool)
     passable[problem.customers] = past_customers and not vehicle.legs.are_lazy
-    passable[problem.depots] = False
+    passable[problem.depots] = [depot in vehicle.reloads for depot in problem.depots]
     return passable
 
 
@@ -136,14 +137,23 @@ def last_stops(problem: Problem, vehicle: Vehicle) -> Nodes:
 
 
 def spread(
-    legs: Levels, sources: Nodes, first: float, passing: Callable[[Nodes, Levels], Levels], passable: NDArray[np.bool_]
+    legs: Levels,
+    sources: Nodes,
+    first: float,
+    passing: Callable[[Nodes, Levels], Levels],
+    passable: NDArray[np.bool_],
+    *,
+    comes_back: bool = False,
 ) -> Levels:
-    """The least solution of cost[j] = min over passable i of passing(i, cost[i]) + legs[i, j]; `first` at sources."""
+    """The least solution of cost[j] = min over passable i of passing(i, cost[i]) + legs[i, j]; `first` at sources.
+
+    If a way `comes_back`, it may lower that at a passable source, as a van does that has charged meanwhile.
+    """
     cost = np.full(len(legs), math.inf)
     cost[sources] = first
     is_open = np.ones(len(cost), dtype=bool)
     is_open[sources] = False
-    between = np.flatnonzero(is_open & passable)
+    between = np.flatnonzero((is_open | comes_back) & passable)
 
     def offers(origins: Nodes, targets: Nodes) -> Levels:
         least = np.full(len(targets), math.inf)

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from itertools import takewhile
 
 import attrs
 import numpy as np
@@ -15,6 +16,7 @@ from voltwing.model.problem import Problem
 
 from . import places
 from .fitting import fittings
+from .loading import suppliers_of
 from .obstacles import obstacles
 from .reach import Nodes, figure
 
@@ -25,8 +27,11 @@ MOST_STOPS = 25_000
 MOST_SCREENED = 5_000_000
 """The most pairs of a customer and a place that are looked at."""
 _UNTRIED = "the search found no better plan with it; too many are left out to try each of them in every tour"
+_NOT_NEEDED = "nothing is collected there, as nobody whom it supplies is served"
 
 _BLOCKERS = {
+    places.SOURCE: "{vans} would not have called at {source} for the collection",
+    places.LOAD_OR_TIME: "wherever {vans} would have the time, its parcel would not be aboard or would not fit",
     places.LOAD: "its {weight:g} kg would overload {vans}",
     places.OWN_WINDOW: "{vans} would come after its window has closed",
     places.OTHER_WINDOWS: "a stop there would make {vans} miss its window or another customer's",
@@ -41,7 +46,7 @@ def with_reasons(problem: Problem, plan: Plan) -> Plan:
     if not plan.unserved:
         return plan
     left = [problem.index[entry.customer] for entry in plan.unserved]
-    reasons = obstacles(problem, left)
+    reasons = dict.fromkeys(problem.pure_suppliers, _NOT_NEEDED) | obstacles(problem, left)
     stops = sum(len(tour.stops) for tour in plan.tours)
     if rest := [customer for customer in left if customer not in reasons][: MOST_SCREENED // max(1, stops)]:
         trials = _Trials(problem, plan, np.array(rest))
@@ -65,11 +70,16 @@ class _Trials:
         nodes = [problem.nodes[customer] for customer in customers]
         rows = [(n.all_windows[0][0], n.all_windows[-1][1], n.service_min, n.drone_service_min) for n in nodes]
         fields = np.array(rows, float).T
+        left = {problem.index[entry.customer] for entry in plan.unserved}
+        chains = ([c, *takewhile(left.__contains__, suppliers_of(problem, c))] for c in customers.tolist())
+        self.groups = [chain[::-1] for chain in chains]
+        """Each customer, after the suppliers that must be added with it."""
+        self.sources = np.array([problem.sources.get(group[0], -1) for group in self.groups])
         self.places: list[tuple[places.Host, int, bool]] = []
         self.blockers = []
         estimates = []
         for host in self.hosts:
-            screen = places.Screen(problem, host, customers, fields)
+            screen = places.Screen(problem, host, customers, fields, self.sources)
             drives, blockers = screen.drives()
             self.blockers.append(blockers)
             for is_flown, costs in ((False, drives), (True, screen.flights())):
@@ -79,7 +89,9 @@ class _Trials:
         self.estimates = np.concatenate(estimates)
 
     def reason(self, column: int) -> str:
-        customer = int(self.customers[column])
+        *suppliers, customer = group = self.groups[column]
+        names = " and ".join(self.problem.nodes[supplier].id for supplier in suppliers)
+        collecting = f" with a stop at {names} to collect" * bool(suppliers)
         estimates = self.estimates[:, column]
         rows = [row for row in np.argsort(estimates, kind="stable")[:MOST_TRIES] if estimates[row] < math.inf]
         keep = self.stops_left - self.stops_left // (len(self.customers) - column)  # for the customers after this one
@@ -89,28 +101,30 @@ class _Trials:
             if self.stops_left <= (keep if accepted or refused else 0):
                 break
             host, at, is_flown = self.places[row]
-            tour = (host.with_sortie if is_flown else host.with_stop)(self.problem, customer, at)
-            added, fault = self.judge_fittings(host, tour, customer)
+            laden = host.with_stops(self.problem, suppliers, at)
+            tour = (laden.with_sortie if is_flown else laden.with_stop)(self.problem, customer, at + len(suppliers))
+            added, fault = self.judge_fittings(host, tour, group)
+            place = _place(host, at, is_flown) + collecting
             if fault:
-                refused.append(f"{_place(host, at, is_flown)}, {fault}")
+                refused.append(f"{place}, {fault}")
             else:
-                accepted.append((added, _place(host, at, is_flown)))
+                accepted.append((added, place))
         if accepted:
-            return self.priced(customer, *min(accepted))
+            return self.priced(group, *min(accepted))
         if rows and not refused:
             return (
                 f"the search found no better plan with it; it comes nearest to fitting {_place(*self.places[rows[0]])}"
             )
         return self.crowded_out(column, refused)
 
-    def judge_fittings(self, host: places.Host, tour: Tour, customer: int) -> tuple[float, str | None]:
+    def judge_fittings(self, host: places.Host, tour: Tour, group: list[int]) -> tuple[float, str | None]:
         """The least growth with any start and breaks that are tried, or else the fault with the last of them."""
         for fault in malformations(self.problem, tour):
             return math.inf, fault.message
-        verdicts = [self.judge(host, fitted, customer) for fitted in fittings(self.problem, tour)]
+        verdicts = [self.judge(host, fitted, group) for fitted in fittings(self.problem, tour)]
         return min(reversed(verdicts), key=lambda verdict: verdict[0])
 
-    def judge(self, host: places.Host, tour: Tour, customer: int) -> tuple[float, str | None]:
+    def judge(self, host: places.Host, tour: Tour, group: list[int]) -> tuple[float, str | None]:
         """What the replay says if the host drives this tour: the objective's growth, or else a fault."""
         problem = self.problem
         self.stops_left -= len(tour.stops) + len(tour.sorties) + len(self.schedules) // 4
@@ -122,18 +136,21 @@ class _Trials:
             self.stops_left -= len(problem.nodes) // 20
         if self.checks_plans:
             tours = [*self.plan.tours[:at], tour, *self.plan.tours[at + 1 :]]
-            left = [entry for entry in self.plan.unserved if entry.customer != problem.nodes[customer].id]
+            left = [entry for entry in self.plan.unserved if problem.index[entry.customer] not in group]
             for fault in constraint_violations(problem, Plan(tours, unserved=left)):
                 return math.inf, fault.message
         return value_of(problem, [*self.schedules[:at], timed, *self.schedules[at + 1 :]]) - self.value, None
 
-    def priced(self, customer: int, added: float, place: str) -> str:
-        skip_cost = self.problem.nodes[customer].skip_cost
+    def priced(self, group: list[int], added: float, place: str) -> str:
+        skip_cost = self.problem.skip_costs[group].sum()
         adds = f"adds {figure(added)} {self.problem.goal.unit}".rstrip()
-        if skip_cost is None or added < skip_cost - TOLERANCE:
+        if added < skip_cost - TOLERANCE:
             return f"it would fit {place}, which {adds}; a longer or freer search may serve it"
         verdict = "more than" if added > skip_cost + TOLERANCE else "as much as"
-        return f"it does not pay: the cheapest place found, {place}, {adds}, {verdict} its skip_cost of {skip_cost:g}"
+        whose = "their" if group[1:] else "its"
+        return (
+            f"it does not pay: the cheapest place found, {place}, {adds}, {verdict} {whose} skip_cost of {skip_cost:g}"
+        )
 
     def crowded_out(self, column: int, refused: list[str]) -> str:
         vans: Counter[int] = Counter()
@@ -141,15 +158,18 @@ class _Trials:
         for host, blockers in zip(self.hosts, self.blockers, strict=True):
             vans[blockers[column]] += host.vans
             has_spare |= host.schedule is None and blockers[column] not in (places.LOAD, places.BARRED)
+            has_spare |= bool(host.vehicle.reloads) and blockers[column] != places.BARRED  # one more trip is not tried
         weight = self.problem.weights[self.customers[column]]
+        source = self.problem.nodes[self.sources[column]].id
         parts = [
-            words.format(weight=weight, vans=f"{count} van{'s' * (count > 1)}")
+            words.format(weight=weight, source=source, vans=f"{count} van{'s' * (count > 1)}")
             for blocker, words in _BLOCKERS.items()
             if (count := vans[blocker])
         ]
         if refused:
             parts.append(f"{len(refused)} place{'s were' if refused[1:] else ' was'} tried in vain: {refused[0]}")
-        verdict = "no place was found for it" if has_spare or vans[places.OPEN] else "the fleet is full"
+        is_open = has_spare or vans[places.OPEN] or self.customers[column] in self.problem.sources
+        verdict = "no place was found for it" if is_open else "the fleet is full"
         return f"{verdict}: as the tours stand, {'; '.join(parts)}"
 
 

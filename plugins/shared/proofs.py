@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 
 import voltwing as vw
 
+from ..reasons.loading import supplier_of
 from ..reasons.reach import SLACK
+from .measures import resources_of
 from .text import counted, figure
 
 Nodes = NDArray[np.int64]
@@ -20,6 +22,7 @@ COVERED_FEATURES = vw.BASIC_FEATURES | {
     *("mixed_fleet", "depots", "open_tours", "several_drones", "free_order", "drone_battery"),
     *("chosen_starts", "required_trucks", "max_duration", "max_km", "breaks", "overtime", "several_windows"),
     *("soft_windows", "setups", "drone_wait", "least_charge"),
+    *("reloads", "ready_times", "pickups", "collections", "measures"),
 }
 """The proofs hold with these. With a feature that is added later they may be false."""
 MOST_PERIODS = 50
@@ -31,9 +34,8 @@ BLOCK_ROWS = 128
 
 
 def required(problem: vw.Problem) -> Nodes:
-    """The customers of a `problem` whom a plan must serve. Any other proves nothing."""
-    is_required = [problem.nodes[c].skip_cost is None and not problem.allow_unserved for c in problem.customers]
-    return problem.customers[np.array(is_required, dtype=bool)]
+    """The customers of a `problem` whom a plan must serve for their own sake. Any other proves nothing."""
+    return problem.customers[np.isinf(problem.skip_costs[problem.customers]) & (not problem.allow_unserved)]
 
 
 def is_covered(problem: vw.Problem) -> bool:
@@ -52,7 +54,10 @@ def proofs(problem: vw.Problem) -> list[str]:
     obstacles = vw.obstacles(problem, customers)
     found = [_about(problem.nodes[customer], reason) for customer, reason in obstacles.items()]
     if len(others := np.setdiff1d(customers, list(obstacles))):
-        found += [*_overloads(problem, others), *_too_little_time(problem, others)]
+        pickups_kg = np.array([node.pickup_kg for node in problem.nodes], dtype=float)
+        found += _overloads(problem, others, "parcels", problem.weights * _is_from_a_depot(problem))
+        found += _overloads(problem, others, "pickups", pickups_kg)
+        found += _too_little_time(problem, others)
         found += _too_little_energy(problem, others)
         found += _too_little_of_resources(problem, others)
     return [*found, *_circular_precedence(problem, customers)]
@@ -70,18 +75,28 @@ def _about(node: vw.Node, reason: str) -> str:
     return f"customer {node.id}{reason.removeprefix('it') if reason.startswith('it is ') else f': {reason}'}"
 
 
-def _overloads(problem: vw.Problem, customers: Nodes) -> Iterator[str]:
-    """Of the whole fleet, and of each group of kinds to which some customers are confined."""
+def _is_from_a_depot(problem: vw.Problem) -> NDArray[np.bool_]:
+    """By node, whether its parcel is aboard from the start, unless the van reloads."""
+    return np.array([supplier_of(problem, node) is None for node in range(len(problem.nodes))])
+
+
+def _overloads(problem: vw.Problem, customers: Nodes, what: str, kg: NDArray[np.float64]) -> Iterator[str]:
+    """Of the whole fleet, and of each group of kinds to which some customers are confined, if none of them reloads."""
     admitted = np.array([vehicle.admitted[customers] for vehicle in problem.vehicles]).T
     for group in dict.fromkeys(map(tuple, [[True] * len(problem.vehicles), *admitted.tolist()])):
         kinds = list(compress(problem.vehicles, group))
-        weights = problem.weights[customers[~admitted[:, np.logical_not(group)].any(axis=1)]]
+        if any(kind.reloads for kind in kinds):
+            continue
+        weights = kg[customers[~admitted[:, np.logical_not(group)].any(axis=1)]]
         vans = sum(kind.truck.count for kind in kinds)
         largest = max(kind.truck.capacity_kg for kind in kinds)
         excess = weights.sum() - sum(kind.truck.count * kind.truck.capacity_kg for kind in kinds)
-        whose = "" if all(group) else f" that only {' or '.join(str(kind.name) for kind in kinds)} may bring"
+        only = (
+            f" that only {' or '.join(str(kind.name) for kind in kinds)} may {'bring' if what == 'parcels' else 'take'}"
+        )
+        items = what if all(group) else what + only
         if excess > vans * SLACK:
-            head = f"the fleet is too small: the parcels{whose} weigh {weights.sum():g} kg, {excess:g} kg more than"
+            head = f"the fleet is too small: the {items} weigh {weights.sum():g} kg, {excess:g} kg more than"
             cure = f"truck.count must be at least {math.ceil(weights.sum() / (largest + SLACK))}"
             carriers = counted(vans, "van")
             yield (
@@ -90,17 +105,17 @@ def _overloads(problem: vw.Problem, customers: Nodes) -> Iterator[str]:
                 else f"{head} {carriers} of {largest:g} kg can carry; {cure}"
             )
         else:
-            yield from _crowding(np.sort(weights)[::-1], largest, vans, whose)
+            yield from _crowding(np.sort(weights)[::-1], largest, vans, items)
 
 
-def _crowding(heaviest_first: NDArray[np.float64], capacity: float, vans: int, whose: str) -> Iterator[str]:
+def _crowding(heaviest_first: NDArray[np.float64], capacity: float, vans: int, items: str) -> Iterator[str]:
     """Of the k * vans + 1 heaviest parcels some van takes k + 1, which weigh at least as much as their lightest."""
     for most in range(1, (len(heaviest_first) - 1) // vans + 1):
         crowd = heaviest_first[: most * vans + 1]
         if (least := crowd[-most - 1 :].sum()) > capacity + SLACK:
             yield (
                 f"the fleet is too small: one of the {vans} vans must take {most + 1} of the {len(crowd)} heaviest"
-                f" parcels{whose}, which is at least {least:g} kg, but carries at most {capacity:g} kg"
+                f" {items}, which is at least {least:g} kg, but carries at most {capacity:g} kg"
             )
             return
 
@@ -169,9 +184,9 @@ def _too_little_time(problem: vw.Problem, customers: Nodes) -> Iterator[str]:
 
 
 def _too_little_energy(problem: vw.Problem, customers: Nodes) -> Iterator[str]:
-    """Without a station, the starting charge must pay for the cheapest way into each customer."""
+    """With nowhere to charge, the starting charge must pay for the cheapest way into each customer."""
     vehicles = problem.vehicles
-    if any(math.isinf(vehicle.truck.start_kwh) for vehicle in vehicles):
+    if any(math.isinf(vehicle.truck.start_kwh) or vehicle.reload_curves for vehicle in vehicles):
         return
     for past_customers in (False, True):  # the first is quick, and usually finds a station
         for vehicle in (vehicle for vehicle in vehicles if vehicle.curves):
@@ -206,13 +221,18 @@ def _least_kwh(vehicle: vw.Vehicle) -> NDArray[np.float64]:
 def _too_little_of_resources(problem: vw.Problem, customers: Nodes) -> Iterator[str]:
     """Of each resource that every kind of truck has and nothing resets: for one customer, and for all together."""
     vehicles = problem.vehicles
-    by_name = [{resource.name: resource for resource in vehicle.rules.resources} for vehicle in vehicles]
+    by_name = [
+        {each.name: each for each in resources_of(problem, vehicle) if not (each.is_load and vehicle.reloads)}
+        for vehicle in vehicles
+    ]
     for name in by_name[0]:
         own = [named[name] for named in by_name if name in named]
         if len(own) < len(vehicles) or any(each.resets.any() or math.isinf(each.limit) for each in own):
             continue
         pairs = list(zip(vehicles, own, strict=True))
         shares, alone = np.min([_least_use(*pair) for pair in pairs], axis=0)[:, customers]
+        if any(each.is_load for each in own):
+            shares = shares[_is_from_a_depot(problem)[customers]]
         limit = max(each.limit for each in own)
         vans = sum(vehicle.truck.count for vehicle in vehicles)
         room = sum(vehicle.truck.count * each.limit for vehicle, each in pairs)

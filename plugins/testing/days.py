@@ -14,24 +14,32 @@ from voltwing.model.plan import Plan, Tour
 from voltwing.model.problem import Problem
 from voltwing.model.trucks import TruckKind
 
-from . import shifts
+from . import loads, shifts
 from .unconstrained import pick, sometimes
 from .witness import Case, service_starts, with_customers, with_truck
 
 Change = Callable[[st.DrawFn, Problem, Plan], Case]
 
 
+def with_a_load(draw: st.DrawFn, problem: Problem, plan: Plan, features: Collection[str]) -> Case:
+    """The case with those of the `features` that change what is aboard, and so come before any limit is closed in."""
+    return _changed(draw, problem, plan, [change for feature, change in _LOADS if feature in features])
+
+
 def with_a_day(draw: st.DrawFn, problem: Problem, plan: Plan, features: Collection[str]) -> Case:
     """The case with those of the `features` that its plan can bear."""
     wanted = {*features, *problem.features.keys() & {"free_order", "drone_battery"}}
-    for feature, change in _CHANGES:
-        if feature in wanted:
-            try:
-                changed = change(draw, problem, plan)
-            except InputError:  # a constraint or a field that does not fit
-                continue
-            if replay(*changed).feasible:
-                problem, plan = changed
+    return _changed(draw, problem, plan, [change for feature, change in _CHANGES if feature in wanted])
+
+
+def _changed(draw: st.DrawFn, problem: Problem, plan: Plan, changes: list[Change]) -> Case:
+    for change in changes:
+        try:
+            changed = change(draw, problem, plan)
+        except InputError:  # a constraint or a field that does not fit
+            continue
+        if replay(*changed).feasible:
+            problem, plan = changed
     return problem, plan
 
 
@@ -138,12 +146,19 @@ def _fewer_served(draw: st.DrawFn, problem: Problem, plan: Plan) -> Case:
     return problem, Plan(tours, unserved=[node.id for node in left_out(problem, tours)])
 
 
+_LOADS: tuple[tuple[str, Change], ...] = (
+    ("reloads", loads.reloads),
+    ("pickups", loads.pickups),
+    ("collections", loads.collections),
+    ("measures", loads.measures),
+)
 _CHANGES: tuple[tuple[str, Change], ...] = (
     ("mixed_fleet", _kinds),
     ("mixed_fleet", _admissions),
     ("free_order", _own_orders),
     ("drone_battery", _delays),
     ("shifts", _shift_start),
+    ("ready_times", loads.ready_times),
     ("required_trucks", shifts.required_trucks),
     ("chosen_starts", shifts.chosen_starts),
     ("setups", shifts.setups),

@@ -1,6 +1,7 @@
 """Problems made from a drawn one: larger ones, which Hypothesis would be slow to draw, and lookalikes."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from typing import Any
@@ -14,10 +15,15 @@ from voltwing.model.plan import Plan, Tour
 from voltwing.model.problem import Problem
 from voltwing.model.trucks import TruckKind
 
+from ..reasons.loading import supplier_of
 from .unconstrained import AMPLE_KWH
 
 MOST_WITH_CHARGING = 70
 """With more customers the battery is ample, as choosing the stations would take most of the time."""
+TRIP = 6
+"""Where trucks reload, an order has about so many customers between two depots."""
+TRIP_KG = 90
+"""Their parcels and pickups fit in this, but those of a long tour do not."""
 
 
 def grown(problem: Problem, customers: int, rng: np.random.Generator, fixed: Collection[str]) -> tuple[Problem, Plan]:
@@ -37,7 +43,9 @@ def grown(problem: Problem, customers: int, rng: np.random.Generator, fixed: Col
                 "site": like.site,
             }
             fields |= _times_like(like, fields.get("earliest_min", problem.start_min))
-        nodes.append(Node(f"c{number}", "customer", *_spot(rng), **fields))
+            fields |= _load_like(problem, like, f"c{number - 1}")
+        x, y = _spot(rng)
+        nodes.append(Node(f"c{number}", "customer", x, y, **fields))
     stations = [problem.nodes[station] for station in problem.stations]
     for number in range(len(stations) + 1, min(8, customers // 4) + 1) if stations and "stations" not in fixed else ():
         nodes.append(_moved(attrs.evolve(stations[0], id=f"s{number}"), rng))
@@ -51,7 +59,9 @@ def grown(problem: Problem, customers: int, rng: np.random.Generator, fixed: Col
     truck = attrs.evolve(
         problem.truck,
         count=count,
-        capacity_kg=math.inf,
+        capacity_kg=TRIP_KG if problem.truck.reload else math.inf,
+        capacity={name: most + 2 * customers for name, most in problem.truck.capacity.items()},
+        reload=problem.truck.reload and attrs.evolve(problem.truck.reload, most=None),
         battery_kwh=battery_kwh,
         initial_kwh=math.inf,
         end_min=math.inf,
@@ -68,7 +78,35 @@ def grown(problem: Problem, customers: int, rng: np.random.Generator, fixed: Col
     larger = attrs.evolve(problem, nodes=nodes, truck=truck, drone=drone, fleet=fleet)
     depot = nodes[larger.depot].id
     shares = np.array_split(rng.permutation(larger.customers), larger.most_tours)
-    return larger, Plan(Tour([depot, *(nodes[node].id for node in share), depot]) for share in shares)
+    orders = [[nodes[node].id for node in _loaded(larger, share.tolist())] for share in shares]
+    return larger, Plan(Tour([depot, *order, depot]) for order in orders)
+
+
+def _load_like(problem: Problem, like: Node, neighbour: str) -> dict[str, Any]:
+    """The load of a new customer. If the one that it is `like` has a supplier, its own is its `neighbour`."""
+    has_supplier = like.collect_at is not None and problem.index[like.collect_at] in problem.customers
+    fields = {name: getattr(like, name) for name in ("ready_min", "pickup_kg", "load", "pickup")}
+    return fields | {"collect_at": neighbour if has_supplier else like.collect_at}
+
+
+def _loaded(problem: Problem, share: list[int]) -> list[int]:
+    """An order for a share of the customers, with reloads. Whoever has a supplier follows it, in whichever share."""
+    vehicle = problem.vehicles[0]
+    supplied = defaultdict(list)
+    for customer, source in problem.sources.items():
+        supplied[source].append(customer)
+    order: list[int] = []
+    for number, first in enumerate(each for each in share if supplier_of(problem, each) is None):
+        depot = problem.sources.get(first)
+        if depot is not None and depot in vehicle.reloads and (order or depot != vehicle.start):
+            order.append(depot)
+        elif number and not number % TRIP:
+            order += vehicle.reloads[:1]
+        waiting = [first]
+        while waiting:
+            order.append(waiting.pop())
+            waiting += supplied[order[-1]]
+    return order
 
 
 def _times_like(like: Node, opens: float) -> dict[str, Any]:

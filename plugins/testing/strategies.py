@@ -14,7 +14,7 @@ from voltwing.files.problems import problem_to_dict
 from voltwing.model.plan import Plan
 from voltwing.model.problem import Problem
 
-from .days import with_a_day
+from .days import with_a_day, with_a_load
 from .unconstrained import AMPLE_KWH, Shape, draw_features, draw_unconstrained
 from .witness import Case, draw_plan, spoil, tighten, with_truck
 
@@ -92,6 +92,7 @@ def _cases(draw: st.DrawFn, shape: Shape) -> Case:
     if not shape.constraints and not shape.variant:  # a constraint that was only mixed in yields to the plan
         problem = _without_broken_constraints(problem, plan)
     assume(replay(problem, plan).feasible)
+    problem, plan = with_a_load(draw, problem, plan, shape.features)
     problem, plan = tighten(draw, problem, plan, usual.truck.battery_kwh)
     problem, plan = with_a_day(draw, problem, plan, shape.features)
     return problem, attrs.evolve(plan, objective=replay(problem, plan).objective)

@@ -10,6 +10,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from voltwing.checking.checker import replay
+from voltwing.checking.stowage import Stowage
 from voltwing.checking.timing import schedule
 from voltwing.model.nodes import Node
 from voltwing.model.plan import Plan, Sortie, Stop, Tour
@@ -37,6 +38,13 @@ def service_starts(problem: Problem, plan: Plan) -> dict[str, float]:
     schedules = replay(problem, plan).schedules
     driven = {visit.node: visit.start_min for timed in schedules for visit in timed.visits}
     return driven | {flight.sortie.customer: flight.start_min for timed in schedules for flight in timed.flights}
+
+
+def stowages(problem: Problem, plan: Plan) -> list[Stowage]:
+    return [
+        Stowage(problem, problem.vehicle(tour.truck), tour, [problem.index[stop.node] for stop in tour.stops])
+        for tour in plan.tours
+    ]
 
 
 def draw_plan(draw: st.DrawFn, problem: Problem, *, lawful: bool = True) -> Plan:
@@ -111,8 +119,7 @@ def _flights(_draw: st.DrawFn, problem: Problem, plan: Plan) -> Problem:
 
 
 def _capacity(_draw: st.DrawFn, problem: Problem, plan: Plan) -> Problem:
-    served = [[stop.node for stop in tour.stops] + [s.customer for s in tour.sorties] for tour in plan.tours]
-    loads = [sum(problem.nodes[problem.index[name]].weight_kg for name in names) for names in served]
+    loads = [max(each.weights_kg(after_launches=False)) for each in stowages(problem, plan)]
     return with_truck(problem, capacity_kg=max(loads, default=0))
 
 
@@ -139,8 +146,9 @@ def _battery(draw: st.DrawFn, problem: Problem, plan: Plan, usual_kwh: float) ->
 
 def _charged(problem: Problem, tour: Tour, zeal: float) -> Tour:
     """The tour with each free amount set to a share of what would fill the battery."""
-    for at, stop in enumerate(tour.stops):
-        curve = problem.curves.get(problem.index[stop.node])
+    curves = {**problem.curves, **problem.vehicles[0].reload_curves}
+    for at, stop in enumerate(tour.stops[1:-1], start=1):
+        curve = curves.get(problem.index[stop.node])
         if curve and not curve.fill:
             added = zeal * max(0.0, curve.top_kwh - _levels_before_charging(problem, tour)[at])
             tour = attrs.evolve(tour, stops=[*tour.stops[:at], Stop(stop.node, added), *tour.stops[at + 1 :]])

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from ...base.errors import warn
 from .clock import clock_doubts
 from .day import day_doubts, shadowed
+from .load import load_doubts
 from .shift import shift_doubts
 from .values import spare_fields, value_doubts
 from .wording import Keys
@@ -33,6 +34,7 @@ def warn_of_doubts(
         The fields that overrides set, and take away. A merely spare field is named only if it is among them.
     """
     found = [*value_doubts(problem), *clock_doubts(problem), *day_doubts(problem), *shift_doubts(problem)]
+    found += load_doubts(problem)
     doubts = [doubt for doubt in found if not _among(doubt[0], assumed) or _among(doubt[0], overridden)]
     doubts += [doubt for doubt in spare_fields(problem) if _among(doubt[0], overridden)]
     doubts += shadowed(problem, {*overridden, *removed})

@@ -43,7 +43,7 @@ def _windows(problem: "vw.Problem") -> Iterator[Doubt]:
     given = [
         (time, f"nodes.{node.id}.{field}")
         for node in (problem.nodes[customer] for customer in problem.customers)
-        for field, time in chain(*_named_windows(node), [("due_min", node.due_min)])
+        for field, time in chain(*_named_windows(node), [("due_min", node.due_min), ("ready_min", node.ready_min)])
         if 0 < time < math.inf
     ]
     if not given:
@@ -56,10 +56,13 @@ def _windows(problem: "vw.Problem") -> Iterator[Doubt]:
     cure = "times of day are minutes after midnight, so write them as 09:30"
     if last > _WEEK_MIN:
         yield ("nodes",), _too_late(where, last)
+    elif max(times) <= _DAY_HOURS and where.endswith(".ready_min"):
+        yield ("nodes",), f"{where} is read as {clock_time(last)}; {cure}"
     elif max(times) <= _DAY_HOURS:
         yield ("nodes",), f"every window's times lie before {clock_time(_DAY_HOURS + 1)}; {cure}"
     elif last > _DAY_MIN and all(map(_may_be_packed, times)):
-        yield ("nodes",), f"a window's time of {last:g} is read as {clock_time(last)}; {cure}"
+        what = where if where.endswith(".ready_min") else "a window's time"
+        yield ("nodes",), f"{what} of {last:g} is read as {clock_time(last)}; {cure}"
 
 
 def _may_be_packed(time: float) -> bool:
@@ -80,7 +83,8 @@ def _after_midnight(problem: "vw.Problem") -> Iterator[Doubt]:
     for customer in problem.customers:
         node = problem.nodes[customer]
         trucks = [vehicle.truck for vehicle in problem.vehicles if vehicle.admitted[customer]]
-        for opening, closing in _named_windows(node):
+        ready = ("ready_min", node.ready_min), ("", math.inf)
+        for opening, closing in (*_named_windows(node), ready):
             closes_within_a_day = closing[1] - opening[1] < _DAY_MIN
             field, time = closing if closes_within_a_day else opening
             is_given = time > 0 or closes_within_a_day
@@ -107,7 +111,8 @@ def _works_tomorrow(truck: "vw.Truck", first: float, last: float) -> bool:
 
 
 def _idle_night(problem: "vw.Problem") -> Iterator[Doubt]:
-    openings = [problem.nodes[customer].all_windows[0][0] for customer in problem.customers]
+    nodes = [problem.nodes[customer] for customer in problem.customers]
+    openings = [max(node.all_windows[0][0], node.ready_min) for node in nodes]
     opens = min(filter(None, openings), default=0)
     at_midnight = [v for v in problem.vehicles if not (v.truck.start_min or v.truck.chooses_start)]
     is_waiting_paid = any(vehicle.weights.duration_min for vehicle in at_midnight)

@@ -43,7 +43,8 @@ def _open_end(vehicle: "vw.Vehicle") -> Iterator[Doubt]:
 
 
 def _depots(problem: "vw.Problem") -> Iterator[Doubt]:
-    used = {place for vehicle in problem.vehicles for place in (vehicle.start, vehicle.end)}
+    used = {place for vehicle in problem.vehicles for place in (vehicle.start, vehicle.end, *vehicle.reloads)}
+    used.update(problem.sources.values())
     if unused := [repr(problem.nodes[depot].id) for depot in problem.depots if depot not in used]:
         cure = "give a fleet a kind of truck with that start"
         yield ("nodes",), f"a depot has no effect unless a truck starts or ends there, as at {unused[0]}; {cure}"

@@ -33,6 +33,8 @@ _MOST = {
     "launch_min": (29, "minutes, not seconds"),
     "retrieve_min": (29, "minutes, not seconds"),
     "weight_kg": (40_000, "kilograms"),
+    "pickup_kg": (40_000, "kilograms"),
+    "aboard_kg": (40_000, "kilograms"),
     "power_kw": (3000, "kW, not W"),
     "capacity_kwh": (50, "kWh, not Wh or joules"),
     "hover_kw": (50, "kW, not W"),
@@ -40,13 +42,18 @@ _MOST = {
     "kw_per_kg": (10, "kW, not W"),
 }
 """By a field's name: the most that is believable, and what to give."""
-_OF_CUSTOMERS = dict.fromkeys(("weight_kg", "service_min", "drone_service_min", "earliest_min"), 0) | {
+_OF_CUSTOMERS: dict[str, Any] = dict.fromkeys(("weight_kg", "service_min", "drone_service_min", "earliest_min"), 0) | {
     "latest_min": math.inf,
     "skip_cost": None,
     "windows": (),
     "setup_min": 0,
     "due_min": math.inf,
     "late_cost_per_min": 0,
+    "ready_min": 0,
+    "collect_at": None,
+    "pickup_kg": 0,
+    "load": {},
+    "pickup": {},
 }
 _FURTHEST_KM = 20_000
 _WIDEST_KM = 2500
@@ -158,8 +165,9 @@ def _nodes(nodes: Sequence[Node]) -> Iterator[Doubt]:
 
 def spare_fields(problem: "vw.Problem") -> Iterator[Doubt]:
     """Fields that do nothing here, as is usual in a file that is spelled out in full."""
-    yield from of_each_kind(problem, lambda vehicle: _spare_in(vehicle, has_weights=bool(problem.weights.any())))
-    used = {problem.nodes[station].charger for vehicle in problem.vehicles for station in vehicle.curves}
+    has_weights = bool(problem.weights.any()) or "pickups" in problem.features
+    yield from of_each_kind(problem, lambda vehicle: _spare_in(vehicle, has_weights=has_weights))
+    used = {problem.nodes[node].plug for each in problem.vehicles for node in (*each.curves, *each.reload_curves)}
     has_battery = any(vehicle.truck.battery_kwh < math.inf for vehicle in problem.vehicles)
     for name in sorted(problem.chargers.keys() - used):
         yield idle(("chargers", name), "as no station uses it" if has_battery else "without truck.battery_kwh")

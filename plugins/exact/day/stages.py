@@ -12,6 +12,7 @@ import voltwing as vw
 from voltwing.kernels import SLACK, Floats
 
 from ...shared.day_tasks import MOST_REMEMBERED, DayTasks, Flight, Task
+from ...shared.measures import resources_of
 from .roster import Roster, members
 
 ARRIVED = 0
@@ -67,7 +68,7 @@ class Stages:
         self.rules = vehicle.rules
         self.kinds = [node.kind for node in problem.nodes]
         self.stations = [int(station) for station in problem.stations if vehicle.admitted[station]]
-        self.resources = [*self.rules.resources, *_distance(vehicle)]
+        self.resources = [*resources_of(problem, vehicle), *_distance(vehicle)]
         self.limits = (vehicle.truck.capacity_kg, *(resource.limit for resource in self.resources))
         self.weights_kg = (problem.weights * math.isfinite(vehicle.truck.capacity_kg)).tolist()
         self.next_stops = lru_cache(MOST_REMEMBERED)(self._next_stops)

@@ -31,7 +31,7 @@ _USUAL_FEATURES = BASIC_FEATURES | {
     *("windows", "shifts", "weighted_objective", "objective_value", "skip_costs", "allow_unserved", "resources"),
     *("mixed_fleet", "depots", "open_tours", "several_drones", "free_order", "drone_battery"),
 }
-"""This never grows, so that a plugin which passed does not fail on a feature that came after it."""
+"""This never grows, so that an objective or a solver which passed does not fail on a feature that came after it."""
 _DERIVED = (
     *("index", "depot", "depots", "customers", "stations", "weights", "curves", "notes"),
     *("truck_min", "truck_km", "truck_kwh", "drone_min", "drone_km"),
@@ -108,7 +108,7 @@ def drawing_for(plugin: Any, options: Mapping[str, Any], **defaults: Any) -> dic
 
 
 def features_for(plugin: Any) -> Collection[str]:
-    """The features that a plugin may meet unless others are asked for: all, if it is built in."""
+    """The features that an objective or a solver may meet unless others are asked for: all, if it is built in."""
     package = str(getattr(plugin, "__module__", "")).partition(".")[0]
     return FEATURES if package == __name__.partition(".")[0] else _USUAL_FEATURES
 

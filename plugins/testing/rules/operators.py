@@ -1,6 +1,7 @@
 """The contracts of destroy and repair operators, moves and constructions."""
 
 import copy
+import math
 import time
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
@@ -15,13 +16,14 @@ from hypothesis import strategies as st
 
 from voltwing.base.errors import InputError
 from voltwing.files.documents import Document
+from voltwing.model.features import FEATURES
 from voltwing.model.plan import Plan
 from voltwing.model.problem import Problem
 
 from ..memory import as_first_met
 from ..relatives import grown, lookalikes
 from ..strategies import SEEDS, feasible_plans, settled_draft, subsets
-from .common import SHARED, Case, Contract, Faults, Rule, changes, drawing_for, features_for, frozen, misjudgements
+from .common import SHARED, Case, Contract, Faults, Rule, changes, drawing_for, frozen, misjudgements
 
 if TYPE_CHECKING:
     from voltwing.search.draft import Draft
@@ -97,7 +99,7 @@ class OperatorCase(Case):
 
 @st.composite
 def _cases(draw: st.DrawFn, operator: Any, *, kind: str, **options: Any) -> OperatorCase:
-    problem, plan = draw(feasible_plans(**drawing_for(operator, options, features=features_for(operator))))
+    problem, plan = draw(feasible_plans(**drawing_for(operator, options, features=FEATURES)))
     assume(_suits(operator, problem))
     removed = draw(subsets(problem)) if kind == "repair" else []
     count = draw(st.integers(1, max(1, len(problem.customers)))) if kind == "destroy" else None
@@ -140,8 +142,9 @@ def conserves_customers(case: OperatorCase) -> Faults:
     listed = Counter(np.concatenate([*draft.orders, draft.unserved, parked]).tolist())
     for customer in (customer for customer in problem.customers if listed[customer] != 1):
         yield f"{problem.nodes[customer].id} is listed {listed[customer]} times"
-    if any(listed[depot] for depot in problem.depots):
-        yield "a depot is inside an order"
+    reloads = {depot for vehicle in problem.vehicles for depot in vehicle.reloads}
+    if any(listed[depot] for depot in problem.depots if depot not in reloads):
+        yield "a depot is inside an order, though no truck reloads there"
     tour_of = np.full(len(problem.nodes), -1)
     for tour, order in enumerate(draft.orders):
         tour_of[order] = tour
@@ -154,7 +157,7 @@ def conserves_customers(case: OperatorCase) -> Faults:
 
 def serves_everyone(case: OperatorCase) -> Faults:
     """Only a destroy operator leaves out a customer who fits. To check a move as a move, give kind="move"."""
-    left = case.outcome.unserved
+    left = [customer for customer in case.outcome.unserved if customer not in case.problem.pure_suppliers]
     if case.outcome.keeps_sorties:  # where an insertion or a move may also push others out
         left = [customer for customer in left if customer in case.removed and _must_serve(case.outcome, customer)]
     if len(left):
@@ -164,7 +167,7 @@ def serves_everyone(case: OperatorCase) -> Faults:
 def _must_serve(draft: "Draft", customer: int) -> bool:
     trial = copy.deepcopy(draft)
     trial.insert(customer)
-    return customer in trial.served and draft.problem.nodes[customer].skip_cost is None
+    return customer in trial.served and math.isinf(draft.problem.skip_costs[customer])
 
 
 def _removes_someone(case: OperatorCase, draft: "Draft") -> bool:

@@ -142,7 +142,10 @@ def test_a_mistake_in_a_plan_is_named(mistake):
         vw.plan_from_dict({"tours": [TOUR | mistake]})
 
 
-@pytest.mark.parametrize(("name", "default", "value"), [("site", "", "north"), ("due_min", 0.0, 90.0)])
+@pytest.mark.parametrize(
+    ("name", "default", "value"),
+    [("site", "", "north"), ("due_min", 0.0, 90.0), ("load", 0.0, 2.5), ("ready_min", 0.0, 90.0)],
+)
 def test_a_plugin_s_field_shadows_the_built_in_one_of_its_name(name, default, value):
     @attrs.frozen
     class Own(vw.Constraint):

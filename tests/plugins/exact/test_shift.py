@@ -1,4 +1,4 @@
-"""What `exact` proves of a driver's shift, against enumeration, and what each solver refuses of it.
+"""What `exact` proves of a driver's shift and the load, against enumeration, and what each solver refuses of them.
 
 The enumeration chooses amounts and delays by the older rules alone, so it gets twins that say the same in those.
 """
@@ -103,6 +103,17 @@ def test_parking_agrees_with_enumeration(seed):
     assert_proves(with_nodes(day, parking), with_nodes(day, parking))
 
 
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_named_measure_is_a_volume(seed):
+    rng = random.Random(seed)
+    day = with_truck(tiny_day(seed, 3, 0, features=MIXED), count=2)
+    pallets = {name: rng.choice([1, 2, 3]) for name in customers(day)}
+    named = with_nodes(day, {name: {"load": {"pallets": amount}} for name, amount in pallets.items()})
+    twin = with_rule(day, rule("volume", capacity_m3=3))
+    twin = with_nodes(twin, {name: {"fields": {"volume_m3": amount}} for name, amount in pallets.items()})
+    assert_proves(with_truck(named, capacity={"pallets": 3}), twin)
+
+
 PLAIN = vw.Problem(
     [vw.Node("d", "depot", 0, 0), vw.Node("a", x=10, y=0), vw.Node("b", x=10, y=0), vw.Node("s", "station", 5, 0)],
     vw.Truck(speed_kmh=60, battery_kwh=50, consumption_kwh_per_km=0.1),
@@ -134,8 +145,14 @@ USES = {
         "least_kwh",
         attrs.evolve(PLAIN, chargers={"default": attrs.evolve(PLAIN.chargers["default"], least_kwh=1)}),
     ),
+    "reloads": ("reload", with_truck(PLAIN, reload={})),
+    "ready_times": ("ready_min of a", with_nodes(PLAIN, {"a": {"ready_min": 30}})),
+    "pickups": ("pickup_kg of a", with_nodes(PLAIN, {"a": {"pickup_kg": 3}})),
+    "aboard": ("aboard_kg", with_truck(PLAIN, aboard_kg=3)),
+    "collections": ("collect_at of b", with_nodes(PLAIN, {"b": {"collect_at": "a"}})),
+    "measures": ("capacity", with_truck(PLAIN, capacity={"pallets": 2})),
 }
-PROVED = {"max_duration", "max_km", "several_windows", "setups", "drone_wait"}
+PROVED = {"measures", "max_duration", "max_km", "several_windows", "setups", "drone_wait"}
 
 
 @pytest.mark.parametrize("feature", USES)

@@ -10,6 +10,7 @@ from hypothesis import Phase, find, given, settings
 
 import voltwing as vw
 from voltwing.testing import charging_curves, drafts, feasible_plans, problems
+from voltwing_plugins.testing.relatives import grown
 
 SHRINK = Phase.generate, Phase.shrink
 VARIANTS = [entry.name for entry in vw.plugins().entries("variant") if entry.built_in]
@@ -63,7 +64,21 @@ def in_a_later_window(problem, plan):
     return any(visit.start_min > windows[visit.node][0][1] for visit in visits(problem, plan) if visit.node in windows)
 
 
+def charges_at_a_reload(problem, plan):
+    return any(visit.is_reload and visit.charge_kwh for visit in visits(problem, plan))
+
+
+def flies_what_was_collected(problem, plan):
+    flown = [problem.index[sortie.customer] for tour in plan.tours for sortie in tour.sorties]
+    return any(problem.sources.get(customer) in problem.pure_suppliers for customer in flown)
+
+
 IN_USE = {
+    "reloads": charges_at_a_reload,
+    "ready_times": lambda problem, plan: any(event.kind == "wait-for-parcels" for event in events(problem, plan)),
+    "pickups": lambda problem, plan: problem.truck.aboard_kg and any(node.pickup_kg for node in problem.nodes),
+    "collections": flies_what_was_collected,
+    "measures": lambda problem, plan: any(node.load for node in problem.nodes),
     "chosen_starts": lambda problem, plan: any(tour.start_min for tour in plan.tours),
     "required_trucks": lambda problem, plan: any(len(tour.stops) == 2 and not tour.sorties for tour in plan.tours),
     "breaks": lambda problem, plan: any(event.kind == "break" for event in events(problem, plan)),
@@ -89,7 +104,7 @@ def test_each_feature_is_drawn_if_asked_with_a_plan_that_uses_it(feature):
         return feature in case[0].features and (feature not in IN_USE or IN_USE[feature](*case))
 
     features = [feature, "weighted_objective"] if feature == "objective_value" else [feature]
-    cases = feasible_plans(features=features, customers=(3, 5), stations=int(feature == "least_charge"))
+    cases = feasible_plans(features=features, customers=(3, 5), stations=int(feature in ("least_charge", "reloads")))
     problem, plan = find(
         cases, shows_it, settings=settings(max_examples=500, phases=[Phase.generate]), random=Random(0)
     )
@@ -105,7 +120,27 @@ def test_plans_stay_feasible_under_all_features_at_once(case):
     assert replayed.feasible and replayed.objective == pytest.approx(plan.objective)
 
 
-def test_an_outside_plugin_meets_a_driver_s_shift_only_if_it_asks():
+@settings(max_examples=30)
+@given(feasible_plans(features=["reloads", "pickups", "collections", "measures"], constraints=["loops"], mix=False))
+def test_a_grown_problem_s_orders_collect_each_parcel_in_time(case):
+    problem, plan = grown(case[0], 30, np.random.default_rng(0), ())
+    faults = [fault.message for fault in vw.replay(problem, plan).violations]
+    assert not [fault for fault in faults if any(word in fault for word in ("collected", "served", "reload", "twice"))]
+
+
+def test_an_outside_operator_meets_the_shift_and_the_load():
+    seen = set()
+
+    def noting(draft, rng):
+        seen.update(draft.problem.features)
+        for customer in draft.unserved.tolist():
+            draft.insert(customer)
+
+    vw.testing.check_plugin(noting, customers=3)
+    assert seen >= {"breaks", "reloads", "collections"}
+
+
+def test_an_outside_objective_meets_a_driver_s_shift_only_if_it_asks():
     class Unrested(vw.Objective):
         name = "unrested"
 

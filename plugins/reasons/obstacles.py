@@ -13,8 +13,8 @@ from voltwing.base.fields import clock_time
 from voltwing.model.problem import Problem
 from voltwing.model.vehicle import Vehicle
 
-from ..shared.measures import resources_of
 from .loading import loading_depots, supplier_of, suppliers_of, why_no_room
+from .measures import resources_of
 from .reach import SLACK, Levels, Nodes, Reach, figure, last_stops, passable_nodes, reach, spread
 
 

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 import voltwing as vw
 
 from ..reasons.loading import supplier_of
+from ..reasons.measures import resources_of
 from ..reasons.reach import SLACK
-from .measures import resources_of
 from .text import counted, figure
 
 Nodes = NDArray[np.int64]

@@ -11,8 +11,8 @@ import numpy as np
 import voltwing as vw
 from voltwing.kernels import SLACK, Floats
 
+from ...reasons.measures import resources_of
 from ...shared.day_tasks import MOST_REMEMBERED, DayTasks, Flight, Task
-from ...shared.measures import resources_of
 from .roster import Roster, members
 
 ARRIVED = 0

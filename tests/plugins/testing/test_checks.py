@@ -241,7 +241,7 @@ def test_each_rule_catches_a_broken_plugin(kind, rule):
     checks = named_checks(
         plugin,
         kind,
-        customers=4 if "large" in rule else 3,
+        customers=6 if "large" in rule else 3,
         shrink=False,
         examples=5 if "someone" in rule or "finds" in rule else 50,
     )

@@ -48,6 +48,8 @@ from .forwarded import best_charges as best_charges
 from .forwarded import decode as decode
 from .forwarded import obstacles as obstacles
 from .forwarded import reach as reach
+from .model.along import Rule as Rule
+from .model.along import Task as Task
 from .model.breaks import Break as Break
 from .model.breaks import Rest as Rest
 from .model.cargo import Reload as Reload

@@ -150,7 +150,8 @@ class Schedule:
     visits, flights
         One for each of the tour's stops, and for each of its sorties.
     quantities
-        What an objective can pay for, by the names of the fields of `Weights`.
+        What an objective can pay for, by the names of the fields of `Weights`; and `rule_cost`, which the
+        problem's rules add under every objective.
     violations
         Each limit of road, time, energy or resource that is broken, with its stop.
     start_min
@@ -182,4 +183,5 @@ class Schedule:
     def costs(self) -> dict[str, float]:
         """What the objective pays for each of the quantities that it weighs."""
         weights = self.vehicle.weights
-        return {name: weight * amount for name, amount in self.quantities.items() if (weight := getattr(weights, name))}
+        prices = attrs.asdict(weights) | {"rule_cost": bool(self.quantities.get("rule_cost"))}
+        return {name: prices[name] * amount for name, amount in self.quantities.items() if prices[name]}

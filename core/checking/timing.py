@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 from itertools import count, pairwise
 from typing import cast
 
@@ -10,17 +11,19 @@ import attrs
 
 from ..base.fields import TOLERANCE, clock_time
 from ..base.lazy import LazyMatrix, fetched
+from ..model.along import Task
 from ..model.breaks import Rest
 from ..model.charging import Curve
 from ..model.plan import Sortie, Stop, Tour, Violation
 from ..model.problem import Problem
+from .following import Follower
 from .schedules import Event, Flight, Pause, Schedule, Visit
 from .shift import end_faults, start_faults
 from .stowage import Stowage
 
-Task = tuple[str, int]
+Step = tuple[str, int]
 """`serve`, or `launch` or `retrieve` with the index of a sortie."""
-SERVE: Task = ("serve", -1)
+SERVE: Step = ("serve", -1)
 ROUNDING_MIN = 1e-10
 """A wait that is shorter than this is only a rounding error."""
 
@@ -73,6 +76,8 @@ class _Journey:
         stowage = Stowage(problem, self.vehicle, tour, self.route)
         self.ready_min = stowage.ready_min()
         self.leave_kg = stowage.weights_kg(after_launches=True)
+        self.served_kg = stowage.weights_kg(after_launches=False) if self.vehicle.rules.along else self.leave_kg
+        self.aboard_kg = self.served_kg[0]
         self.at = 0
         self.start_min = float(self.vehicle.truck.start_min if tour.start_min is None else tour.start_min)
         self.clock = self.start_min
@@ -81,6 +86,7 @@ class _Journey:
         for number, rest in enumerate(tour.breaks):
             if rest is not None:
                 self.rests[rest.after, rest.during].append(number)
+        self.follower = Follower(self.vehicle.rules.along, self.start_min)
         self.pauses: list[Pause | None] = [None] * len(self.vehicle.truck.breaks)
         self.level = self.vehicle.truck.start_kwh
         self.launches: dict[int, list[int]] = defaultdict(list)
@@ -90,7 +96,7 @@ class _Journey:
         self.events: list[Event] = []
         self.flights: dict[int, Flight] = {}
         self.violations: list[Violation] = []
-        self.quantities = dict.fromkeys(attrs.fields_dict(type(self.vehicle.weights)), 0.0)
+        self.quantities = dict.fromkeys(attrs.fields_dict(type(self.vehicle.weights)), 0.0) | {"rule_cost": 0.0}
 
     def play(self) -> Schedule:
         truck = self.vehicle.truck
@@ -140,7 +146,7 @@ class _Journey:
     def is_at_a_reload(self) -> bool:
         return 0 < self.at < len(self.route) - 1 and self.at in self.ready_min
 
-    def usual_tasks(self) -> Iterator[Task]:
+    def usual_tasks(self) -> Iterator[Step]:
         """Retrieve in the order of arrival, serve or charge, fly the loops, launch the others."""
         sorties = self.tour.sorties
         landing = [number for number in self.away if sorties[number].land == self.at]
@@ -151,7 +157,7 @@ class _Journey:
             if sorties[number].land == self.at:
                 yield "retrieve", number
 
-    def given_tasks(self, stop: Stop) -> list[Task]:
+    def given_tasks(self, stop: Stop) -> list[Step]:
         here = [*self.away, *self.launches.get(self.at, ())]
         numbers = {self.tour.sorties[number].customer: number for number in here}
         named = [task.partition(":") for task in stop.order or ()]
@@ -178,23 +184,53 @@ class _Journey:
         minutes = self.truck_min.item(leg)
         if math.isinf(minutes):
             self.fault(f"no road leads from {self.tour.stops[self.at - 1].node} to {self.tour.stops[self.at].node}")
+        self.aboard_kg = max(0.0, self.leave_kg[self.at - 1]) if self.at else self.aboard_kg
         left = float(leg[0] != leg[1] and minutes < math.inf)  # the share of the leg that is still to be driven
         for number in self.rests.get((self.at - 1, None), ()):
             opens = self.vehicle.truck.breaks[number].window(self.start_min)[0]
             if left and opens > self.clock:
-                share = left if left * minutes <= opens - self.clock else (opens - self.clock) / minutes
-                self.drive_part(leg, share)
+                share = self.follower.share_within(partial(self.part_of, leg, left), left, opens - self.clock)
+                self.drive_part(self.part_of(leg, left, share))
                 left -= share
             self.take_break(number, self.clock)
         if left:
-            self.drive_part(leg, left)
+            self.drive_part(self.part_of(leg, left, left))
         self.check_level(f"on reaching {self.tour.stops[self.at].node}")
 
-    def drive_part(self, leg: tuple[int, int], share: float) -> None:
-        kwh = share * self.energy.item(leg) * self.kwh_per_unit
-        self.happen("drive", share * self.truck_min.item(leg), -kwh)
-        self.quantities["used_kwh"] += kwh
-        self.quantities["truck_km"] += 0.0 if self.truck_km is None else share * self.truck_km.item(leg)
+    def part_of(self, leg: tuple[int, int], left: float, share: float) -> Task:
+        """The task of driving, from now on, a share of a leg of which a share is `left`."""
+        return Task(
+            is_drive=True,
+            origin=leg[0],
+            node=leg[1],
+            start_min=self.clock,
+            level_kwh=self.level,
+            aboard_kg=self.aboard_kg,
+            share=share,
+            km=0.0 if self.truck_km is None else share * self.truck_km.item(leg),
+            arrives=share == left,
+            minutes=share * self.truck_min.item(leg),
+            kwh=share * self.energy.item(leg) * self.kwh_per_unit,
+        )
+
+    def drive_part(self, task: Task) -> None:
+        self.follow(task)
+        self.happen("drive", task.minutes, -task.kwh)
+        self.quantities["used_kwh"] += task.kwh
+        self.quantities["truck_km"] += task.km
+
+    def tell_rules(self, kind: str, node: int, start_min: float, level: float) -> None:
+        """Carry the rules over what the driver has just done at this stop."""
+        if self.follower.rules:
+            task = Task(origin=self.route[self.at], node=node, start_min=start_min, minutes=self.clock - start_min)
+            setattr(task, kind, True)
+            self.follow(attrs.evolve(task, level_kwh=level, aboard_kg=self.aboard_kg))
+
+    def follow(self, task: Task) -> None:
+        for name, excess in self.follower.carry(task) if self.follower.rules else ():
+            where = "on the way to" if task.is_drive else "at"
+            self.fault(f"the rule {name} is broken by {excess:.6g} {where} {self.problem.nodes[task.node].id}", excess)
+        self.quantities["rule_cost"] += task.cost
 
     def rest_here(self, free_min: float) -> float:
         """Take the breaks during the present stop, from `free_min` on, and return when the driver is free again."""
@@ -219,6 +255,7 @@ class _Journey:
         """Serve the customer or charge, and return what the visit says of that."""
         place = self.route[self.at]
         node = self.problem.nodes[place]
+        level = self.level
         figures = {"window_wait_min": 0.0, "service_min": 0.0, "charge_min": 0.0, "charge_kwh": 0.0}
         if node.kind == "customer":
             if wait := self.await_window(place, self.clock, "the truck"):
@@ -238,6 +275,10 @@ class _Journey:
             loading_min = max(free_min, self.ready_min[self.at])
             self.fill_until("wait-for-parcels", loading_min)
             self.fill_until("reload", loading_min + figures["service_min"])
+        if node.kind == "customer" or node.kind == "station" or self.is_at_a_reload:
+            kind = {"customer": "is_service", "station": "is_station", "depot": "is_reload"}[node.kind]
+            self.tell_rules(kind, place, figures["start_min"], level)
+        self.aboard_kg = self.served_kg[self.at]
         return figures
 
     def await_window(self, customer: int, ready_min: float, who: str) -> float:
@@ -286,9 +327,17 @@ class _Journey:
         elif sortie.delay_min:
             self.happen("delay", sortie.delay_min, 0.0, number)
         launch_min = float(self.vehicle.rules.launch_min[self.route[self.at]])
-        self.happen("launch", launch_min, 0.0 if self.draws_late else -kwh, number)
+        self.handle("launch", launch_min, 0.0 if self.draws_late else kwh, number)
         self.check_level(f"after the launch to {sortie.customer}", bool(kwh) and not self.draws_late)
         self.fly(sortie, away, outbound, inbound)
+
+    def handle(self, kind: str, minutes: float, kwh: float, number: int) -> None:
+        """Launch or retrieve the drone of a sortie."""
+        self.happen(kind, minutes, -kwh, number)
+        event = self.events[-1]
+        self.tell_rules(
+            f"is_{kind}", self.problem.index[self.tour.sorties[number].customer], event.start_min, event.start_kwh
+        )
 
     @property
     def draws_late(self) -> bool:
@@ -359,7 +408,7 @@ class _Journey:
                 self.fault(
                     f"the drone to {sortie.customer} runs empty: its own battery is {short:.6g} kWh short", short
                 )
-        self.happen("retrieve", rules.retrieve_min, -away.kwh if self.draws_late else 0.0, number)
+        self.handle("retrieve", rules.retrieve_min, away.kwh if self.draws_late else 0.0, number)
         self.check_level(f"after the retrieve from {sortie.customer}", bool(away.kwh) and self.draws_late)
         if (excess := self.clock - away.leave_min - rules.airborne_min) > TOLERANCE:
             self.fault(f"the drone to {sortie.customer} hovers {excess:.6g} min too long", excess)

@@ -12,7 +12,7 @@ with needing_numba():
     import llvmlite
     import numba
     from llvmlite import binding, ir
-    from numba.core import caching, cgutils, codegen, compiler, environment, event, registry, serialize, types
+    from numba.core import caching, cgutils, codegen, compiler, environment, errors, event, registry, serialize, types
     from numba.core.compiler import CompileResult
     from numba.core.compiler_lock import global_compiler_lock
     from numba.core.extending import _Intrinsic
@@ -35,6 +35,7 @@ with needing_numba():
     Compiled: Any = registry.CPUDispatcher
     Intrinsic: Any = _Intrinsic
     NoCache: Any = caching.NullCache
+    CompileError: Any = errors.NumbaError, errors.UnsupportedBytecodeError
     dumps = serialize.dumps
     typeof = numba.typeof
     _Library: Any = codegen.JITCodeLibrary

@@ -21,7 +21,6 @@ from .evaluating import (
 from .judging import insert_unserved
 from .operators import operator
 from .pool import draw_left_out, recall
-from .rules import BEGIN, DRIVE, RETRIEVE, SEND, SERVE, Rule, Task
 from .state import DraftState
 from .steps import BY_DRONE, FLOWN, LAND, LAUNCH, LOOPED, STEP, to_steps, to_tour
 from .sweeping import draw_customer, draw_spot
@@ -49,17 +48,12 @@ else:
     __getattr__ = forwarded.finder(__name__, globals())
 
 __all__ = [
-    "BEGIN",
     "BY_DRONE",
-    "DRIVE",
     "FLOWN",
     "LAND",
     "LAUNCH",
     "LOOPED",
     "NONE",
-    "RETRIEVE",
-    "SEND",
-    "SERVE",
     "SLACK",
     "STEP",
     "Bools",
@@ -69,10 +63,8 @@ __all__ = [
     "Floats",
     "Ints",
     "Records",
-    "Rule",
     "Struct",
     "Tables",
-    "Task",
     "Worth",
     "appraise_tours",
     "below",

@@ -133,6 +133,12 @@ def _is_due(node: "vw.Node") -> bool:
     return node.late_cost_per_min > 0 and node.due_min < math.inf
 
 
+def _rules(problem: "vw.Problem") -> Iterator[str]:
+    names = dict.fromkeys(each.rule.name for vehicle in problem.vehicles for each in vehicle.rules.along)
+    if names:
+        yield f"the rule{'s' * (len(names) > 1)} {' and '.join(names)}"
+
+
 def _pickups(problem: "vw.Problem") -> Iterator[str]:
     yield from _of_customers("pickups", "pickup_kg", lambda node: node.pickup_kg)(problem)
     yield from _of_customers("pickups", "pickup", lambda node: node.has_pickup)(problem)
@@ -186,6 +192,7 @@ _FINDERS: dict[str, Finder] = {
     "pickups": _pickups,
     "collections": _of_customers("parcels that are collected", "collect_at", lambda node: node.collect_at),
     "measures": _of_trucks("measures beside the weight", "capacity", lambda truck: truck.capacity),
+    "rules": _rules,
 }
 FEATURES = tuple(_FINDERS)
 """The name of every feature."""

@@ -105,6 +105,8 @@ class Rules:
     pairs
         Customers, as (before, after), whom the search keeps in one tour and in that order, or leaves out together. The
         constraint's `check` must say the same, as other solvers and the replay go by that.
+    along
+        The problem's constraints that are a `Rule`, each with its data. Voltwing fills this in.
     """
 
     flyable: NDArray[np.bool_]
@@ -123,6 +125,7 @@ class Rules:
     drone_battery: DroneBattery | None = None
     resources: list[Resource] = attrs.field(factory=list)
     pairs: list[tuple[int, int]] = attrs.field(factory=list)
+    along: list[Any] = attrs.field(factory=list)
 
 
 class Constraint:
@@ -167,6 +170,10 @@ class Constraint:
         """
         return ()
 
+    def _along(self, problem: "vw.Problem") -> list[Any]:
+        """What follows each tour for it, if it is a `Rule`."""
+        return []
+
     @property
     def checks_plans(self) -> bool:
         """Whether the rules alone do not say all."""
@@ -199,7 +206,7 @@ def _fields(rules: Rules) -> dict[str, Any]:
     return {name: getattr(rules, kept_as) for name, kept_as in names.items()}
 
 
-_OBJECTS = "drone_battery", "resources", "pairs"
+_OBJECTS = "drone_battery", "resources", "pairs", "along"
 
 
 def rules_of(problem: "vw.Problem", lock: Callable[[Any], Any]) -> Rules:
@@ -222,6 +229,7 @@ def rules_of(problem: "vw.Problem", lock: Callable[[Any], Any]) -> Rules:
         if isinstance(rules, _LargeRules):
             rules.shaper = constraint.name
         constraint.shape(problem, rules)
+        rules.along += constraint._along(problem)
         shaped = _fields(rules)
         for name, form in forms.items():  # kernels would read past the end of a shorter array
             if (found := _form(shaped[name])) != form:

@@ -52,11 +52,6 @@ def voltwing_evaluators() -> "Sequence[type[vw.Evaluator]]":
 
 
 @hookspec
-def voltwing_rules() -> "Sequence[type[vw.kernels.Rule]]":
-    """Limits along a tour that the evaluators follow."""
-
-
-@hookspec
 def voltwing_chargers() -> "Sequence[type[vw.Charger]]":
     """Kinds of charger."""
 

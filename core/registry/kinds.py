@@ -81,7 +81,6 @@ KINDS: dict[str, Functions | Objects] = {
     "selection": Classes("voltwing_selections", "Selection"),
     "acceptance": Classes("voltwing_acceptances", "Acceptance"),
     "evaluator": Classes("voltwing_evaluators", "Evaluator"),
-    "rule": Classes("voltwing_rules", "kernels.Rule"),
     "charger": Classes("voltwing_chargers", "Charger"),
     "constraint": Classes("voltwing_constraints", "Constraint"),
     "objective": Classes("voltwing_objectives", "Objective"),

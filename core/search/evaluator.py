@@ -11,7 +11,6 @@ import numpy as np
 
 from ..base.errors import InputError, UnsupportedError
 from ..kernels.editing import fill_tour, open_tours, remove_all, remove_stretch
-from ..kernels.rules import rules_for
 from ..kernels.state import DraftState
 from ..kernels.steps import STEP
 from ..model.plan import Plan, Tour
@@ -81,15 +80,12 @@ class Evaluator(ABC, Generic[State]):
         What it is listed as, and what `made_by` calls it.
     supported_features
         The names among `FEATURES` that it honours.
-    follows_rules
-        Whether it also honours every `kernels.Rule`, and so their features.
     keeps_sorties
         Whether it leaves out a customer who fits nowhere, and keeps the sortie that an insertion chose.
     """
 
     name: ClassVar[str]
     supported_features: ClassVar[Collection[str]] = frozenset()
-    follows_rules: ClassVar[bool] = False
     keeps_sorties: ClassVar[bool] = True
 
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
@@ -272,10 +268,5 @@ def evaluators_for(problem: Problem, forced: str | type[Evaluator] | None = None
 
 
 def _objections(evaluator: type[Evaluator], problem: Problem) -> list[str]:
-    known = set(evaluator.supported_features)
-    if evaluator.follows_rules:
-        known.update(*(entry.value.features for entry in plugins().entries("rule")))
-    lacking = [words for name, words in problem.features.items() if name not in known]
-    if not (lacking or evaluator.follows_rules):
-        lacking = [f"the rule {rule.name}" for vehicle in problem.vehicles for rule in rules_for(problem, vehicle)][:1]
+    lacking = [words for name, words in problem.features.items() if name not in evaluator.supported_features]
     return lacking or list(evaluator.objections(problem))

@@ -10,11 +10,13 @@ def voltwing_constraints() -> "list[type[vw.Constraint]]":
     from .free_order import FreeOrder
     from .hover import Hover
     from .launch_retrieve import LaunchRetrieve
+    from .load_energy import LoadEnergy
     from .loops import Loops
     from .max_leg import MaxLeg
     from .max_sorties import MaxSorties
     from .precedence import Precedence
     from .station_rendezvous import StationRendezvous
+    from .traffic import Traffic
     from .volume import Volume
     from .weight_range import WeightRange
 
@@ -24,11 +26,13 @@ def voltwing_constraints() -> "list[type[vw.Constraint]]":
         FreeOrder,
         Hover,
         LaunchRetrieve,
+        LoadEnergy,
         Loops,
         MaxLeg,
         MaxSorties,
         Precedence,
         StationRendezvous,
+        Traffic,
         Volume,
         WeightRange,
     ]

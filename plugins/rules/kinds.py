@@ -7,10 +7,9 @@ import numpy as np
 import voltwing as vw
 from voltwing.compiling import address_of, struct_at
 from voltwing.kernels import Bools, Ints, Struct
-from voltwing.kernels.rules import addresses_of, rules_for
-from voltwing.model.tables import read_only
 
 from .compiled import Record, inline
+from .rulebook import rule_book
 from .vehicle import VehicleTables, lower_vehicle
 
 
@@ -23,25 +22,25 @@ class Kinds(Struct):
     addresses: Ints
     has_rules: bool
     relieves: Bools
-    """[kind, node]: whether a visit may mend the breach of a rule."""
+    """[kind, node]: whether a visit sets a resource back."""
 
-    def __init__(self, problem: vw.Problem) -> None:
+    def __init__(self, problem: vw.Problem, most_tasks: int) -> None:
         vehicles = [lower_vehicle(problem, vehicle) for vehicle in problem.vehicles]
-        rules = [rules_for(problem, vehicle) for vehicle in problem.vehicles]
         relieves = np.zeros((len(vehicles), len(problem.nodes)), bool)
-        for kind, own in enumerate(rules):
-            vehicles[kind].rules = read_only(addresses_of(own))
-            relieves[kind, [node for rule in own for node in rule.relief]] = True
+        for kind, vehicle in enumerate(problem.vehicles):
+            vehicles[kind].rules = rule_book(problem, vehicle, most_tasks)
+            for resource in vehicle.rules.resources:
+                relieves[kind] |= resource.resets
         super().__init__(
             first=vehicles[0],
             addresses=np.array([address_of(vehicle) for vehicle in vehicles]),
-            has_rules=any(rules),
+            has_rules=any(len(vehicle.rules.entries) for vehicle in vehicles),
             relieves=relieves,
         )
-        vars(self).update(problem=problem, vehicles=vehicles, held_rules=rules)
+        vars(self).update(problem=problem, vehicles=vehicles, most_tasks=most_tasks)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Kinds, (vars(self)["problem"],)
+        return Kinds, (vars(self)["problem"], vars(self)["most_tasks"])
 
     @property
     def tables(self) -> list[VehicleTables]:

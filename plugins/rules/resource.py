@@ -1,66 +1,43 @@
-from collections.abc import Iterable, Iterator
-from typing import Self
+"""A `vw.Resource` that grows along the legs, or that some nodes set back. The others are measures of the load."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, ClassVar
 
 import numpy as np
 
 import voltwing as vw
-from voltwing.kernels import SLACK, Bools, Floats, Rule
-from voltwing.kernels.rules import BEGIN, DRIVE, SEND, SERVE, Task
+from voltwing.kernels import SLACK
+from voltwing.model.along import BoundRule
 
-from .compiled import compiled
 from .load import is_measure
 
 
-class Resource(Rule):
-    """A `vw.Resource` that grows along the legs, or that some nodes set back. The others are measures of the load."""
+class _Resource(vw.Rule):
+    """The replay knows resources by itself, so only the search follows this. `per_leg` may be one cell for all legs."""
 
     name = "resource"
-    features = frozenset({"resources"})
+    state: ClassVar[Mapping[str, float]] = {"amount": 0.0}
 
-    limit: float
-    per_leg: Floats
-    """[from, to]; only one cell if all legs add the same."""
-    per_stop: Floats
-    per_sortie: Floats
-    resets: Bools
-    amount: float
-
-    @staticmethod
-    @compiled
-    def forward(rule: "Resource", task: Task) -> float:
+    def forward(self: Any, state: Any, task: vw.Task) -> None:
         added = 0.0
-        if task.verb == BEGIN:
-            rule.amount = 0.0
-        elif task.verb == DRIVE and task.origin != task.node:
-            last = len(rule.per_leg) - 1
-            added = rule.per_leg[min(task.origin, last), min(task.node, last)]
-        elif task.verb == SERVE:
-            added = rule.per_stop[task.node]
-        elif task.verb == SEND:
-            added = rule.per_sortie[task.node]
-        excess = rule.amount + added - rule.limit
-        if excess <= SLACK:  # a task that does not fit is not counted, so that only those are blamed who must go
-            excess = 0.0
-            rule.amount += added
-        if task.verb == DRIVE and rule.resets[task.node]:
-            rule.amount = 0.0
-        return excess
+        if task.is_drive:
+            last = len(self.per_leg) - 1
+            added = task.share * self.per_leg[min(task.origin, last), min(task.node, last)]
+        elif task.is_service or task.is_station:
+            added = self.per_stop[task.node]
+        elif task.is_launch:
+            added = self.per_sortie[task.node]
+        task.excess = state.amount + added - self.limit
+        if task.excess <= SLACK:  # a task that does not fit is not counted, so that only those are blamed who must go
+            state.amount += added
+        if task.is_drive and task.arrives and self.resets[task.node]:
+            state.amount = 0.0
 
-    @classmethod
-    def for_vehicle(cls, problem: vw.Problem, vehicle: vw.Vehicle) -> Iterator[Self]:
-        for resource in vehicle.rules.resources:
-            if not is_measure(problem, resource):
-                side = len(problem.nodes) if any(resource.per_leg.strides) else 1
-                per_stop = np.array(resource.per_stop)
-                per_stop[problem.depots] = 0
-                yield cls(
-                    limit=resource.limit,
-                    per_leg=np.array(resource.per_leg[:side, :side], order="C"),
-                    per_stop=per_stop,
-                    per_sortie=np.array(resource.per_sortie),
-                    resets=np.array(resource.resets),
-                )
 
-    @property
-    def relief(self) -> Iterable[int]:
-        return np.flatnonzero(self.resets).tolist()
+def resource_rules(problem: vw.Problem, vehicle: vw.Vehicle) -> Iterator[BoundRule]:
+    for resource in vehicle.rules.resources:
+        if not is_measure(problem, resource):
+            side = len(problem.nodes) if any(resource.per_leg.strides) else 1
+            data = {name: np.array(getattr(resource, name)) for name in ("per_stop", "per_sortie", "resets")}
+            per_leg = np.array(resource.per_leg[:side, :side], order="C")
+            yield BoundRule(_Resource(), data | {"limit": float(resource.limit), "per_leg": per_leg})

@@ -21,7 +21,7 @@ BREAK = np.dtype(
     ],
     align=True,
 )
-WORTH_WAITING_FOR = frozenset({"windows", "breaks", "ready_times"})
+WORTH_WAITING_FOR = frozenset({"windows", "breaks", "ready_times", "rules"})
 """Without any of these features, a later start only moves the whole tour."""
 
 

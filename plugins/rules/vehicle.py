@@ -12,6 +12,7 @@ from voltwing.kernels import NONE, Bools, Floats, Ints, Records, Struct
 from voltwing.model.tables import charger_arrays, read_only
 
 from .load import load_fields
+from .rulebook import RuleBook
 from .shift import shift_fields
 
 
@@ -125,8 +126,8 @@ class VehicleTables(Struct):
     reload_min: float
     most_reloads: int
 
-    rules: Ints
-    """Where the code and the data of its further rules are; `Kinds` fills this in."""
+    rules: RuleBook
+    """Its further rules; `Kinds` fills this in."""
 
     per_tour: float
     per_min: float
@@ -159,6 +160,7 @@ def lower_vehicle(problem: vw.Problem, vehicle: vw.Vehicle) -> VehicleTables:
     weights = vehicle.weights
     energy, kwh_per_unit = vehicle.energy
     curves = {**vehicle.curves, **vehicle.reload_curves}
+    needs_km = weights.truck_km or truck.max_km < inf or (vehicle.rules.along and vehicle.legs.truck_km is not None)
     fields = {
         **_node_arrays(problem),
         "count": min(truck.count, problem.most_tours),
@@ -166,7 +168,7 @@ def lower_vehicle(problem: vw.Problem, vehicle: vw.Vehicle) -> VehicleTables:
         "end": NONE if vehicle.end is None else vehicle.end,
         **shift_fields(problem, vehicle),
         "truck_min": vehicle.truck_min,
-        "truck_km": vehicle.truck_km if weights.truck_km or truck.max_km < inf else vehicle.truck_min,
+        "truck_km": vehicle.truck_km if needs_km else vehicle.truck_min,
         "energy": energy,
         "kwh_per_unit": kwh_per_unit,
         "start_kwh": truck.start_kwh,
@@ -175,7 +177,7 @@ def lower_vehicle(problem: vw.Problem, vehicle: vw.Vehicle) -> VehicleTables:
         **_charger_prices(problem, curves, weights.charging_cost),
         **_drone_fields(problem, vehicle),
         **load_fields(problem, vehicle),
-        "rules": np.zeros((0, 2), np.int64),
+        "rules": RuleBook(),
         "per_tour": weights.tour,
         "per_min": weights.duration_min,
         "per_km": weights.truck_km,

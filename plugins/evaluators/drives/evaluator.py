@@ -8,9 +8,9 @@ import numpy as np
 import voltwing as vw
 from voltwing.kernels import NONE, SLACK, Bools, Ints
 from voltwing.kernels.editing import give_kind
-from voltwing.kernels.rules import rules_for
 
 from ...rules.load import has_cargo
+from ...rules.rulebook import rules_of
 from ...rules.shift import gains_by_choosing
 from . import crossing, judging, placing  # noqa: F401  (they implement the generic kernels)
 from .charging import label_route
@@ -43,8 +43,8 @@ class Drives(vw.Evaluator[DrivesState]):
         *("windows", "shifts", "weighted_objective", "objective_value", "skip_costs", "allow_unserved"),
         *("mixed_fleet", "depots", "open_tours", "several_drones", "free_order", "drone_battery"),
         *("chosen_starts", "max_duration", "max_km", "overtime", "drone_wait", "pickups", "collections", "measures"),
+        *("resources", "rules"),
     }
-    follows_rules = True
 
     def __init__(self, problem: vw.Problem, rng: np.random.Generator) -> None:
         super().__init__(problem, rng)
@@ -68,7 +68,7 @@ class Drives(vw.Evaluator[DrivesState]):
             yield f"the objective {problem.goal.name}, where only the dearest tour counts"
         if any(vehicle.weights.latency_min for vehicle in problem.vehicles):
             yield "a price on the customers' waiting"
-        if len(problem.stations) and any(rules_for(problem, vehicle) for vehicle in problem.vehicles):
+        if len(problem.stations) and any(rules_of(problem, vehicle) for vehicle in problem.vehicles):
             yield "stations together with a further rule"
         has_measures = any(
             each.truck.capacity or any(one.is_load for one in each.rules.resources) for each in problem.vehicles
@@ -76,6 +76,12 @@ class Drives(vw.Evaluator[DrivesState]):
         if has_measures and has_cargo(problem):
             yield "pickups or collections together with other measures than weight"
         choosers = [vehicle for vehicle in problem.vehicles if gains_by_choosing(problem, vehicle.truck)]
+        if "rules" in problem.features:
+            if choosers or has_cargo(problem) or "battery" in problem.features:
+                yield f"{problem.features['rules']} together with a battery, a chosen start, pickups or collections"
+            may_hasten = not all(each.rule.only_adds for vehicle in problem.vehicles for each in vehicle.rules.along)
+            if may_hasten and problem.features.keys() & {"windows", "shifts", "max_duration"}:
+                yield "a rule that may make a leg quicker, together with deadlines"
         if any(vehicle.weights.start_delay_min for vehicle in choosers):
             yield "a price on a later start"
         if len(problem.stations) and (choosers or problem.features.keys() & {"max_km", "overtime"}):

@@ -7,7 +7,6 @@ import numpy as np
 
 import voltwing as vw
 from voltwing.kernels import Floats, Records, Struct
-from voltwing.kernels.rules import rules_for
 
 from ...rules.load import has_cargo
 
@@ -105,7 +104,7 @@ def _family_key(problem: vw.Problem, kind: int, vehicle: vw.Vehicle) -> tuple[ob
     """A tour that suits one kind of a family suits any other that can carry its load."""
     truck = vehicle.truck
     has_measures = vehicle.rules.resources or truck.capacity or has_cargo(problem)
-    if has_measures or rules_for(problem, vehicle) or truck.start_kwh < inf or vehicle.weights.overtime_min:
+    if has_measures or vehicle.rules.along or truck.start_kwh < inf or vehicle.weights.overtime_min:
         return (kind,)
     shift = truck.start_min, truck.latest_start_min, truck.end_min, truck.max_duration_min
     distance = truck.max_km, truck.max_km < inf and id(vehicle.truck_km)

@@ -16,9 +16,10 @@ from ...rules.shift import cost_of_overtime
 from .cargo import may_carry
 from .pairs import partner_to_place, place_pair
 from .refitting import cheapest_relative
+from .ruling import rules_on_detour, walk
 from .state import MOST_OPTIONS, DrivesState
 from .stations import added_kwh, choose_stations, extra_of
-from .tours import fresh, keeps_the_rules, least_charging_min, least_extra, leg_km, refresh
+from .tours import fresh, least_charging_min, least_extra, leg_km, refresh
 
 
 class Request(NamedTuple):
@@ -294,6 +295,11 @@ def _offer_place(
     if state.has_cargo and not may_carry(state, vehicle_at(state, spot.kind), spot.tour, customer, spot.place):
         return limit
 
+    if state.kinds.has_rules and summary.customers and _is_worth_asking(state, spot):
+        cost += rules_on_detour(state, spot.tour, customer, spot.place)
+        if not cost < limit:
+            return limit
+
     options = state.options
     at = min(state.option_count, request.breadth - 1)
     while at and options[at - 1].cost > cost:
@@ -307,6 +313,12 @@ def _offer_place(
     option.kind = spot.kind
     state.option_count = min(request.breadth, state.option_count + 1)
     return options[request.breadth - 1].cost if state.option_count == request.breadth else limit
+
+
+@inline
+def _is_worth_asking(state: DrivesState, spot: Spot) -> bool:
+    book = vehicle_at(state, spot.kind).rules
+    return book.has_judged and book.has_outside_rules
 
 
 @inline
@@ -328,8 +340,13 @@ def _try_options(state: DrivesState, customer: int, limit: float) -> int:
         if state.length[option.tour] > 2:
             slots = state.slots[option.tour, : state.length[option.tour]]
             summary = state.summaries[option.tour]
-        if state.kinds.has_rules and not keeps_the_rules(state, option.kind, slots, customer, option.place):
-            continue
+        if state.kinds.has_rules:
+            vehicle = vehicle_at(state, option.kind)
+            walked = walk(state, option.kind, slots, state.load[option.tour], customer, option.place)
+            if walked == inf:
+                continue
+            if vehicle.rules.has_outside_rules:
+                option.cost = vehicle.per_tour + walked - summary.cost
         if state.has_battery and state.effort.is_thorough:
             cutoff = limit - option.plain + summary.extra
             option.extra = extra_of(state, option.kind, slots, summary, customer, option.place, cutoff)

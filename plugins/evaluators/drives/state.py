@@ -143,6 +143,10 @@ class DrivesState(DraftState):
     aboard_kg: Floats
     collected_kg: Floats
     """Room to weigh a tour in: by place, and by supplier."""
+    followed_tour: int
+    followed_edition: int
+    drive_costs: Floats
+    """The tour whose history the further rules hold, as of when; and by place, their cost for the drive there."""
 
     summaries: Records
     amounts: Floats
@@ -166,9 +170,9 @@ class DrivesState(DraftState):
     effort: Effort
 
     def __init__(self, problem: vw.Problem, rng: np.random.Generator) -> None:
-        kinds = Kinds(problem)
         tours = problem.most_tours
         customers = len(problem.customers)
+        kinds = Kinds(problem, 3 * customers + 5)
         has_battery = "battery" in problem.features
         amounts = tours, max(len(vehicle.measure_limit) for vehicle in kinds.tables)
         super().__init__(
@@ -184,6 +188,7 @@ class DrivesState(DraftState):
             has_cargo=has_cargo(problem),
             places_pairs=_has_plain_pairs(problem, kinds),
             aboard_kg=np.zeros(3 * customers + 5),
+            drive_costs=np.zeros(3 * customers + 5),
             collected_kg=np.zeros(len(problem.nodes)),
             summaries=np.zeros(tours, SUMMARY),
             kept_summaries=np.zeros(tours, SUMMARY),

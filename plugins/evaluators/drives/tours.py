@@ -7,16 +7,16 @@ import numpy as np
 from voltwing.kernels import NONE, SLACK, Floats, Ints, Records, evaluating, implements
 from voltwing.kernels.dice import scramble
 from voltwing.kernels.editing import is_in_use
-from voltwing.kernels.rules import BEGIN, DRIVE, SERVE, breaks_a_rule
 
 from ...rules.clock import Ahead, at_the_end, before_task, before_window, note_ahead, serve
-from ...rules.compiled import Record, compiled, inline, signed, unsigned
+from ...rules.compiled import Record, compiled, inline, unsigned
 from ...rules.kinds import vehicle_at
 from ...rules.legs import drive
 from ...rules.load import amount_of, is_too_much, overload_kg
 from ...rules.shift import cost_of_overtime
 from ...rules.vehicle import VehicleTables
 from .cargo import may_carry
+from .ruling import walk
 from .state import DrivesState
 
 
@@ -68,12 +68,16 @@ def refresh(state: DrivesState, tour: int) -> None:
         is_feasible &= _measure_distance(vehicle, slots, summary)
     if len(vehicle.measure_limit):
         is_feasible &= _measure_load(vehicle, slots, state.amounts[tour])
-    if state.kinds.has_rules:
-        is_feasible &= keeps_the_rules(state, kind, slots, NONE, NONE)
     if state.has_battery:
         _add_up_energy(state, kind, slots, summary)
     summary.variable = about.rate * price + vehicle.per_min * (service_min + summary.waiting)
     summary.variable += cost_of_overtime(vehicle, summary.busy + summary.waiting)
+    if state.kinds.has_rules and is_feasible and summary.customers:
+        state.followed_tour = NONE
+        walked = walk(state, kind, slots, state.load[tour], NONE, NONE)
+        is_feasible = walked < inf
+        if vehicle.rules.has_outside_rules and is_feasible:
+            summary.variable = walked
     summary.cost = summary.entry = 0.0
     if summary.customers:
         summary.cost = vehicle.per_tour + summary.variable if is_feasible else inf
@@ -192,26 +196,6 @@ def _measure_load(vehicle: VehicleTables, slots: Records, amounts: Floats) -> bo
         amounts[measure] = amount
         fits &= not is_too_much(vehicle, measure, amount)
     return fits
-
-
-@compiled
-def keeps_the_rules(state: DrivesState, kind: int, slots: Records, customer: int, place: int) -> bool:
-    """Whether a tour keeps its kind's further rules, with a `customer` at a `place` unless those are NONE."""
-    vehicle = vehicle_at(state, kind)
-    rules = vehicle.rules
-    here = vehicle.start
-    clock = vehicle.start_min
-    is_broken = breaks_a_rule(rules, BEGIN, here, here, clock)
-    for at in range(1, len(slots)):
-        last = vehicle.end if at == len(slots) - 1 else slots[at].node
-        for node in (customer if at == place else NONE, signed(last)):
-            if node != NONE:
-                clock += drive(vehicle, here, node)[0]
-                is_broken |= breaks_a_rule(rules, DRIVE, here, node, clock)
-                clock = serve(clock, vehicle.earliest_min[node], inf)[0] + vehicle.service_min[node]
-                is_broken |= breaks_a_rule(rules, SERVE, node, node, clock)
-                here = node
-    return not is_broken
 
 
 @inline

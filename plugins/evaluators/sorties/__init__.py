@@ -6,6 +6,7 @@ tour has a start or breaks to choose, `shifts` times it for a few choices of `br
 
 `slack` says what room the tasks leave. From that `driving`, `flying` and `crossing` estimate what a change costs, and
 `placing` tries the `shortlist` of the cheapest insertions. `loading` follows the cargo, and `room` says where more
-fits. `stations`, `reloads` and `mending` keep tours feasible, `refitting` gives them cheaper trucks, and `judging`
+fits. `ruling` brings in further rules.
+`stations`, `reloads` and `mending` keep tours feasible, `refitting` gives them cheaper trucks, and `judging`
 adds them up to their `value`. `leanings` vary the repairs.
 """

@@ -7,10 +7,10 @@ is quicker or cheaper than the later one.
 
 from voltwing import TOLERANCE
 from voltwing.kernels import Records
-from voltwing.kernels.rules import SEND
 
 from ...rules.compiled import Record, compiled, inline
 from ...rules.energy import charge_min, curve_min_at, level_at, top_of
+from ...rules.following import SEND
 from ...rules.vehicle import VehicleTables
 from .records import ALL_IT_CAN, WHAT_IS_FREE
 

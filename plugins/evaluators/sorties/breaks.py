@@ -3,10 +3,10 @@
 from math import inf
 
 from voltwing.kernels import NONE, SLACK, Records
-from voltwing.kernels.rules import DRIVE, SERVE
 
 from ...rules.clock import join
 from ...rules.compiled import Record, compiled, inline
+from ...rules.following import DRIVE, SERVE
 from ...rules.shift import break_window, cost_of_overtime, owed_min
 from ...rules.vehicle import VehicleTables
 from .dues import cost_of_pushing

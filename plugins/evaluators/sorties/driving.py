@@ -4,14 +4,15 @@ from math import inf
 from typing import NamedTuple
 
 from voltwing.kernels import NONE, SLACK, Records
-from voltwing.kernels.rules import DRIVE, RETRIEVE, SEND
 
 from ...rules.clock import join
 from ...rules.compiled import Record, compiled, inline, signed
+from ...rules.following import DRIVE, RETRIEVE, SEND
 from ...rules.legs import drive, may_launch, sortie
 from ...rules.shift import cost_of_being_late, parking_min, start_at
 from ...rules.vehicle import VehicleTables
 from .dues import cost_of_pushing
+from .ruling import drive_like, rules_on_detour
 from .shortlist import SLACK_BIAS, Request, Target, cost_of_energy, cost_of_lateness, offer, shift_effect
 from .state import SortiesState
 from .value import growth
@@ -72,6 +73,7 @@ def offer_stops(
     first_done = vehicle.earliest_min[customer] + vehicle.service_min[customer] - SLACK - request.most_late
     truck_min = vehicle.truck_min
     longest = 2 * request.radius
+    state.is_followed = False
     for at in range(1, summary.count):
         task = tasks[at]
         if task.verb != DRIVE:
@@ -146,12 +148,12 @@ def _offer_with_cargo(
 
 
 @inline
-def _leg(vehicle: VehicleTables, origin: int, depot: int, target: int) -> tuple[float, float, float]:
-    """As `drive`, but with a reload on the way unless the depot is NONE."""
+def _leg(vehicle: VehicleTables, task: Record, origin: int, depot: int, target: int) -> tuple[float, float, float]:
+    """As `drive_like`, but with a reload on the way unless the depot is NONE."""
     if depot == NONE:
-        return drive(vehicle, origin, target)
-    into, into_kwh, into_km = drive(vehicle, origin, depot)
-    out, out_kwh, out_km = drive(vehicle, depot, target)
+        return drive_like(vehicle, task, origin, target)
+    into, into_kwh, into_km = drive_like(vehicle, task, origin, depot)
+    out, out_kwh, out_km = drive_like(vehicle, task, depot, target)
     return into + vehicle.reload_min + out, into_kwh + out_kwh, into_km + out_km
 
 
@@ -169,8 +171,10 @@ def _offer_detour(
     customer = request.customer
     before = tasks[at - 1]
     task = tasks[at]
-    into, into_kwh, into_km = _leg(vehicle, before.stop, loading.reload if loading.reloads_first else NONE, customer)
-    out, out_kwh, out_km = _leg(vehicle, customer, NONE if loading.reloads_first else loading.reload, task.stop)
+    into, into_kwh, into_km = _leg(
+        vehicle, task, before.stop, loading.reload if loading.reloads_first else NONE, customer
+    )
+    out, out_kwh, out_km = _leg(vehicle, task, customer, NONE if loading.reloads_first else loading.reload, task.stop)
     if into + out == inf:  # stations may bridge the gap
         if state.near_stations.shape[1] == 0 or loading.reload != NONE:
             return
@@ -178,6 +182,7 @@ def _offer_detour(
         out = out if out < inf else state.road_min[customer, task.stop]
     if summary.km + into_km + out_km - task.km > vehicle.most_km + SLACK:
         return
+    out += task.early_excess_min
     service = vehicle.service_min[customer]
     if vehicle.has_parking:
         service += parking_min(vehicle, before.stop, customer)
@@ -193,6 +198,9 @@ def _offer_detour(
     shorter_sortie = state.unit_cost * state.leanings.aloft_bias if vehicle.drones else 0.0  # may make up for so much
     if least + state.work_weight * vehicle.per_min * busier >= state.shortlist.bound + shorter_sortie:
         return
+    if vehicle.rules.has_judged and loading.reload == NONE:
+        is_sure = summary.is_driven and request.place == NONE and not (state.leanings.leeway_min or state.has_relief)
+        money += rules_on_detour(state, vehicle, tasks, summary, at, customer, is_sure)
     kwh = into_kwh + out_kwh - task.kwh
     if loading.reload != NONE and vehicle.curve_points[loading.reload]:  # the reload charges too
         kwh = min(kwh, task.spare)

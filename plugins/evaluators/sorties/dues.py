@@ -4,9 +4,9 @@ That cost is convex and has a bend for each of them. A task keeps only its slope
 """
 
 from voltwing.kernels import NONE, SLACK, Records
-from voltwing.kernels.rules import SEND, SERVE
 
 from ...rules.compiled import Record, compiled, inline
+from ...rules.following import SEND, SERVE
 from ...rules.vehicle import VehicleTables
 
 NEVER = 1e30

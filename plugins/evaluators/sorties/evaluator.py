@@ -28,8 +28,10 @@ SEVERAL_WINDOWS_HEAT: dict[str, Any] = {"hot": 3.5, "cold": 0.03}
 MOST_BREAKS = 30
 """A task has a bit for each."""
 BEYOND_RETIMING = frozenset({"breaks", "overtime", "several_windows", "soft_windows", "setups", "least_charge"})
-BEYOND_RETIMING |= {"reloads", "ready_times"}
+BEYOND_RETIMING |= {"reloads", "ready_times", "rules"}
 """The features that `best_amounts` does not know."""
+LAST_START_HALVINGS = 22
+"""They bring the start of a finished tour within a thousandth of a second of the best near by."""
 MOST_RETIMED_STOPS = 150
 """A longer tour would take longer to retime than a planner expects a search to pass its limit."""
 
@@ -43,9 +45,8 @@ class Sorties(vw.Evaluator[SortiesState]):
         *("mixed_fleet", "depots", "open_tours", "several_drones", "free_order", "drone_battery"),
         *("chosen_starts", "required_trucks", "max_duration", "max_km", "breaks", "overtime"),
         *("several_windows", "soft_windows", "setups", "drone_wait", "least_charge"),
-        *("reloads", "ready_times", "pickups", "collections", "measures"),
+        *("reloads", "ready_times", "pickups", "collections", "measures", "resources", "rules"),
     }
-    follows_rules = True
 
     def __init__(self, problem: vw.Problem, rng: np.random.Generator) -> None:
         super().__init__(problem, rng)
@@ -152,6 +153,7 @@ class Sorties(vw.Evaluator[SortiesState]):
     def adopt(self, number: int, tour: vw.Tour) -> None:
         slots = list(to_slots(self.problem, tour))
         super().set_order(number, np.array([fields["node"] for fields in slots], np.int64))
+        self.state.summaries[number]["start"] = tour.start_min or 0.0
         given = iter(slots)
         for slot in self.state.slots[number, 1 : self.state.length[number] - 1]:
             for name, value in next(fields for fields in given if fields["node"] == slot["node"]).items():
@@ -175,14 +177,15 @@ class Sorties(vw.Evaluator[SortiesState]):
         """The tour timed thoroughly, and without stations that it can spare. It borrows the draft's first tour."""
         state = self.state
         vehicle = self.problem.vehicle(tour.truck)
-        was_thorough = state.is_thorough
+        effort = state.is_thorough, state.start_halvings
         state.is_thorough = True
+        state.start_halvings = LAST_START_HALVINGS
         give_kind(state, 0, self.problem.vehicles.index(vehicle))
         self.adopt(0, tour)
         revise_stations(state, 0, False)
         summary = state.summaries[0]
         timed = tour_of_tasks(self.problem, vehicle, state.tasks[0, : summary["count"]], float(summary["start"]))
-        state.is_thorough = was_thorough
+        state.is_thorough, state.start_halvings = effort
         rollback(state)
         return timed
 

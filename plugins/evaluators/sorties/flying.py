@@ -3,9 +3,9 @@
 from math import inf
 
 from voltwing.kernels import NONE, SLACK, Records
-from voltwing.kernels.rules import DRIVE, RETRIEVE, SEND, SERVE
 
 from ...rules.compiled import Record, compiled, inline
+from ...rules.following import DRIVE, RETRIEVE, SEND, SERVE
 from ...rules.legs import may_launch, sortie
 from ...rules.shift import cost_of_being_late, start_at
 from ...rules.vehicle import VehicleTables

@@ -43,8 +43,8 @@ def draw_leanings(state: SortiesState) -> None:
     leanings.sortie_share = 1.0
     leanings.sortie_quota = len(state.tour_of)
     leanings.least_blink = 0.0
-    if state.longest_break_min:
-        leanings.leeway_min = state.longest_break_min * (uniform(dice) < max(LEEWAY_SHARE, state.blink))
+    if state.most_leeway_min:
+        leanings.leeway_min = state.most_leeway_min * (uniform(dice) < max(LEEWAY_SHARE, state.blink))
     if is_bold:
         leanings.station_noise *= BOLD_STATION_NOISE / STATION_NOISE
         leanings.sortie_share = uniform(dice)

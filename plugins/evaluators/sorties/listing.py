@@ -3,9 +3,9 @@
 from math import inf
 
 from voltwing.kernels import NONE, Records
-from voltwing.kernels.rules import DRIVE, RETRIEVE, SEND, SERVE
 
 from ...rules.compiled import Record, compiled, inline
+from ...rules.following import DRIVE, RETRIEVE, SEND, SERVE
 from ...rules.kinds import vehicle_of
 from ...rules.legs import drive, may_launch, sortie
 from ...rules.load import overload_kg
@@ -13,7 +13,8 @@ from ...rules.shift import parking_min
 from ...rules.vehicle import VehicleTables
 from .loading import measure_load, stow
 from .records import AT_END, AT_START
-from .shifts import time_like, time_shift
+from .ruling import ready_for_estimates, weigh
+from .shifts import search_start, time_like, time_shift
 from .slack import look_back, sum_up
 from .state import SortiesState
 from .timing import time_tasks
@@ -55,11 +56,17 @@ def refresh(state: SortiesState, tour: int, inserted: int) -> None:
     summary.overloaded = NONE
     if vehicle.has_cargo:
         stow(state, vehicle, tour)
+    elif vehicle.rules.has_outside_rules:
+        weigh(vehicle, tasks, count)
     if vehicle.has_shift_rules:
         saved = state.backups.summaries[OUTER]
+        last_start = summary.start
         may_keep_breaks = inserted != NONE and saved.kind == summary.kind and not state.is_thorough
         if not (may_keep_breaks and time_like(vehicle, tasks, summary, state.backups.tasks[OUTER], saved, inserted)):
             time_shift(vehicle, tasks, summary, state.is_thorough)
+        if vehicle.rules.has_outside_rules:
+            search_start(vehicle, tasks, summary, last_start, state.start_halvings)
+            ready_for_estimates(tasks, count)
     else:
         time_tasks(vehicle, tasks, summary, vehicle.start_min)
         sum_up(vehicle, tasks, summary)
@@ -194,7 +201,7 @@ def _describe(task: Record, verb: int, node: int, stop: int, place: int) -> None
     task.partner = NONE
     task.breaks = 0
     task.is_loop = task.is_reload = task.is_charge = task.is_misplaced = False
-    task.kwh = task.charge_kwh = task.rest_min = task.not_before = 0.0
+    task.kwh = task.charge_kwh = task.rest_min = task.not_before = task.rule_cost = 0.0
 
 
 @inline
@@ -212,6 +219,10 @@ def _describe_drive(vehicle: VehicleTables, task: Record, origin: int, target: i
     if task.minutes == inf:
         task.minutes = 0.0
         task.partner = 0  # which says that a station must bridge this gap
+    task.plain_min = task.minutes
+    task.plain_kwh = task.kwh
+    task.pace = task.thirst = 1.0
+    task.early_excess_min = 0.0
 
 
 @compiled

@@ -1,9 +1,9 @@
 """The load along a list of tasks."""
 
 from voltwing.kernels import NONE, SLACK, Floats, Records
-from voltwing.kernels.rules import DRIVE, RETRIEVE, SEND, SERVE
 
 from ...rules.compiled import compiled, inline, signed
+from ...rules.following import DRIVE, RETRIEVE, SEND, SERVE
 from ...rules.load import amount_of, is_too_much
 from ...rules.vehicle import VehicleTables
 from .records import TRACKED_MEASURES

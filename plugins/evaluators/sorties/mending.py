@@ -1,9 +1,9 @@
 """Making tours feasible again after an operator has changed them: by stations, or else by taking customers out."""
 
 from voltwing.kernels import NONE, below, evaluating, implements, remove_stretch
-from voltwing.kernels.rules import DRIVE, SERVE
 
 from ...rules.compiled import compiled, inline
+from ...rules.following import DRIVE, SERVE
 from ...rules.kinds import vehicle_of
 from ...rules.load import overload_kg
 from .listing import first_lost_sortie, fresh

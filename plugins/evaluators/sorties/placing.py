@@ -136,7 +136,7 @@ def _anywhere(state: SortiesState, customer: int, blink: float, avoid: int) -> R
 
 @inline
 def _exactly(state: SortiesState, customer: int, tour: int, place: int) -> Request:
-    most_late = max(ANY_LATENESS * state.fines.is_relaxed, state.longest_break_min)
+    most_late = max(ANY_LATENESS * state.fines.is_relaxed, state.most_leeway_min)
     return Request(customer, Scope(tour, place, place), place, NONE, 0.0, inf, most_late, True)
 
 

@@ -39,6 +39,7 @@ TASK = np.dtype(
         ("is_charge", np.bool_),
         ("is_misplaced", np.bool_),  # whether it breaks a rule whatever its time
         ("is_faulty", np.bool_),
+        ("is_breach", np.bool_),  # whether it breaks a further rule
         ("breaks", np.int32),  # a bit for each of the truck's breaks that is taken on this drive, or at this stop
         ("node", np.int32),  # whom it serves or flies to, or where it drives
         ("stop", np.int32),  # the truck's node once it is done; NONE at the end of an open tour
@@ -54,6 +55,8 @@ TASK = np.dtype(
         ("rest_min", np.float64),  # the part of them that is breaks
         ("kwh", np.float64),
         ("km", np.float64),
+        ("plain_min", np.float64),  # of a drive, before the further rules have changed it
+        ("plain_kwh", np.float64),
         ("flight", np.float64),
         ("most_aloft", np.float64),  # from the end of this launch to the start of its retrieve
         (
@@ -80,6 +83,12 @@ TASK = np.dtype(
         ("early", np.float64),  # `done` and `back` without the charging and delays that are optional
         ("early_back", np.float64),
         ("not_done_before", np.float64),  # however early it starts, for its breaks' windows and its parcels
+        # From `ruling`. Estimates take a drive's `pace` and `thirst` as the factors on the time and energy of a detour.
+        ("rule_cost", np.float64),
+        ("pace", np.float32),
+        ("thirst", np.float32),
+        ("early_min", np.float64),  # a drive's minutes when the tour starts as early as it may,
+        ("early_excess_min", np.float64),  # and by how much that is more than it takes
         # From `starts`: the minutes from the tour's start to `done` and `back`, if nobody ever had to wait.
         ("since", np.float64),
         ("since_back", np.float64),

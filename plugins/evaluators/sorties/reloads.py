@@ -4,14 +4,14 @@ from math import inf
 
 from voltwing.kernels import NONE, SLACK, Records
 from voltwing.kernels.editing import splice
-from voltwing.kernels.rules import DRIVE
 
 from ...rules.compiled import Record, compiled, inline
+from ...rules.following import DRIVE
 from ...rules.kinds import vehicle_of
-from ...rules.legs import drive
 from ...rules.vehicle import VehicleTables
 from .leanings import steady_chance
 from .room import survey_room
+from .ruling import drive_like
 from .state import SortiesState, customer_cost
 
 UNFIT = 1e3
@@ -67,9 +67,9 @@ def _cost_of_reload(state: SortiesState, vehicle: VehicleTables, tasks: Records,
     task = tasks[at]
     if depot == before.stop or depot == task.stop:
         return inf
-    into, _, into_km = drive(vehicle, before.stop, depot)
-    out, _, out_km = drive(vehicle, depot, task.stop)
-    minutes = into + vehicle.reload_min + out + task.rest_min
+    into, _, into_km = drive_like(vehicle, task, before.stop, depot)
+    out, _, out_km = drive_like(vehicle, task, depot, task.stop)
+    minutes = into + vehicle.reload_min + out + task.rest_min + task.early_excess_min
     per_min = max(vehicle.per_min, 1e-3 * customer_cost(state) / state.mean_leg_min)
     cost = per_min * (minutes - task.minutes) + vehicle.per_km * (into_km + out_km - task.km)
     cost += state.leanings.station_noise * customer_cost(state) * steady_chance(state, depot + (before.stop << 20))

@@ -3,9 +3,9 @@
 from math import inf
 
 from voltwing.kernels import NONE, SLACK, Records
-from voltwing.kernels.rules import DRIVE
 
 from ...rules.compiled import Record, compiled, inline
+from ...rules.following import DRIVE
 from ...rules.shift import break_window, owed_min
 from ...rules.vehicle import VehicleTables
 

@@ -7,9 +7,9 @@ to the trip's end. A reload puts down what has been picked up, and loads only th
 from math import inf
 
 from voltwing.kernels import NONE, Records
-from voltwing.kernels.rules import SEND, SERVE
 
 from ...rules.compiled import Record, compiled, inline
+from ...rules.following import SEND, SERVE
 from ...rules.vehicle import VehicleTables
 from .records import TRACKED_MEASURES
 from .state import SortiesState

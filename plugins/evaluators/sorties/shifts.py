@@ -25,6 +25,8 @@ MANY_STARTS = 64
 PAST_CLOSING_MIN = 10 * TOLERANCE
 """Whoever is so much too late for a window is sure to be served in the next."""
 TIE = 1e-8
+START_GRID = 6
+"""Under rules, a thorough look cuts the time in which a tour may start into so many parts."""
 
 
 class Merit(NamedTuple):
@@ -134,6 +136,45 @@ def _choose_start(vehicle: VehicleTables, tasks: Records, summary: Record, leewa
     return best
 
 
+@compiled
+def search_start(vehicle: VehicleTables, tasks: Records, summary: Record, former: float, halvings: int) -> None:
+    """No estimate knows which start suits a rule. Try the tour's `former` one, the last, and perhaps a refined grid."""
+    first = vehicle.start_min
+    last = vehicle.latest_start_min
+    if first == last or not summary.is_driven:
+        return
+    best = _merit_of(summary), summary.start
+    best = _with_start(vehicle, tasks, summary, former, best)
+    guess = min(_last_start(vehicle, tasks), first + summary.start_room)
+    best = _with_start(vehicle, tasks, summary, guess, best)
+    if summary.late > best[0].late + SLACK:
+        best = _with_start(vehicle, tasks, summary, summary.start - summary.late + best[0].late, best)
+    if halvings:
+        step = (last - first) / START_GRID
+        for point in range(1, START_GRID + 1):
+            best = _with_start(vehicle, tasks, summary, first + point * step, best)
+        for _ in range(halvings):
+            step /= 2
+            for start_min in best[1] + step, best[1] - step:
+                best = _with_start(vehicle, tasks, summary, start_min, best)
+    if summary.start != best[1]:
+        time_tasks(vehicle, tasks, summary, best[1])
+        sum_up(vehicle, tasks, summary)
+
+
+@compiled
+def _with_start(
+    vehicle: VehicleTables, tasks: Records, summary: Record, start_min: float, best: tuple[Merit, float]
+) -> tuple[Merit, float]:
+    """Time a tour from a start, and return the better of that and the `best`."""
+    start_min = min(start_min, vehicle.latest_start_min)
+    if start_min <= vehicle.start_min or start_min == best[1]:
+        return best
+    time_tasks(vehicle, tasks, summary, start_min)
+    sum_up(vehicle, tasks, summary)
+    return (_merit_of(summary), start_min) if _is_better(_merit_of(summary), best[0]) else best
+
+
 @inline
 def _last_start(vehicle: VehicleTables, tasks: Records) -> float:
     """The latest start that is in time for some window of every customer."""
@@ -143,7 +184,9 @@ def _last_start(vehicle: VehicleTables, tasks: Records) -> float:
 @inline
 def _moves_as_a_whole(vehicle: VehicleTables, tasks: Records, summary: Record) -> bool:
     """Whether a later start only takes the waiting out of a tour, so that it need not be timed again."""
-    is_plain = not (vehicle.has_dues or vehicle.per_latency_min or len(vehicle.rules) or summary.uses_waiting)
+    is_plain = not (
+        vehicle.has_dues or vehicle.per_latency_min or vehicle.rules.has_outside_rules or summary.uses_waiting
+    )
     return is_plain and summary.late <= tasks[summary.count - 1].warp
 
 

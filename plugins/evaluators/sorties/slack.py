@@ -7,10 +7,10 @@ Knowing the path up to each task and the path from there on, a change can be pri
 from math import inf
 
 from voltwing.kernels import NONE, SLACK, Records
-from voltwing.kernels.rules import DRIVE, RETRIEVE, SEND, SERVE
 
 from ...rules.clock import Ahead, at_the_end, before_task, before_window, join, meet, note_ahead
 from ...rules.compiled import Record, compiled, inline
+from ...rules.following import DRIVE, RETRIEVE, SEND, SERVE
 from ...rules.shift import closing_before, cost_of_being_late, cost_of_overtime, window_at
 from ...rules.vehicle import VehicleTables
 
@@ -85,6 +85,7 @@ def sum_up(vehicle: VehicleTables, tasks: Records, summary: Record) -> None:
         faults += task.is_faulty
         kwh += task.kwh
         late += task.late
+        extras += task.rule_cost
         load += vehicle.weight_kg[task.node] if task.verb in (SERVE, SEND) else 0.0
         task.load = load
         if task.verb == DRIVE:

@@ -8,9 +8,9 @@ from math import inf
 from typing import NamedTuple
 
 from voltwing.kernels import NONE, SLACK, Records
-from voltwing.kernels.rules import RETRIEVE, SEND, SERVE
 
 from ...rules.compiled import Record, compiled, inline
+from ...rules.following import RETRIEVE, SEND, SERVE
 from ...rules.shift import window_at
 from ...rules.vehicle import VehicleTables
 from .resting import has_break

@@ -16,6 +16,7 @@ MOST_OPTIONS = 6
 NEAR_STATIONS = 24
 THOROUGH_UP_TO = 12
 """With so few customers, the search has the time to be thorough about starts and breaks."""
+START_HALVINGS = 3
 ROUGHLY_ESTIMATED = frozenset({"drone", "battery", "mixed_fleet", "several_windows", "setups", *CARGO_FEATURES})
 """With any of these features, the cheapest estimate need not be the cheapest insertion."""
 
@@ -123,7 +124,13 @@ class SortiesState(DraftState):
 
     is_thorough: bool
     """Whether every place of a break, and every start that could be the best, is timed."""
-    longest_break_min: float
+    start_halvings: int
+    """How finely a start is sought under rules; see `search_start`."""
+    most_leeway_min: float
+    """By so much an estimate of lateness may be wrong, for breaks and rules."""
+    is_followed: bool
+    """Whether the rules' history is that of the tour in which a place is sought."""
+    has_relief: bool
     has_reloads: bool
     worst_tour: bool
     tour_weight: float
@@ -147,13 +154,13 @@ class SortiesState(DraftState):
     """Room to work in: by place while tasks are listed, and by tour while a place is sought."""
 
     def __init__(self, problem: vw.Problem, rng: np.random.Generator) -> None:
-        kinds = Kinds(problem)
         tables = problem.tables
         tours = problem.most_tours
         customers = len(problem.customers)
         waypoints = waypoints_of(problem)
         most_stations = 2 * customers + 20 if len(waypoints) else 0
         width = 2 * customers + 2 + most_stations
+        kinds = Kinds(problem, 2 * width + 1)
         amounts = tours, max(len(vehicle.measure_limit) for vehicle in kinds.tables)
         road_min = road_times(tables, tables.truck_min[:, tables.stations])
         plugs = np.union1d(
@@ -193,7 +200,9 @@ class SortiesState(DraftState):
             choices=np.zeros(len(problem.nodes), OPTION),
             edition=1,
             is_thorough=customers <= THOROUGH_UP_TO,
-            longest_break_min=max((rest.duration_min for rest in breaks), default=0),
+            start_halvings=START_HALVINGS * (customers <= THOROUGH_UP_TO),
+            most_leeway_min=max([leg_min * ("rules" in problem.features), *(rest.duration_min for rest in breaks)]),
+            has_relief=kinds.relieves.any(),
             has_reloads="reloads" in problem.features,
             worst_tour=problem.goal.worst_tour,
             tour_weight=1,

@@ -5,10 +5,10 @@ from math import inf
 from voltwing.kernels import NONE, SLACK, Records
 from voltwing.kernels.editing import splice
 from voltwing.kernels.evaluating import blank_slot
-from voltwing.kernels.rules import DRIVE, SERVE
 
 from ...rules.compiled import Record, compiled, inline
 from ...rules.energy import charge_min, top_of
+from ...rules.following import DRIVE, SERVE
 from ...rules.kinds import vehicle_of
 from ...rules.legs import drive
 from ...rules.vehicle import VehicleTables
@@ -16,6 +16,7 @@ from .breaks import rest_alongside_min
 from .leanings import draw_handover, steady_chance
 from .listing import fresh
 from .reloads import best_reload, trips_may_merge
+from .ruling import drive_like
 from .state import SortiesState, customer_cost
 from .trying import INNER, restore, save
 from .value import guidance
@@ -119,14 +120,15 @@ def _cost_of_station(
     is_reload = not vehicle.is_station[station]
     if is_reload and summary.reloads >= vehicle.most_reloads:
         return inf
-    into, into_kwh, into_km = drive(vehicle, before.stop, station)
-    out, out_kwh, out_km = drive(vehicle, station, task.stop)
+    into, into_kwh, into_km = drive_like(vehicle, task, before.stop, station)
+    out, out_kwh, out_km = drive_like(vehicle, task, station, task.stop)
     charges = vehicle.curve_points[station] > 0
     left_kwh = before.spare + before.need - into_kwh  # above the reserve, at the most
     if into == inf or left_kwh < -SLACK or not (charges or lacks_road):
         return inf
     is_bridge = out == inf
     out = state.road_min[station, task.stop] if is_bridge else out
+    out += task.early_excess_min
     per_min = max(vehicle.per_min, 1e-3 * customer_cost(state) / state.mean_leg_min)
     per_min += vehicle.per_latency_min * 1.5 * (last.passed - task.passed)  # the flown wait too
     detour = into + out - task.minutes + task.rest_min

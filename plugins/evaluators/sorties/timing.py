@@ -6,32 +6,67 @@ A task that breaks a rule is marked, and the tour goes on as if it had not, so t
 from math import inf
 
 from voltwing import TOLERANCE
-from voltwing.kernels import NONE, SLACK, Ints, Records
-from voltwing.kernels.rules import BEGIN, DRIVE, RETRIEVE, SEND, SERVE, breaks_a_rule
+from voltwing.kernels import NONE, SLACK, Records
 
 from ...rules.clock import serve
 from ...rules.compiled import Record, compiled, inline
 from ...rules.energy import charge_min, top_of
+from ...rules.following import DRIVE, RETRIEVE, SEND, SERVE, begin, rewind
 from ...rules.shift import window_at
 from ...rules.vehicle import VehicleTables
 from .amounts import better_target, free_target, least_target
 from .resting import overrun_min, rest_and_load
+from .ruling import rule_on_drive, rule_on_stop
 
 MOST_DELAYS = 3
 """Putting one launch off can put others off in turn; if so many tries do not settle that, nothing will."""
+MOST_PASSES = 5
+"""Where the energy of a leg depends on the charges and these on it, a tour is timed at most so often."""
+
+
+@inline
+def time_tasks(vehicle: VehicleTables, tasks: Records, summary: Record, start_min: float) -> None:
+    """Fill in the times and levels of a tour's tasks, choosing charges and delays on the way."""
+    if len(vehicle.rules.entries):
+        _time_by_the_rules(vehicle, tasks, summary, start_min)
+    else:
+        summary.breach = NONE
+        _play(vehicle, tasks, summary, start_min, 0.0)
 
 
 @compiled
-def time_tasks(vehicle: VehicleTables, tasks: Records, summary: Record, start_min: float) -> None:
-    """Fill in the times and levels of a tour's tasks, choosing charges and delays on the way.
+def _time_by_the_rules(vehicle: VehicleTables, tasks: Records, summary: Record, start_min: float) -> None:
+    """Charges go by the energy that the legs took last time. If that keeps changing, they get a margin."""
+    margin_kwh = 0.0
+    for number in range(MOST_PASSES):
+        begin(vehicle.rules, start_min)
+        drift_kwh = _play(vehicle, tasks, summary, start_min, margin_kwh)
+        is_settled = drift_kwh <= margin_kwh + SLACK / 100 or vehicle.start_kwh == inf
+        if is_settled:
+            break
+        margin_kwh = 2 * drift_kwh if number > 1 else 0.0
+    tasks[1].is_faulty |= not is_settled
+    summary.breach = NONE
+    for at in range(summary.count - 1, 0, -1):
+        if tasks[at].is_breach:
+            tasks[at].is_faulty = True
+            summary.breach = at
 
-    Such a choice concerns an earlier task, so the clock is then wound back to it. Only the earliest start sets `early`.
+
+@compiled
+def _play(vehicle: VehicleTables, tasks: Records, summary: Record, start_min: float, margin_kwh: float) -> float:
+    """Time the tasks once, and return by how much rules have changed their energy in all.
+
+    A choice of a charge or a delay concerns an earlier task, so the clock is then wound back to it. Only
+    the earliest start sets `early`.
     """
     count = summary.count
     summary.start = start_min
     summary.uses_waiting = False
     is_earliest = start_min == vehicle.start_min
-    _begin(vehicle, tasks, count, start_min)
+    has_rules = len(vehicle.rules.entries) > 0
+    drift_kwh = 0.0
+    _begin(vehicle, tasks, count, start_min, margin_kwh)
     if is_earliest:
         tasks[0].early = tasks[0].done
     at = 1
@@ -51,6 +86,14 @@ def time_tasks(vehicle: VehicleTables, tasks: Records, summary: Record, start_mi
                 at = earlier
                 continue
         _carry_over(tasks[at - 1], task)
+        if has_rules:
+            rewind(vehicle.rules, at - 1)
+            task.rule_cost = 0.0
+            task.is_breach = False
+            if task.verb == DRIVE:
+                expected_kwh = task.kwh
+                rule_on_drive(vehicle, tasks, at, start_min)
+                drift_kwh += abs(task.kwh - expected_kwh)
         if is_charge:
             _charge(vehicle, tasks, summary, at, at == reached)
         elif task.breaks or task.is_reload:
@@ -68,6 +111,8 @@ def time_tasks(vehicle: VehicleTables, tasks: Records, summary: Record, start_mi
             task.unhindered += task.minutes
             task.level -= task.kwh
         task.busy += task.minutes
+        if has_rules and task.verb != DRIVE:
+            rule_on_stop(vehicle, tasks, at)
         if at == reached and is_earliest:
             task.early = task.done
             task.early_back = task.back
@@ -77,16 +122,16 @@ def time_tasks(vehicle: VehicleTables, tasks: Records, summary: Record, start_mi
     last.late = max(last.late, serve(last.done, -inf, vehicle.end_min)[1])
     if vehicle.has_shift_rules:
         last.late += overrun_min(vehicle, tasks, count, start_min)
-    summary.breach = _follow_rules(vehicle.rules, tasks, count) if len(vehicle.rules) else NONE
+    return drift_kwh
 
 
 @inline
-def _begin(vehicle: VehicleTables, tasks: Records, count: int, start_min: float) -> None:
-    need = 0.0
+def _begin(vehicle: VehicleTables, tasks: Records, count: int, start_min: float, margin_kwh: float) -> None:
+    need = margin_kwh
     if vehicle.start_kwh < inf:
         for at in range(count - 1, 0, -1):
             tasks[at].need = need
-            need = 0.0 if tasks[at].is_charge else need + tasks[at].kwh
+            need = margin_kwh if tasks[at].is_charge else need + tasks[at].kwh
     first = tasks[0]
     first.done = first.unhindered = start_min
     first.level = vehicle.start_kwh
@@ -219,16 +264,3 @@ def _served_between(vehicle: VehicleTables, tasks: Records, launch: int, retriev
         if task.verb == DRIVE and task.place != tasks[retrieve].place:
             served += vehicle.is_customer[task.stop]
     return served
-
-
-@compiled
-def _follow_rules(rules: Ints, tasks: Records, count: int) -> int:
-    """Mark the tasks that break a further rule, and return the first of them; NONE if none does."""
-    first = NONE
-    breaks_a_rule(rules, BEGIN, tasks[0].stop, tasks[0].stop, tasks[0].done)
-    for at in range(1, count):
-        task = tasks[at]
-        if task.stop != NONE and breaks_a_rule(rules, task.verb, tasks[at - 1].stop, task.node, task.done):
-            task.is_faulty = True
-            first = at if first == NONE else first
-    return first

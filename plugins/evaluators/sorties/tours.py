@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import voltwing as vw
 from voltwing.kernels import NONE, Records
-from voltwing.kernels.rules import DRIVE, SEND, SERVE
 
+from ...rules.following import DRIVE, SEND, SERVE
 from .records import AT_END, AT_START
 
 _READ = ["verb", "node", "stop", "done", "charge_kwh", "not_before", "breaks", "is_charge"]

@@ -63,7 +63,11 @@ class _SameRules(vw.Constraint):
         for name, value in _cut(attrs.asdict(same, recurse=False), self.nodes).items():
             setattr(rules, name, value)
         rules.drone_battery = same.drone_battery and _narrowed(same.drone_battery, self.nodes)
+        rules.along = [attrs.evolve(each, numbering=self._numbering(each.numbering)) for each in same.along]
         rules.resources = [self._resource(resource) for resource in same.resources]
+
+    def _numbering(self, outer: Nodes | None) -> Nodes:
+        return self.nodes if outer is None else outer[self.nodes]
 
     def _resource(self, resource: vw.Resource) -> vw.Resource:
         """Legs that all add the same stay one number, which kernels read faster."""

@@ -72,7 +72,7 @@ def value_doubts(problem: "vw.Problem") -> Iterator[Doubt]:
     for constraint in problem.constraints:
         keys = ("constraints", constraint.name)
         yield from _too_large(keys, constraint)
-        if not (drones or constraint.checks_plans or problem.rules.resources):
+        if not (drones or constraint.checks_plans or problem.rules.resources or problem.rules.along):
             yield idle(keys, "without a drone")
         for field in getattr(constraint, "needs_drone_limits", ()) if drones else ():
             if all(math.isinf(getattr(drone, field)) for drone in drones):

@@ -155,6 +155,7 @@ def _keep_tour(state: DrivesState, tour: int) -> None:
 @inline
 def _restore_tour(state: DrivesState, tour: int) -> None:
     state.summaries[tour] = state.kept_summaries[tour]
+    state.summaries[tour].has_history = state.summaries[tour].has_future = False
     for measure in range(state.amounts.shape[1]):
         state.amounts[tour, measure] = state.kept_amounts[tour, measure]
     state.edition += 1

@@ -1,6 +1,6 @@
 """Finding the place for a customer. Every place of every tour with room is priced; few get further than that."""
 
-from math import inf
+from math import inf, nan
 from typing import NamedTuple
 
 from voltwing.kernels import NONE, SLACK, evaluating, implements, uniform
@@ -20,6 +20,9 @@ from .ruling import rules_on_detour, walk
 from .state import MOST_OPTIONS, DrivesState
 from .stations import added_kwh, choose_stations, extra_of
 from .tours import fresh, least_charging_min, least_extra, leg_km, refresh
+
+ENOUGH_WALKED = 12
+"""After so many places have been walked with further rules, the best option so far is taken. More gain too little."""
 
 
 class Request(NamedTuple):
@@ -55,8 +58,12 @@ def _place_customer(state: DrivesState, customer: int, blink: float, worth: floa
     winner = _best_option(state, customer, scope_of(state, customer), blink, NONE, worth)
     if winner == NONE:
         return inf
-    _take(state, customer, state.options[winner])
-    return state.options[winner].cost
+    option = state.options[winner]
+    if state.kinds.has_rules and winner == state.last_walked:
+        state.walked = option.walked
+    _take(state, customer, option)
+    state.walked = nan
+    return option.cost
 
 
 @implements(evaluating.best_insertion, DrivesState)
@@ -331,6 +338,7 @@ def _added_km(vehicle: Record, before: Record, customer: int) -> float:
 def _try_options(state: DrivesState, customer: int, limit: float) -> int:
     """Ask the further rules, and choose the stations, for each option that may still win. Return the best."""
     winner = NONE
+    places_walked = 0
     for at in range(state.option_count):
         option = state.options[at]
         if option.cost >= limit:
@@ -342,11 +350,16 @@ def _try_options(state: DrivesState, customer: int, limit: float) -> int:
             summary = state.summaries[option.tour]
         if state.kinds.has_rules:
             vehicle = vehicle_at(state, option.kind)
-            walked = walk(state, option.kind, slots, state.load[option.tour], customer, option.place)
-            if walked == inf:
+            if winner != NONE and places_walked > ENOUGH_WALKED:
+                break
+            places_walked += len(slots)
+            state.summaries[option.tour].has_history = False
+            state.last_walked = at
+            option.walked = walk(state, option.kind, slots, state.load[option.tour], customer, option.place)
+            if option.walked == inf:
                 continue
             if vehicle.rules.has_outside_rules:
-                option.cost = vehicle.per_tour + walked - summary.cost
+                option.cost = vehicle.per_tour + option.walked - summary.cost
         if state.has_battery and state.effort.is_thorough:
             cutoff = limit - option.plain + summary.extra
             option.extra = extra_of(state, option.kind, slots, summary, customer, option.place, cutoff)

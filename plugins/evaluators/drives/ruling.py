@@ -43,10 +43,7 @@ def _node_at(vehicle: VehicleTables, slots: Records, place: int) -> int:
 
 @compiled
 def walk(state: DrivesState, kind: int, slots: Records, load_kg: float, customer: int, place: int) -> float:
-    """What a tour costs beyond its truck, with a `customer` at a `place` unless NONE; infinite if it breaks a rule.
-
-    Without a customer it notes, by place, the rules' history and what the drive there has cost them.
-    """
+    """What a tour costs beyond its truck, with a `customer` at a `place` unless NONE; infinite if it breaks a rule."""
     vehicle = vehicle_at(state, kind)
     book = vehicle.rules
     here = vehicle.start
@@ -56,45 +53,51 @@ def walk(state: DrivesState, kind: int, slots: Records, load_kg: float, customer
     begin(book, clock)
     for turn in range(1, len(slots) + (customer != NONE)):
         node = customer if turn == place else _node_at(vehicle, slots, turn - (NONE < place < turn))
-        if node != NONE and node != here:
-            step = _leg(vehicle, here, node, clock, aboard_kg)
-            driven = carry(book, step)
-            clock += driven.minutes
-            cost += driven.cost + vehicle.per_km * step.km + vehicle.per_kwh * driven.kwh
-            if driven.is_broken or clock > vehicle.latest_min[node] + SLACK:
+        state.passings[here].cost_out = 0.0
+        if node in (NONE, here):
+            continue
+        step = _leg(vehicle, here, node, clock, aboard_kg)
+        driven = carry(book, step)
+        clock += driven.minutes
+        cost += driven.cost + vehicle.per_km * step.km + vehicle.per_kwh * driven.kwh
+        if driven.is_broken or clock > vehicle.latest_min[node] + SLACK:
+            return inf
+        state.passings[here].cost_out = state.passings[node].cost_into = driven.cost
+        if vehicle.is_customer[node]:
+            clock = serve(clock, vehicle.earliest_min[node], inf)[0]
+            served = carry(book, _service(vehicle, node, clock, aboard_kg))
+            if served.is_broken:
                 return inf
-            if customer == NONE:
-                state.drive_costs[turn] = driven.cost
-            if vehicle.is_customer[node]:
-                clock = serve(clock, vehicle.earliest_min[node], inf)[0]
-                served = carry(book, _service(vehicle, node, clock, aboard_kg))
-                if served.is_broken:
-                    return inf
-                clock += served.minutes
-                cost += served.cost
-                aboard_kg -= vehicle.weight_kg[node]
-            here = node
-        if customer == NONE:
-            note(book, turn)
-            state.aboard_kg[turn] = aboard_kg
+            clock += served.minutes
+            cost += served.cost
+            aboard_kg -= vehicle.weight_kg[node]
+            state.passings[node].aboard_kg = aboard_kg
+            note(book, _row_of(vehicle, node))
+        here = node
     if clock > vehicle.end_min + SLACK:
         return inf
     duration = clock - vehicle.start_min
     return cost + vehicle.per_min * duration + cost_of_overtime(vehicle, duration)
 
 
+@inline
+def _row_of(vehicle: VehicleTables, node: int) -> int:
+    """The rules' history is kept by customer, so that it holds all tours. Row 0 is that of any tour's start or end."""
+    return node + 1 if node != NONE and vehicle.is_customer[node] else 0
+
+
 @compiled
 def _look_back(vehicle: VehicleTables, slots: Records) -> None:
-    """Note, by place, what lies ahead of the arrival there."""
+    """Note what lies ahead of the arrival at each customer."""
     book = vehicle.rules
-    begin_at_the_end(book, len(slots) - 1)
+    begin_at_the_end(book, 0)
     for place in range(len(slots) - 2, 0, -1):
         node = signed(slots[place].node)
         target = _node_at(vehicle, slots, place + 1)
         if target != NONE:
             carry_back(book, _leg(vehicle, node, target, 0.0, 0.0))
         carry_back(book, _service(vehicle, node, 0.0, 0.0))
-        note_future(book, place)
+        note_future(book, _row_of(vehicle, node))
 
 
 @compiled
@@ -104,21 +107,22 @@ def rules_on_detour(state: DrivesState, tour: int, customer: int, place: int) ->
     vehicle = vehicle_at(state, kind)
     book = vehicle.rules
     slots = state.slots[tour, : state.length[tour]]
-    if state.followed_tour != tour or state.followed_edition != state.edition:
+    summary = state.summaries[tour]
+    if not summary.has_history:
         if walk(state, kind, slots, state.load[tour], NONE, NONE) == inf:
-            state.followed_tour = NONE
             return 0.0
-        if book.looks_ahead:
-            _look_back(vehicle, slots)
-        state.aboard_kg[0] = state.load[tour]
-        state.followed_tour = tour
-        state.followed_edition = state.edition
-    rewind(book, place - 1)
-    aboard_kg = state.aboard_kg[place - 1]
-    loaded_kg = aboard_kg + vehicle.weight_kg[customer]
+        summary.has_history = True
+    if book.looks_ahead and not summary.has_future:
+        _look_back(vehicle, slots)
+        summary.has_future = True
     origin = signed(slots[place - 1].node)
+    target = _node_at(vehicle, slots, place)
+    rewind(book, _row_of(vehicle, origin))
+    aboard_kg = state.passings[origin].aboard_kg if place > 1 else state.load[tour]
+    loaded_kg = aboard_kg + vehicle.weight_kg[customer]
     into = _leg(vehicle, origin, customer, book.now[0], loaded_kg)
     service = _service(vehicle, customer, 0.0, loaded_kg)
-    out = _leg(vehicle, customer, _node_at(vehicle, slots, place), 0.0, aboard_kg)
-    cost, is_broken = try_detour(book, into, vehicle.earliest_min[customer], service, out, place)
-    return inf if is_broken else max(0.0, cost - (state.drive_costs[place] if out.node != NONE else 0.0))
+    out = _leg(vehicle, customer, target, 0.0, aboard_kg)
+    cost, is_broken = try_detour(book, into, vehicle.earliest_min[customer], service, out, _row_of(vehicle, target))
+    cost -= state.passings[origin].cost_out if place > 1 else state.passings[target].cost_into
+    return inf if is_broken else max(0.0, cost)

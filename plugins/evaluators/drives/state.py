@@ -50,6 +50,8 @@ SUMMARY = np.dtype(
         ("key", np.uint64),  # a hash of its legs and its kind
         ("is_stale", np.bool_),  # whether its order has changed since all this was worked out
         ("has_stations_chosen", np.bool_),
+        ("has_history", np.bool_),  # whether what the further rules have noted for its customers is up to date
+        ("has_future", np.bool_),
     ],
     align=True,
 )
@@ -59,6 +61,7 @@ OPTION = np.dtype(
         ("cost", np.float64),  # the estimate
         ("plain", np.float64),  # the part of it that has nothing to do with charging
         ("extra", np.float64),  # what the tour's stations would add
+        ("walked", np.float64),  # what the tour would cost under the further rules
         ("tour", np.int64),
         ("place", np.int64),
         ("kind", np.int64),
@@ -66,6 +69,9 @@ OPTION = np.dtype(
     ]
 )
 """One way to insert a customer."""
+
+PASSING = np.dtype([("aboard_kg", np.float64), ("cost_into", np.float64), ("cost_out", np.float64)])
+"""At a customer: the weight that is left, and the further rules' cost for the drives there and on."""
 
 STOP = np.dtype(
     [
@@ -143,10 +149,11 @@ class DrivesState(DraftState):
     aboard_kg: Floats
     collected_kg: Floats
     """Room to weigh a tour in: by place, and by supplier."""
-    followed_tour: int
-    followed_edition: int
-    drive_costs: Floats
-    """The tour whose history the further rules hold, as of when; and by place, their cost for the drive there."""
+    passings: Records
+    last_walked: int
+    """The option for which the rules' history was last noted."""
+    walked: float
+    """What the tour that is about to be refreshed has just been found to cost under the further rules; else NaN."""
 
     summaries: Records
     amounts: Floats
@@ -172,7 +179,7 @@ class DrivesState(DraftState):
     def __init__(self, problem: vw.Problem, rng: np.random.Generator) -> None:
         tours = problem.most_tours
         customers = len(problem.customers)
-        kinds = Kinds(problem, 3 * customers + 5)
+        kinds = Kinds(problem, len(problem.nodes) + 1)
         has_battery = "battery" in problem.features
         amounts = tours, max(len(vehicle.measure_limit) for vehicle in kinds.tables)
         super().__init__(
@@ -188,7 +195,8 @@ class DrivesState(DraftState):
             has_cargo=has_cargo(problem),
             places_pairs=_has_plain_pairs(problem, kinds),
             aboard_kg=np.zeros(3 * customers + 5),
-            drive_costs=np.zeros(3 * customers + 5),
+            passings=np.zeros(len(problem.nodes), PASSING),
+            walked=np.nan,
             collected_kg=np.zeros(len(problem.nodes)),
             summaries=np.zeros(tours, SUMMARY),
             kept_summaries=np.zeros(tours, SUMMARY),

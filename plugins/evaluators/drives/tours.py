@@ -1,6 +1,6 @@
 """Bringing a tour's prices and labels up to date with its order."""
 
-from math import inf
+from math import inf, isnan
 
 import numpy as np
 
@@ -72,10 +72,10 @@ def refresh(state: DrivesState, tour: int) -> None:
         _add_up_energy(state, kind, slots, summary)
     summary.variable = about.rate * price + vehicle.per_min * (service_min + summary.waiting)
     summary.variable += cost_of_overtime(vehicle, summary.busy + summary.waiting)
+    summary.has_history = summary.has_future = False
     if state.kinds.has_rules and is_feasible and summary.customers:
-        state.followed_tour = NONE
-        walked = walk(state, kind, slots, state.load[tour], NONE, NONE)
-        is_feasible = walked < inf
+        walked = walk(state, kind, slots, state.load[tour], NONE, NONE) if isnan(state.walked) else state.walked
+        summary.has_history = is_feasible = walked < inf
         if vehicle.rules.has_outside_rules and is_feasible:
             summary.variable = walked
     summary.cost = summary.entry = 0.0

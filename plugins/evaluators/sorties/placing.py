@@ -36,6 +36,8 @@ NOTABLE_BLINK = 0.05
 """Only if more places than this were overlooked is it worth looking again without overlooking any."""
 CLOSE_ENOUGH = 0.02
 """An option is not tried for a gain of less than this share of what a customer costs."""
+ENOUGH_TIMED = 40
+"""A rule makes every option dearer than it promised. Once so many tasks are timed, the best so far is taken."""
 
 
 @implements(evaluating.place_customer, SortiesState)
@@ -266,24 +268,35 @@ def _try_options(state: SortiesState, customer: int, worth: float) -> float:
     margin = CLOSE_ENOUGH * state.unit_cost
     least = inf
     winner = NONE
+    tasks_timed = 0
     for at in range(len(options)):
         option = options[at]
-        if option.cost >= least - margin:
+        if option.cost >= least - margin or (winner != NONE and _has_tried_enough(state, tasks_timed)):
             break
         before = fresh(state, option.tour).cost
         cost = _apply(state, customer, option)
+        tasks_timed += state.summaries[option.tour].count
         pays = worth == inf or exact_growth(state, before, state.summaries[option.tour].cost - before) < worth
         if cost < least and pays:
             least = cost
             winner = at
             state.choices[customer] = option
-            if at + 1 == len(options) or options[at + 1].cost >= least - margin:
+            if (
+                at + 1 == len(options)
+                or options[at + 1].cost >= least - margin
+                or _has_tried_enough(state, tasks_timed)
+            ):
                 return least
         _undo(state, customer, option.tour)
     if winner != NONE and _apply(state, customer, options[winner]) == inf:
         _undo(state, customer, options[winner].tour)
         return inf
     return least
+
+
+@inline
+def _has_tried_enough(state: SortiesState, tasks_timed: int) -> bool:
+    return tasks_timed > ENOUGH_TIMED and state.kinds.first.rules.has_outside_rules and not state.is_thorough
 
 
 @compiled

@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from numbers import Real
 
 import attrs
 
@@ -79,11 +78,8 @@ def replay(problem: Problem, plan: Plan) -> Replay:
 
 
 def value_of(problem: Problem, schedules: Sequence[Schedule]) -> float:
-    """What the problem's objective says of these schedules."""
-    value = problem.goal.value(problem, schedules)
-    if problem.goal.has_own_value and not (isinstance(value, Real) and 0 <= value < math.inf):
-        raise PluginError(f"the objective {problem.goal.name} must return a finite number of 0 or more, not {value!r}")
-    return float(value)
+    """What the problem's objective says of these schedules, with what its rules cost."""
+    return problem.goal.value_with_rules(problem, schedules)[0]
 
 
 def constraint_violations(problem: Problem, plan: Plan) -> list[Violation]:

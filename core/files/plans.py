@@ -134,8 +134,7 @@ def _tour_to_dict(problem: Problem, tour: Tour, timed: Schedule | None) -> Docum
         if rest:
             rest |= _figures(pause, "start_min", "end_min")
     head["duration_min"] = float(timed.duration_min)
-    if overtime_min := timed.quantities["overtime_min"]:
-        head["overtime_min"] = round(overtime_min, 6)
+    head |= {name: round(amount, 6) for name in ("overtime_min", "rule_cost") if (amount := timed.quantities[name])}
     return head | {"stops": stops, "sorties": sorties}
 
 

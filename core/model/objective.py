@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from numbers import Real
 from typing import TYPE_CHECKING, ClassVar
 
 import attrs
 
+from ..base.errors import PluginError
 from ..base.fields import number
 from .node_fields import NodeField
 
@@ -60,7 +62,8 @@ class Objective:
     """What a plan is worth; less is better. The `skip_cost` of customers who are left out is added to it.
 
     Override `weights` where they can express it, since the search then runs at compiled speed and exact solvers can
-    prove it. Override `value` for anything else; the weights then only steer.
+    prove it. Override `value` for anything else; the weights then only steer. What a `Rule` costs is part of each
+    tour's cost; to a `value` of your own, Voltwing adds that of all tours.
 
     Attributes
     ----------
@@ -109,6 +112,32 @@ class Objective:
         """
         costs = [math.fsum(schedule.costs.values()) for schedule in schedules]
         return max(costs, default=0.0) if self.worst_tour else sum(costs)
+
+    def value_with_rules(self, problem: "vw.Problem", schedules: Sequence["vw.Schedule"]) -> tuple[float, float]:
+        """Value a whole plan as the replay does. Do not override this.
+
+        Parameters
+        ----------
+        problem, schedules
+            The problem, and the schedules of the plan's tours.
+
+        Returns
+        -------
+        tuple[float, float]
+            The value with what the problem's rules cost, and how much of it that is.
+        """
+        counted = schedules
+        if self.worst_tour and not self.has_own_value:
+            counted = sorted(schedules, key=lambda each: math.fsum(each.costs.values()))[-1:]
+        rule_cost = math.fsum(each.quantities["rule_cost"] for each in counted)
+        if not self.has_own_value:
+            return float(self.value(problem, schedules)), rule_cost
+        if rule_cost:  # hidden, so that it counts once whether or not `value` adds up the schedules' costs
+            schedules = [attrs.evolve(each, quantities={**each.quantities, "rule_cost": 0.0}) for each in schedules]
+        value = self.value(problem, schedules)
+        if not (isinstance(value, Real) and 0 <= value < math.inf):
+            raise PluginError(f"the objective {self.name} must return a finite number of 0 or more, not {value!r}")
+        return float(value) + rule_cost, rule_cost
 
     @property
     def has_own_value(self) -> bool:

@@ -243,7 +243,10 @@ def conclude(run: Run, method: Solver, workers: int = 1) -> Result:
 def _resource_notes(problem: Problem) -> list[str]:
     """For a run that ends without a plan or a reason, as a plugin's limit is easily overlooked."""
     limits = {(each.name, each.limit) for vehicle in problem.vehicles for each in vehicle.rules.resources}
-    return [f"No plan was found with {name} at most {limit:g} in each tour." for name, limit in sorted(limits)]
+    notes = [f"No plan was found with {name} at most {limit:g} in each tour." for name, limit in sorted(limits)]
+    if rules := problem.features.get("rules"):
+        notes.append(f"No plan was found under {rules}.")
+    return notes
 
 
 def refutes(objective: float, bound: float) -> bool:

@@ -1,5 +1,6 @@
 import math
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from itertools import pairwise
 from numbers import Real
 from typing import Any
@@ -25,7 +26,9 @@ def _pairs(given: Iterable[Any]) -> tuple[tuple[float, float], ...]:
 
 def _pair(pair: Any) -> tuple[float, float]:
     time, factor = pair if isinstance(pair, list | tuple) and len(pair) == 2 else (None, None)
-    time = vw.NodeField("from_min").checked(time) if isinstance(time, str) else time
+    if not isinstance(time, Real):
+        with suppress(vw.InputError):  # the error below shows the whole form
+            time = vw.NodeField("from_min").checked(time)
     if not (isinstance(time, Real) and isinstance(factor, Real) and math.isfinite(time) and 0 < factor < math.inf):
         raise vw.InputError(f"slowdown must be {_EXAMPLE}, with each factor above 0, but holds {pair!r}")
     return float(time), float(factor)

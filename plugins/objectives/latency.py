@@ -15,5 +15,4 @@ class Latency(vw.Objective):
     def value(self, problem: vw.Problem, schedules: Sequence[vw.Schedule]) -> float:
         starts = [event.start_min for schedule in schedules for event in schedule.events if event.kind == "serve"]
         starts += [flight.start_min for schedule in schedules for flight in schedule.flights]
-        rule_cost = sum(schedule.quantities["rule_cost"] for schedule in schedules)
-        return sum(start - problem.start_min for start in starts) + rule_cost
+        return sum(start - problem.start_min for start in starts)

@@ -15,7 +15,7 @@ from voltwing.model.vehicle import Vehicle
 
 from .loading import loading_depots, supplier_of, suppliers_of, why_no_room
 from .measures import resources_of
-from .reach import SLACK, Levels, Nodes, Reach, figure, last_stops, passable_nodes, reach, spread
+from .reach import SLACK, Levels, Nodes, Reach, figure, last_stops, may_beat_matrices, passable_nodes, reach, spread
 
 
 def obstacles(problem: Problem, customers: Iterable[int]) -> dict[int, str]:
@@ -80,7 +80,8 @@ class _Alone:
         self.problem = problem
         self.vehicle = vehicle
         self.past_customers = past_customers
-        self.is_timed = not problem.features.keys().isdisjoint({"windows", "shifts", "max_duration"})
+        has_deadlines = not problem.features.keys().isdisjoint({"windows", "shifts", "max_duration"})
+        self.is_timed = has_deadlines and not may_beat_matrices(vehicle)
         self.resources = resources_of(problem, vehicle)
         self.own_obstacle = cache(self._own_obstacle)
         self.from_depots = cache(lambda depots: self.busy_min(vehicle.legs.truck_min, np.array(depots)))

@@ -20,6 +20,8 @@ from .reach import SLACK, Levels, Nodes
 
 OPEN, BARRED, SOURCE, LOAD, ROAD, OWN_WINDOW, OTHER_WINDOWS, SHIFT, LOAD_OR_TIME = range(9)
 """What stops a van from driving to a customer between any two of its stops."""
+DOUBTFUL = 1e9
+"""Is added to the estimate of a place that looks too late, but that only the replay can rule out. It is tried last."""
 
 
 @attrs.frozen(eq=False)
@@ -77,19 +79,25 @@ def _one_stop_on(rest: Rest) -> Rest:
     return Rest(during=rest.stop + 1) if rest.after is None else Rest(after=rest.stop + 1)
 
 
+def at_home(problem: Problem, vehicle: Vehicle, vans: int) -> Host:
+    """So many trucks of a kind, with nothing to do yet."""
+    ends = [problem.nodes[node].id for node in (vehicle.start, vehicle.end) if node is not None]
+    return Host(vehicle, Tour(ends, truck=vehicle.name), vans=vans)
+
+
 def hosts(problem: Problem, tours: tuple[Tour, ...], schedules: list[Schedule]) -> Iterator[Host]:
     for number, (tour, timed) in enumerate(zip(tours, schedules, strict=True)):
         yield Host(timed.vehicle, tour, timed, number)
     for vehicle in problem.vehicles:
         if spare := vehicle.truck.count - sum(timed.vehicle is vehicle for timed in schedules):
-            ends = [problem.nodes[node].id for node in (vehicle.start, vehicle.end) if node is not None]
-            yield Host(vehicle, Tour(ends, truck=vehicle.name), vans=spare)
+            yield at_home(problem, vehicle, spare)
 
 
 class Screen:
     """One host and many customers. Arrays have a row for the leg after each stop, and a column for each customer.
 
-    A place is ruled out only if it must fail with the host's stops kept in order; the others are for the replay.
+    A place is ruled out only if it must fail with the host's stops kept in order; the others are for the replay. Under
+    a rule one more parcel may change the time of any leg, so the clock then rules out nothing.
     """
 
     def __init__(self, problem: Problem, host: Host, customers: Nodes, fields: Levels, sources: Nodes) -> None:
@@ -152,6 +160,9 @@ class Screen:
         in_window = has_road & (arrival <= self.latest + SLACK)
         keeps_windows = in_window & (next_arrival <= self.deadlines(math.inf) + SLACK)
         in_shift = keeps_windows & (next_arrival <= self.deadlines(vehicle.truck.end_min) + SLACK)
+        is_timely = in_shift
+        if vehicle.rules.along:
+            in_window = keeps_windows = in_shift = has_road
         fits = in_shift & self.may_take
         tests = {
             BARRED: vehicle.admitted[None, self.customers],
@@ -169,7 +180,7 @@ class Screen:
             if matrix is not None and price:
                 there, onward, direct = self.around(matrix)
                 cost += price * np.where(fits, there + onward - direct, 0.0)
-        return np.where(fits, cost, math.inf), blockers
+        return np.where(fits, cost + DOUBTFUL * ~is_timely, math.inf), blockers
 
     def flights(self) -> Levels:
         """What a sortie along each leg might cost; infinite if there is none."""
@@ -190,10 +201,12 @@ class Screen:
         used = (out + self.drone_service) * rules.outbound_load[self.customers] + back * rules.inbound_load[
             self.customers
         ]
-        fits &= (used <= rules.range_min + SLACK) & (self.leave + out <= self.latest + SLACK)
+        fits &= used <= rules.range_min + SLACK
         landing = np.maximum(self.leave + out, self.earliest) + self.drone_service + back
-        fits &= rules.free_order | (landing <= self.deadlines(vehicle.truck.end_min) + SLACK)
-        cost = self.cost_of_delay(landing - self.leave - self.around(vehicle.legs.truck_min)[2])
+        is_timely = self.leave + out <= self.latest + SLACK
+        is_timely &= rules.free_order | (landing <= self.deadlines(vehicle.truck.end_min) + SLACK)
+        fits &= is_timely | bool(rules.along)
+        cost = self.cost_of_delay(landing - self.leave - self.around(vehicle.legs.truck_min)[2]) + DOUBTFUL * ~is_timely
         return np.where(fits, cost + vehicle.weights.sorties + vehicle.weights.flight_min * (out + back), math.inf)
 
     def cost_of_delay(self, minutes: Levels) -> Levels:

@@ -2,7 +2,7 @@
 
 This relaxes the model: the van may pass a customer more than once, it may reload as often as it likes, and the drone
 costs it nothing. So a node that is out of reach here is out of reach in every plan, whether or not the matrices are
-symmetric or metric.
+symmetric or metric. What a rule adds to a leg is left out, and where one may take something off, driving uses nothing.
 """
 
 import math
@@ -32,6 +32,11 @@ Nodes = NDArray[np.int64]
 def figure(value: float) -> str:
     """Two decimals or, of a small amount, two digits."""
     return f"{value:,.2f}" if value == 0 or abs(value) >= 0.1 else f"{value:.2g}"
+
+
+def may_beat_matrices(vehicle: Vehicle) -> bool:
+    """Whether a rule may make a leg of this `vehicle` quicker or thriftier, so that its matrices bound nothing."""
+    return not all(each.rule.only_adds for each in vehicle.rules.along)
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -88,23 +93,24 @@ def reach(problem: Problem, vehicle: Vehicle | None = None, *, past_customers: b
     Returns
     -------
     Reach
-        The levels at each node.
+        The levels at each node. They are bounds: under a rule that is not `only_adds`, driving counts as free.
     """
     vehicle = vehicle or problem.vehicles[0]
     truck = vehicle.truck
     limited = math.isfinite(truck.start_kwh)
+    drains = limited and not may_beat_matrices(vehicle)
     opened = vehicle.admitted.copy()
     opened[problem.depots] = [depot in (vehicle.start, vehicle.end, *vehicle.reloads) for depot in problem.depots]
     legs = vehicle.legs
     if legs.are_lazy:
 
         def road_kwh(rows: Nodes, columns: Nodes) -> Levels:
-            return np.where(opened[rows] & opened[columns], legs.truck_kwh[rows, columns] if limited else 0.0, math.inf)
+            return np.where(opened[rows] & opened[columns], legs.truck_kwh[rows, columns] if drains else 0.0, math.inf)
 
         kwh: Any = LazyMatrix(len(opened), road_kwh)
     else:
         roads = np.isfinite(legs.truck_min) & opened & opened[:, None]
-        kwh = np.where(roads, legs.truck_kwh if limited else 0.0, math.inf)
+        kwh = np.where(roads, legs.truck_kwh if drains else 0.0, math.inf)
     top = np.full(len(kwh), -math.inf)
     for station, curve in {**vehicle.curves, **vehicle.reload_curves}.items():
         top[station] = curve.top_kwh - truck.reserve_kwh

@@ -170,7 +170,23 @@ class _Trials:
             parts.append(f"{len(refused)} place{'s were' if refused[1:] else ' was'} tried in vain: {refused[0]}")
         is_open = has_spare or vans[places.OPEN] or self.customers[column] in self.problem.sources
         verdict = "no place was found for it" if is_open else "the fleet is full"
+        if refused and "rules" in self.problem.features:
+            verdict += f" under {self.problem.features['rules']}"
+            if fault := self.fault_alone(self.groups[column]):
+                return f"{verdict}: even if a van drives straight there and serves nobody else, {fault}"
         return f"{verdict}: as the tours stand, {'; '.join(parts)}"
+
+    def fault_alone(self, group: list[int]) -> str | None:
+        """What a tour of its own breaks, if it breaks something with each kind of truck that might drive there.
+
+        Where a station or a collection might be needed, so plain a tour would fail for the wrong reason.
+        """
+        problem = self.problem
+        if len(problem.stations) or group[-1] in problem.sources:
+            return None
+        hosts = [places.at_home(problem, each, 1) for each in problem.vehicles if each.admitted[group[-1]]]
+        faults = [self.judge_fittings(host, host.with_stop(problem, group[-1], 0), group)[1] for host in hosts]
+        return faults[0] if faults and all(faults) else None
 
 
 def _place(host: places.Host, at: int, is_flown: bool) -> str:

@@ -107,6 +107,8 @@ def _load_hints(problem: vw.Problem, customers: Nodes) -> Iterator[str]:
 
 def _hints(problem: vw.Problem) -> Iterator[str]:
     customers = required(problem)
+    for name in dict.fromkeys(each.rule.name for vehicle in problem.vehicles for each in vehicle.rules.along):
+        yield f"the rule {name} may slow, drain or forbid the tours that are needed; try without it"
     yield from _load_hints(problem, customers)
     yield from _time_hints(problem, customers)
     yield from dict.fromkeys(hint for each in problem.vehicles for hint in _shift_hints(problem, each))

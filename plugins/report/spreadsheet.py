@@ -20,7 +20,7 @@ _AXES = "lat", "lon", "x", "y"
 _DAY_COLUMNS = "truck", "drone", "window", "arrive", "start", "leave", "window_wait_min"
 _SHIFT_COLUMNS = "parking_min", "late_min", "break", "break_min", "overtime_min"
 _TRIP_COLUMNS = "trip", "loaded_for", "parcel_wait_min", "reload_min"
-_COST_COLUMNS = *(f"cost_of_{name}" for name in attrs.fields_dict(vw.Weights)), "skip_cost"
+_COST_COLUMNS = *(f"cost_of_{name}" for name in attrs.fields_dict(vw.Weights)), "rule_cost", "skip_cost"
 
 Row = dict[str, Any]
 
@@ -62,8 +62,11 @@ def _rows(problem: vw.Problem, van: int, tour: vw.Schedule) -> Iterator[Row]:
             row |= _clock_times(step)
         row |= _shift(problem, tour, step)
         row |= {name: ", ".join(cell) if name == "loaded_for" else round(cell, 4) for name, cell in step.cargo.items()}
-        if is_itemised(problem) and step.stop == len(tour.visits) - 1:
-            row |= {f"cost_of_{name}": _rounded(amount) for name, amount in tour.costs.items() if amount}
+        if step.stop == len(tour.visits) - 1:
+            costs = {name: _rounded(amount) for name, amount in tour.costs.items() if amount}
+            row["rule_cost"] = costs.pop("rule_cost", None)
+            if is_itemised(problem):
+                row |= {f"cost_of_{name}": amount for name, amount in costs.items()}
         yield row
 
 

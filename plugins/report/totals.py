@@ -30,6 +30,7 @@ _COST_NAMES = {
     "start_delay_min": "for later starts",
     "overtime_min": "for overtime",
     "late_cost": "for lateness",
+    "rule_cost": "for the rules",
     "skip_cost": "for customers left out",
 }
 
@@ -164,7 +165,7 @@ def add_up(problem: vw.Problem, tours: Sequence[vw.Schedule]) -> Totals:
         if has_distances
         else None,
         drone_km=_sum(along(problem, vehicle.legs.drone_km, legs) for vehicle, legs in flown),
-        truck_kwh=_sum(along(problem, vehicle.legs.truck_kwh, legs) for vehicle, legs in driven) or 0.0,
+        truck_kwh=math.fsum(map(_driven_kwh, tours)),
         drone_kwh=math.fsum(flight.kwh for flight in flights),
         charged_kwh=math.fsum(visit.charge_kwh for visit in visits),
         charges=sum(visit.charge_kwh > vw.TOLERANCE for visit in visits),
@@ -188,6 +189,12 @@ def add_up(problem: vw.Problem, tours: Sequence[vw.Schedule]) -> Totals:
     )
 
 
+def _driven_kwh(tour: vw.Schedule) -> float:
+    """From the replay and not from the matrix, as a rule may change what a leg uses."""
+    kwh = tour.quantities["used_kwh"] - math.fsum(flight.kwh for flight in tour.flights)
+    return kwh if kwh > vw.TOLERANCE else 0.0
+
+
 def is_itemised(problem: vw.Problem) -> bool:
     """Whether the objective of a `problem` is a sum of parts that are worth showing, as plain time is not."""
     return "weighted_objective" in problem.features and not (problem.goal.worst_tour or problem.goal.has_own_value)
@@ -199,7 +206,8 @@ def _costs(problem: vw.Problem, tours: Sequence[vw.Schedule], left_out: Sequence
         for name, amount in (part for tour in tours for part in tour.costs.items()):
             costs[name] += amount
     else:
-        costs["tours"] = float(problem.goal.value(problem, tours))
+        value, rule_cost = problem.goal.value_with_rules(problem, tours)
+        costs |= {"tours": value - rule_cost, "rule_cost": rule_cost}
     costs["skip_cost"] = math.fsum(node.skip_cost or 0.0 for node in left_out)
     return {name: amount for name, amount in costs.items() if amount}
 
@@ -340,7 +348,7 @@ def headline(problem: vw.Problem, plan: vw.Plan, sums: Totals) -> Fact:
         claim += (
             f"; no plan beats {with_unit(problem, figure(plan.bound, 2))}, a gap of {1 - plan.bound / objective:.2%}"
         )
-    if sums.costs and (is_itemised(problem) or "skip_cost" in sums.costs):
+    if sums.costs and (is_itemised(problem) or sums.costs.keys() & {"skip_cost", "rule_cost"}):
         claim += "; " + ", ".join(
             f"{figure(part, 2)} {_COST_NAMES.get(name, name)}" for name, part in sums.costs.items()
         )

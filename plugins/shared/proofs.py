@@ -12,7 +12,7 @@ import voltwing as vw
 
 from ..reasons.loading import supplier_of
 from ..reasons.measures import resources_of
-from ..reasons.reach import SLACK
+from ..reasons.reach import SLACK, may_beat_matrices
 from .text import counted, figure
 
 Nodes = NDArray[np.int64]
@@ -22,7 +22,7 @@ COVERED_FEATURES = vw.BASIC_FEATURES | {
     *("mixed_fleet", "depots", "open_tours", "several_drones", "free_order", "drone_battery"),
     *("chosen_starts", "required_trucks", "max_duration", "max_km", "breaks", "overtime", "several_windows"),
     *("soft_windows", "setups", "drone_wait", "least_charge"),
-    *("reloads", "ready_times", "pickups", "collections", "measures"),
+    *("reloads", "ready_times", "pickups", "collections", "measures", "rules"),
 }
 """The proofs hold with these. With a feature that is added later they may be false."""
 MOST_PERIODS = 50
@@ -57,8 +57,9 @@ def proofs(problem: vw.Problem) -> list[str]:
         pickups_kg = np.array([node.pickup_kg for node in problem.nodes], dtype=float)
         found += _overloads(problem, others, "parcels", problem.weights * _is_from_a_depot(problem))
         found += _overloads(problem, others, "pickups", pickups_kg)
-        found += _too_little_time(problem, others)
-        found += _too_little_energy(problem, others)
+        if not any(map(may_beat_matrices, problem.vehicles)):
+            found += _too_little_time(problem, others)
+            found += _too_little_energy(problem, others)
         found += _too_little_of_resources(problem, others)
     return [*found, *_circular_precedence(problem, customers)]
 

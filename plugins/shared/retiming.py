@@ -22,7 +22,7 @@ def best_amounts(problem: vw.Problem, tour: vw.Tour) -> vw.Tour | None:
     Parameters
     ----------
     problem
-        Its vehicles' `weights` say what is best.
+        Its vehicles' `weights` say what is best. One with a `Rule` raises `UnsupportedError`.
     tour
         A well-formed tour. Its own charges and delays are ignored.
 
@@ -31,6 +31,8 @@ def best_amounts(problem: vw.Problem, tour: vw.Tour) -> vw.Tour | None:
     Tour or None
         The same stops, sorties and orders; None if no choice keeps to the battery, windows, shift and time aloft.
     """
+    if rules := problem.features.get("rules"):
+        raise vw.UnsupportedError(f"the best charges and delays cannot be worked out under {rules}. Use vw.solve")
     steps = DayTasks(problem, problem.vehicle(tour.truck))
     route = [problem.index[stop.node] for stop in tour.stops]
     flights = {}

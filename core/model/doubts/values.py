@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...base.matrices import first_of, standing_out
+from ..along import Rule
 from ..nodes import Node
 from ..travel import given_matrices
 from ..trucks import Drone, Truck
@@ -72,7 +73,7 @@ def value_doubts(problem: "vw.Problem") -> Iterator[Doubt]:
     for constraint in problem.constraints:
         keys = ("constraints", constraint.name)
         yield from _too_large(keys, constraint)
-        if not (drones or constraint.checks_plans or problem.rules.resources):
+        if not (drones or constraint.checks_plans or isinstance(constraint, Rule) or problem.rules.resources):
             yield idle(keys, "without a drone")
         for field in getattr(constraint, "needs_drone_limits", ()) if drones else ():
             if all(math.isinf(getattr(drone, field)) for drone in drones):

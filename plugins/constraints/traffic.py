@@ -29,9 +29,10 @@ def _pair(pair: Any) -> tuple[float, float]:
     if not isinstance(time, Real):
         with suppress(vw.InputError):  # the error below shows the whole form
             time = vw.NodeField("from_min").checked(time)
-    if not (isinstance(time, Real) and isinstance(factor, Real) and math.isfinite(time) and 0 < factor < math.inf):
+    time, factor = (float(each) if isinstance(each, Real) else math.nan for each in (time, factor))
+    if not (math.isfinite(time) and 0 < factor < math.inf):
         raise vw.InputError(f"slowdown must be {_EXAMPLE}, with each factor above 0, but holds {pair!r}")
-    return float(time), float(factor)
+    return time, factor
 
 
 @attrs.frozen

@@ -79,7 +79,7 @@ def replay(problem: Problem, plan: Plan) -> Replay:
 
 def value_of(problem: Problem, schedules: Sequence[Schedule]) -> float:
     """What the problem's objective says of these schedules, with what its rules cost."""
-    return problem.goal.value_with_rules(problem, schedules)[0]
+    return problem.goal._value_with_rules(problem, schedules)[0]
 
 
 def constraint_violations(problem: Problem, plan: Plan) -> list[Violation]:

@@ -113,7 +113,7 @@ class Objective:
         costs = [math.fsum(schedule.costs.values()) for schedule in schedules]
         return max(costs, default=0.0) if self.worst_tour else sum(costs)
 
-    def value_with_rules(self, problem: "vw.Problem", schedules: Sequence["vw.Schedule"]) -> tuple[float, float]:
+    def _value_with_rules(self, problem: "vw.Problem", schedules: Sequence["vw.Schedule"]) -> tuple[float, float]:
         """Value a whole plan as the replay does. Do not override this.
 
         Parameters

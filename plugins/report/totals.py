@@ -206,7 +206,7 @@ def _costs(problem: vw.Problem, tours: Sequence[vw.Schedule], left_out: Sequence
         for name, amount in (part for tour in tours for part in tour.costs.items()):
             costs[name] += amount
     else:
-        value, rule_cost = problem.goal.value_with_rules(problem, tours)
+        value, rule_cost = problem.goal._value_with_rules(problem, tours)
         costs |= {"tours": value - rule_cost, "rule_cost": rule_cost}
     costs["skip_cost"] = math.fsum(node.skip_cost or 0.0 for node in left_out)
     return {name: amount for name, amount in costs.items() if amount}

@@ -142,7 +142,7 @@ def test_under_makespan_the_dearest_tour_counts_with_its_own_cost():
     problem = day(Meter(), objective="makespan", count=2)
     replayed = vw.replay(problem, vw.Plan([vw.Tour(list("dad")), vw.Tour(list("dbd"))]))
     assert replayed.objective == approx(25 + 30)
-    assert problem.goal.value_with_rules(problem, replayed.schedules) == approx((55, 30))
+    assert problem.goal._value_with_rules(problem, replayed.schedules) == approx((55, 30))
 
 
 def test_a_problem_keeps_its_rules_when_it_is_pickled():

@@ -1,5 +1,7 @@
 """Compiling a plain function of someone else's, which knows nothing of kernels and structs."""
 
+import dis
+import linecache
 import re
 from collections.abc import Iterable, Mapping
 from functools import cache
@@ -13,7 +15,8 @@ from . import internals
 from .compiler import kernel
 from .struct import Struct
 
-_LOCATION = re.compile(r'^File "(.+)", line (\d+):\n(?:.*\n)?(.*)\n\s*\^', re.MULTILINE)
+_LOCATION = re.compile(r'^File "(.+)", line (\d+):$|Raised from (.+) \((\d+)\)', re.MULTILINE)
+_PREAMBLES = "Failed in", "- Resolution failure"
 _STYLE = re.compile(r"\x1b\[\d+m")
 _STRUCT = re.compile(r"\b(state|ahead|self|task)_[0-9a-f]{12}\b")
 
@@ -64,18 +67,27 @@ def _as_kernel(function: Any, callers: tuple[Any, ...] = ()) -> Any:
     return kernel(copy, allocates=False, boundscheck=True)
 
 
-def _place(function: Any) -> str:
+def _place(function: Any, text: str = "") -> str:
+    """The first line outside numba that the `text` of an error names; failing that, the function's first."""
     code = internals.source_of(function).__code__
-    return f"{code.co_filename}, line {code.co_firstlineno}"
+    named = [(found[1] or found[3], int(found[2] or found[4])) for found in _LOCATION.finditer(text)]
+    places = [(path, line) for path, line in named if not re.search(r"(^|[/\\])numba[/\\]", path)]
+    if "context manager" in text:  # numba names no line for a `with`
+        steps = (step.positions for step in dis.get_instructions(code) if "WITH" in step.opname)
+        places += [(code.co_filename, step.lineno) for step in steps if step and step.lineno]
+    path, line = places[0] if places else (code.co_filename, code.co_firstlineno)
+    source = linecache.getline(path, line).strip()
+    return f"{path}, line {line}" + f", `{source}`" * bool(source)
 
 
 def _explained(function: Any, error: Exception) -> str:
     """The author's line and numba's first reason, without its pipeline and its candidates."""
     text = _STRUCT.sub(r"\1", _STYLE.sub("", str(error)))
-    reasons = (line.strip() for line in text.splitlines() if line.strip() and not line.startswith("Failed in"))
-    own = [found for found in _LOCATION.finditer(text) if not re.search(r"[/\\]numba[/\\]", found[1])]
-    place = f"{own[0][1]}, line {own[0][2]}, `{own[0][3].strip()}`" if own else _place(function)
+    reasons = (line.strip() for line in text.splitlines() if line.strip() and not line.startswith(_PREAMBLES))
+    reason = next(reasons, type(error).__name__).partition("Raised from")[0].rstrip(".: ")
+    if reason.startswith("No implementation of function"):  # what follows names numba's own insides
+        reason = "compiled code cannot do this, or not with values of these types"
     return (
-        f"{place}: {next(reasons, type(error).__name__).rstrip('.:')}. Use only numbers, `math`, and the fields of "
-        "self, state and task; prepare lists, texts and dictionaries as arrays in `data`"
+        f"{_place(function, text)}: {reason}. Use only numbers, `math`, and the fields of self, state and task; "
+        "prepare lists, texts and dictionaries as arrays in `data`"
     )

@@ -22,14 +22,16 @@ RESERVED = {
 }
 """Names that Python, the templates or Voltwing's own package of plugins use."""
 _FUNCTIONS = "destroy", "repair", "move", "construction", "command"
-_KEYS_OF_FILES = "constraint", "objective", "node-field"
+_KEYS_OF_FILES = "constraint", "rule", "objective", "node-field"
 """Their names have underscores, like the other words of a problem file."""
+_LISTED_AS = {"rule": "constraint"}
+"""The kinds that are installed as another."""
 _TEST_IMPORTS = "from importlib.metadata import distributions\n\nimport pytest\n\n"
 _INSTALLED_TEST = """
 
 @pytest.mark.skipif(not list(distributions(name="$project")), reason="$project is not installed")
 def test_is_installed():
-    assert vw.plugins().get("$kind", "$name") is $symbol
+    assert vw.plugins().get("$listed_as", "$name") is $symbol
 """
 
 
@@ -51,7 +53,7 @@ def new_plugin(
             (folder / path).parent.mkdir(parents=True, exist_ok=True)
         vw.write_file(folder / path, text)
         print(f"Wrote {folder / path}")
-    print(f'\nNext, in {folder}:\n  pip install -e ".[test]"\n  pytest\n  voltwing plugins {kind}')
+    print(f'\nNext, in {folder}:\n  pip install -e ".[test]"\n  pytest\n  voltwing plugins {words["listed_as"]}')
 
 
 def _words(given: str, kind: str) -> dict[str, str]:
@@ -65,11 +67,13 @@ def _words(given: str, kind: str) -> dict[str, str]:
     symbol = function if kind in _FUNCTIONS else function.upper()
     if KINDS[kind].annotation.startswith("type["):
         symbol = "".join(word.capitalize() for word in slug.split("-"))
-    if name in _taken(kind) or {function, symbol} & RESERVED or function.startswith("voltwing"):
+    listed_as = _LISTED_AS.get(kind, kind)
+    if name in _taken(listed_as) or {function, symbol} & RESERVED or function.startswith("voltwing"):
         raise vw.InputError(f"the name {name!r} is taken, by Voltwing, a plugin or Python; choose another")
     return KINDS[kind]._asdict() | {
         "use": Template(KINDS[kind].use).substitute(name=name),
         "kind": kind,
+        "listed_as": listed_as,
         "name": name,
         "slug": slug,
         "function": function,

@@ -13,6 +13,7 @@ from hypothesis.errors import Flaky, HypothesisException, Unsatisfiable
 from voltwing.base.errors import InputError
 from voltwing.files.documents import Document, to_json
 from voltwing.files.structuring import refuse_unknown
+from voltwing.model import along
 from voltwing.registry import name_of, plugins
 from voltwing.registry.kinds import KINDS, Functions, Objects, takes
 
@@ -178,10 +179,12 @@ def _check(plugin: Any, kind: str | None, options: dict[str, Any]) -> Check:
 
 
 def _found(plugin: Any, kind: str) -> Any:
-    return plugins().get(kind, plugin) if isinstance(plugin, str) else plugin
+    return plugins().get("constraint" if kind == "rule" else kind, plugin) if isinstance(plugin, str) else plugin
 
 
 def _kind_of(plugin: Any) -> str:
+    if issubclass(plugin if isinstance(plugin, type) else type(plugin), along.Rule):
+        return "rule"
     for kind, described in KINDS.items():
         if isinstance(described, Objects) and issubclass(
             plugin if isinstance(plugin, type) else type(plugin), described.base
@@ -189,7 +192,7 @@ def _kind_of(plugin: Any) -> str:
             return kind
     if not callable(plugin) or isinstance(plugin, type):
         raise InputError(f"cannot tell what kind of plugin {plugin!r} is; give kind=, one of {', '.join(CONTRACTS)}")
-    for kind in (kind for kind in CONTRACTS if isinstance(KINDS[kind], Functions)):
+    for kind in (kind for kind in CONTRACTS if isinstance(KINDS.get(kind), Functions)):
         if any(entry.value is plugin for entry in plugins().entries(kind)):
             return kind
     return "repair" if takes(plugin, 2) else "destroy"

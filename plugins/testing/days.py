@@ -14,7 +14,7 @@ from voltwing.model.plan import Plan, Tour
 from voltwing.model.problem import Problem
 from voltwing.model.trucks import TruckKind
 
-from . import loads, shifts
+from . import loads, road, shifts
 from .unconstrained import pick, sometimes
 from .witness import Case, service_starts, with_customers, with_truck
 
@@ -22,7 +22,7 @@ Change = Callable[[st.DrawFn, Problem, Plan], Case]
 
 
 def with_a_load(draw: st.DrawFn, problem: Problem, plan: Plan, features: Collection[str]) -> Case:
-    """The case with those of the `features` that change what is aboard, and so come before any limit is closed in."""
+    """The case with those of the `features` that concern what is aboard, and so come before any limit is closed in."""
     return _changed(draw, problem, plan, [change for feature, change in _LOADS if feature in features])
 
 
@@ -151,6 +151,7 @@ _LOADS: tuple[tuple[str, Change], ...] = (
     ("pickups", loads.pickups),
     ("collections", loads.collections),
     ("measures", loads.measures),
+    ("rules", road.load_energy),
 )
 _CHANGES: tuple[tuple[str, Change], ...] = (
     ("mixed_fleet", _kinds),
@@ -158,6 +159,7 @@ _CHANGES: tuple[tuple[str, Change], ...] = (
     ("free_order", _own_orders),
     ("drone_battery", _delays),
     ("shifts", _shift_start),
+    ("rules", road.traffic),
     ("ready_times", loads.ready_times),
     ("required_trucks", shifts.required_trucks),
     ("chosen_starts", shifts.chosen_starts),

@@ -54,6 +54,13 @@ def charging_curves(draw: st.DrawFn, segments: int = 4, *, concave: bool = False
 
 
 @st.composite
+def slowdowns(draw: st.DrawFn, start_min: float = 0.0) -> list[tuple[float, float]]:
+    """Settings for `traffic`, slower and quicker, that change within the hour or two that a small tour takes."""
+    delays = sorted(draw(st.sets(st.sampled_from([0, 5, 12, 20, 35, 60, 100]), min_size=1, max_size=3)))
+    return [(start_min + delay, draw(st.sampled_from([2.0, 0.5, 1.0, 1.25, 0.8, 3.0]))) for delay in delays]
+
+
+@st.composite
 def instances(draw: st.DrawFn, kind: str, given: Any, ids: Sequence[str] = ()) -> Any:
     """An instance for a name, a class, a strategy or an instance; None if the class refuses the fields drawn."""
     given = plugins().get(kind, given) if isinstance(given, str) else given
@@ -65,7 +72,7 @@ def instances(draw: st.DrawFn, kind: str, given: Any, ids: Sequence[str] = ()) -
     for field in init_fields(given):
         if field.name == "least_kwh" and issubclass(given, CurveCharger):  # a feature, so drawn only if asked for
             continue
-        values = _field_values(field, ids)
+        values = slowdowns() if field.name == "slowdown" else _field_values(field, ids)
         required = field.default is attrs.NOTHING
         if values is None and required:
             raise InputError(f"cannot draw {given.__name__}.{field.name}; give an instance, or a strategy of instances")

@@ -29,8 +29,8 @@ from .instances import instances, node_field_values
 Size = int | tuple[int, int]
 """A number, or the least and the most."""
 AMPLE_KWH = 1000.0
-_FITTED = ("drone_wait",)
-"""The constraints that are not mixed in, but added later with the limit that the plan needs."""
+_FITTED = "drone_wait", "load_energy", "traffic"
+"""The constraints that are not mixed in, but added later with numbers that suit the plan."""
 _LIST = instance_of("a list", list, tuple)
 _PLAIN_VEHICLES = {"truck": {"speed_kmh": 60.0}, "drone": {"speed_kmh": 60.0}}
 

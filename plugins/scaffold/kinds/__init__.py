@@ -21,7 +21,7 @@ KINDS = {
     "selection": Kind("selection", "selections", "type[vw.Selection]", f"{_SOLVE} --param selection=$name"),
     "acceptance": Kind("acceptance", "acceptances", "type[vw.Acceptance]", f"{_SOLVE} --param acceptance=$name"),
     "evaluator": Kind("evaluator", "evaluators", "type[vw.Evaluator]", "plugins evaluator"),
-    "rule": Kind("rule", "rules", "type[vw.kernels.Rule]", "plugins rule"),
+    "rule": Kind("rule", "constraints", "type[vw.Constraint]", f"{_SOLVE} --with $name"),
     "charger": Kind("charger", "chargers", "type[vw.Charger]", f"{_SOLVE} --set chargers.default.type=$name"),
     "constraint": Kind("constraint", "constraints", "type[vw.Constraint]", f"{_SOLVE} --with $name"),
     "objective": Kind("objective", "objectives", "type[vw.Objective]", f"{_SOLVE} --set objective=$name"),

@@ -12,6 +12,7 @@ from voltwing.base.errors import InputError
 from voltwing.checking.checker import Replay, constraint_violations, replay
 from voltwing.files.documents import Document
 from voltwing.files.structuring import unstructure
+from voltwing.model.along import BoundRule
 from voltwing.model.plan import Plan
 from voltwing.model.problem import Problem
 
@@ -40,7 +41,7 @@ class ConstraintCase(Case):
 
     def essence(self, outcome: tuple[Problem, Replay]) -> Any:
         rules = {name: np.asarray(value).tolist() for name, value in _numbers(outcome[0].rules, "rules")}
-        return repr(rules), outcome[1].violations
+        return repr(rules), outcome[1].violations, outcome[1].objective
 
     def inputs(self) -> Document:
         return super().inputs() | frozen("itself", unstructure(self.plugin)) | {"the plan": repr(self.plan)}
@@ -51,6 +52,8 @@ class ConstraintCase(Case):
 
 def _numbers(value: Any, name: str) -> Iterator[tuple[str, Any]]:
     """Each number or array within the rules, with its name; those of a drone's battery and of resources too."""
+    if isinstance(value, BoundRule):  # its numbers are its own, and may have any sign
+        return
     if attrs.has(type(value)):
         for field, part in attrs.asdict(value, recurse=False).items():
             yield from _numbers(part, f"{name}.{field}")

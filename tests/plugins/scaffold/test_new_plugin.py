@@ -34,7 +34,7 @@ def test_a_name_that_this_kind_cannot_have_is_refused(kind, name, tmp_path):
 
 
 @pytest.mark.filterwarnings("error::voltwing.PluginWarning")
-@pytest.mark.parametrize("kind", vw.plugins().kinds)
+@pytest.mark.parametrize("kind", [*vw.plugins().kinds, "rule"])
 def test_the_tests_and_the_readme_of_each_kind_work(kind, tmp_path, monkeypatch, install, capsys):
     assert voltwing("new-plugin", "far-flung", "--kind", kind).code == 0
     monkeypatch.syspath_prepend(tmp_path / "voltwing-far-flung/src")

@@ -16,7 +16,7 @@ import voltwing as vw
 from voltwing.testing import ContractError, check_plugin, parametrize_with_checks
 from voltwing_plugins.testing.rules import CONTRACTS
 
-BUILT_IN = [entry for kind in CONTRACTS for entry in vw.plugins().entries(kind) if entry.built_in]
+BUILT_IN = [entry for kind in CONTRACTS if kind != "rule" for entry in vw.plugins().entries(kind) if entry.built_in]
 COUNTER = itertools.count(1)
 LOCK = threading.Lock()
 
@@ -234,7 +234,12 @@ def named_checks(plugin, kind=None, **options):
 
 @pytest.mark.parametrize(
     ("kind", "rule"),
-    [(kind, rule.__name__) for kind, each in CONTRACTS.items() for rule in each.rules + each.rules_for_some_case],
+    [
+        (kind, rule.__name__)
+        for kind, each in CONTRACTS.items()
+        for rule in each.rules + each.rules_for_some_case
+        if kind != "rule"  # see test_rule_faults.py
+    ],
 )
 def test_each_rule_catches_a_broken_plugin(kind, rule):
     plugin = BROKEN[kind, rule]

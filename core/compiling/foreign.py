@@ -23,7 +23,8 @@ _STRUCT = re.compile(r"\b(state|ahead|self|task)_[0-9a-f]{12}\b")
 
 def struct_of(values: Mapping[str, Any]) -> Struct:
     """A struct with these flags, numbers and arrays as its fields."""
-    return _struct_class(tuple((name, type(value)) for name, value in values.items()))(**values)
+    fields: Any = tuple((name, type(value)) for name, value in values.items())
+    return _struct_class(fields)(**values)
 
 
 @cache
@@ -64,7 +65,7 @@ def _as_kernel(function: Any, callers: tuple[Any, ...] = ()) -> Any:
     cells = tuple(CellType(known(cell.cell_contents)) for cell in function.__closure__ or ())
     copy = FunctionType(function.__code__, function.__globals__ | named, None, function.__defaults__, cells)
     # A bad index must not crash the search. It ends the call, and the replay then raises Python's own error.
-    return kernel(copy, allocates=False, boundscheck=True)
+    return kernel(allocates=False, boundscheck=True)(copy)
 
 
 def _place(function: Any, text: str = "") -> str:

@@ -63,7 +63,7 @@ class RuleCase(constraints.ConstraintCase):
 
 @st.composite
 def _cases(draw: st.DrawFn, rule: Any, **options: Any) -> RuleCase:
-    case = draw(constraints.CONTRACT.cases(rule, **{"features": _FEATURES, **options}))
+    case: Any = draw(constraints.CONTRACT.cases(rule, **{"features": _FEATURES, **options}))
     delay_min = draw(st.sampled_from(range(0, DAY_MIN, 2 * GRID_MIN)))
     return RuleCase(case.plugin, case.problem, case.plan, delay_min, draw(st.sampled_from([0.5, 0.25, 0.875])))
 

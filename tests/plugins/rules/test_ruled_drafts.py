@@ -10,6 +10,7 @@ from voltwing_plugins.testing.rules.common import misjudgements
 from voltwing_plugins.testing.strategies import as_json
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("name", ["sorties", "drives"])
 def test_a_draft_is_worth_what_its_replay_is(name):
     evaluator = vw.plugins().get("evaluator", name)

@@ -25,8 +25,17 @@ def test_a_draft_is_worth_what_its_replay_is(name):
     )
     def agrees(case):
         problem, _ = case
-        if name == "drives":
-            problem = attrs.evolve(problem, drone=None)
+        if name == "drives":  # which takes a rule only without a battery
+            truck = attrs.evolve(problem.truck, battery_kwh=np.inf, initial_kwh=np.inf, reserve_kwh=0)
+            nodes = [node for node in problem.nodes if node.kind != "station"]
+            if len(nodes) < len(problem.nodes):
+                truck = attrs.evolve(truck, time_min=None, distance_km=None)
+            problem = vw.Problem(
+                nodes,
+                truck,
+                constraints=[c for c in problem.constraints if isinstance(c, vw.Rule)],
+                objective="total_time",
+            )
         try:
             draft = vw.Draft(problem, np.random.default_rng(0), evaluator=name)
         except vw.UnsupportedError:

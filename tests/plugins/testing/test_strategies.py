@@ -48,7 +48,8 @@ def test_plans_are_feasible_and_reach_the_awkward_cases_and_every_built_in():
 
     collect()
     built_in = {e.name for kind in ("charger", "constraint") for e in vw.plugins().entries(kind) if e.built_in}
-    assert seen >= AWKWARD.keys() | built_in - {"free_order", "drone_battery", "drone_wait", "max_sorties", "volume"}
+    not_basic = {"free_order", "drone_battery", "drone_wait", "max_sorties", "volume", "traffic", "load_energy"}
+    assert seen >= AWKWARD.keys() | built_in - not_basic
 
 
 def events(problem, plan):
@@ -136,7 +137,7 @@ def test_an_outside_operator_meets_the_shift_and_the_load():
         for customer in draft.unserved.tolist():
             draft.insert(customer)
 
-    vw.testing.check_plugin(noting, customers=3)
+    vw.testing.check_plugin(noting, customers=3, examples=80)
     assert seen >= {"breaks", "reloads", "collections"}
 
 

@@ -44,6 +44,9 @@ from .files.storage import write_file as write_file
 from .files.variant import Variant as Variant
 from .forwarded import Decoded as Decoded
 from .forwarded import Reach as Reach
+from .forwarded import Risk as Risk
+from .forwarded import simulate as simulate
+from .model.uncertainty import Uncertainty as Uncertainty
 from .forwarded import best_charges as best_charges
 from .forwarded import decode as decode
 from .forwarded import obstacles as obstacles

@@ -22,6 +22,7 @@ from .assumptions import Assumptions
 from .documents import Document, check_format, check_tables, leaves, merge
 from .fleets import fleet_to_list, on_roads, read_fleet, spelled_km, with_depot_shifts
 from .formats import Travel
+from ..model.uncertainty import Uncertainty
 from .layers import Overrides, declared_in, merge_layers
 from .records import node_records
 from .storage import PathLike, blaming
@@ -46,6 +47,7 @@ _FIELDS = (
     "drone",
     "fleet",
     "shifts",
+    "uncertainty",
     *_SECTIONS,
 )
 
@@ -98,6 +100,9 @@ def problem_from_dict(
         "allow_unserved": typed(fields.get("allow_unserved", False), bool, "allow_unserved"),
         "chargers": {name: _charger(name, given) for name, given in _section(fields, "chargers").items()},
         "constraints": [_constraint(name, given) for name, given in _section(fields, "constraints").items()],
+        "uncertainty": structure(Uncertainty, fields["uncertainty"], "uncertainty")
+        if "uncertainty" in fields
+        else None,
         "solver_settings": _section(fields, "solver_settings"),
         "node_fields": fields.get("node_fields", ()),
     }
@@ -253,6 +258,7 @@ def problem_to_dict(problem: Problem) -> Document:
         "fleet": fleet_to_list(problem, matrices) or None,
         "chargers": {name: {"type": kind.name} | _spelled_out(kind) for name, kind in sorted(problem.chargers.items())},
         "constraints": {constraint.name: unstructure(constraint) for constraint in problem.constraints},
+        "uncertainty": problem.uncertainty and unstructure(problem.uncertainty),
         "solver": problem.solver,
         "solver_settings": plain(problem.solver_settings) or None,
     }

@@ -91,6 +91,8 @@ class Rule(Constraint):
     ahead: ClassVar[Mapping[str, float]] = {}
     only_adds: bool = False
     first_in_first_out: bool = True
+    _turn: ClassVar[int] = 0
+    """Rules take a task in this order, and then in that of their names."""
 
     def data(self, problem: "vw.Problem") -> Mapping[str, Any]:
         """Work out further numbers and arrays for `forward`. Raise InputError if the rule does not fit the problem.

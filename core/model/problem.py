@@ -28,6 +28,7 @@ from .problem_fields import as_chargers, as_constraints, as_fleet, as_nodes, as_
 from .rules import Constraint, Rules
 from .travel import Matrices, check_travel
 from .trucks import Drone, Truck, TruckKind
+from .uncertainty import Uncertainty
 from .vehicle import Vehicle
 
 if TYPE_CHECKING:
@@ -54,6 +55,8 @@ class Problem:
         An `Objective`, or the name of an installed one.
     allow_unserved
         Whether any customer may be left out. A plan then leaves out as few as it can of those without a `skip_cost`.
+    uncertainty
+        How real days scatter, for `simulate` and for planning with a `confidence`.
     node_fields
         Fields of nodes that no installed plugin declares. Those of the constraints and the objective are added.
     name
@@ -76,6 +79,9 @@ class Problem:
         default="makespan", validator=instance_of("a name or a vw.Objective", str, Objective), kw_only=True, hash=False
     )
     allow_unserved: bool = attrs.field(default=False, validator=instance_of("true or false", bool), kw_only=True)
+    uncertainty: Uncertainty | None = attrs.field(
+        default=None, validator=instance_of("a vw.Uncertainty", Uncertainty), kw_only=True
+    )
     node_fields: tuple[NodeField, ...] = attrs.field(default=(), converter=as_node_fields, kw_only=True, eq=False)
     name: str = attrs.field(default="", kw_only=True)
     solver: str | None = attrs.field(default=None, kw_only=True)

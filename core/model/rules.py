@@ -229,7 +229,7 @@ def rules_of(problem: "vw.Problem", lock: Callable[[Any], Any]) -> Rules:
         if isinstance(rules, _LargeRules):
             rules.shaper = constraint.name
         constraint.shape(problem, rules)
-        rules.along += constraint._along(problem)
+        rules.along = sorted([*rules.along, *constraint._along(problem)], key=lambda each: each.rule._turn)
         shaped = _fields(rules)
         for name, form in forms.items():  # kernels would read past the end of a shorter array
             if (found := _form(shaped[name])) != form:

@@ -1,5 +1,6 @@
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
+from numbers import Real
 
 import attrs
 
@@ -18,6 +19,11 @@ MOVES = (
 )
 CONSTRUCTIONS = "nearest-neighbour", "insertion"
 """By default, the first of these that suits the problem."""
+
+
+def _a_share(_: object, field: "attrs.Attribute[object]", value: object) -> None:
+    if value is not None and not (isinstance(value, Real) and 0 < float(value) < 1):
+        raise vw.InputError(f"{field.name} must be a share above 0 and below 1, such as 0.95, not {value!r}")
 
 
 @attrs.frozen(kw_only=True)
@@ -41,12 +47,16 @@ class Alns(vw.Solver):
     removals: int | None = attrs.field(default=None, validator=vw.number(1, whole=True))
     move_rate: float = attrs.field(default=0.3, validator=vw.number(0, 1))
     evaluator: "str | type[vw.Evaluator] | None" = None
+    confidence: float | None = attrs.field(default=None, validator=_a_share)
 
     def objections(self, problem: vw.Problem) -> Iterator[str]:
         for obstacle in () if fits_whole(problem) else obstacles_to_cutting(problem):
             yield f"{obstacle} beyond the limit of {vw.MAX_MATRIX_NODES:,} nodes for that"
 
     def solve(self, run: vw.Run) -> None:
+        if self.confidence is not None:
+            self._seek(run, self.confidence)
+            return
         if rules_out(run) or self._solves_in_districts(run):
             return
         with vw.off_the_clock():  # these import numba
@@ -66,6 +76,15 @@ class Alns(vw.Solver):
                 break
             run.notes.append(f"The evaluator {evaluator.name} found no plan, so {successor.name} took over.")
         tidy(run, Alns())
+
+    def _seek(self, run: vw.Run, confidence: float) -> None:
+        with vw.off_the_clock():
+            from ..risk.seeking import seek
+            from ..risk.simulation import uncertainty_of
+
+        uncertainty_of(run.problem)
+        if not rules_out(run):
+            seek(run, attrs.evolve(self, confidence=None), confidence)
 
     def _construction_for(self, problem: vw.Problem) -> "vw.Construction":
         if self.construction is None:

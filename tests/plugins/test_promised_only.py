@@ -1,6 +1,6 @@
 """A built-in plugin may use only what is promised to everyone, so that an outside package can do all that it does.
 
-The exceptions are what was once core's own: the evaluators with their rules, the reasons, and the test kit.
+The exceptions are what was once core's own: the evaluators with their rules, the reasons, the risk, and the test kit.
 """
 
 import ast
@@ -13,7 +13,7 @@ import voltwing as vw
 
 TESTS = Path(__file__).parents[1]
 STRUCTS = {"tables": vw.kernels.Tables, "state": vw.kernels.DraftState}
-CLOSE_TO_CORE = "evaluators", "rules", "reasons", "testing"
+CLOSE_TO_CORE = "evaluators", "rules", "reasons", "risk", "testing"
 OWNERS = {"voltwing": "vw", "voltwing.kernels": "kernels", "voltwing.testing": "testing"}
 
 

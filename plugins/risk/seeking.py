@@ -1,0 +1,185 @@
+"""Finding the cheapest plan whose tours each hold on a given share of days.
+
+The search runs in rounds, under the guard's estimate of risk. After each, a simulation says how far off that was, and
+the next round's allowance makes up for it. Only a plan that has passed a simulation is offered.
+"""
+
+import math
+from statistics import NormalDist
+
+import attrs
+
+import voltwing as vw
+
+from .figures import CAUSES, Risk, TourRisk
+from .guard import Guard, SlowerDay
+from .simulation import DAYS, simulate, uncertainty_of
+
+ROUNDS = 0.08, 0.6, 0.74, 0.84, 0.9, 0.94, 0.97
+"""The shares of the budget at which the rounds end. The first gauges the estimate, and the last ones only mend."""
+AIM = 0.93
+"""A round aims at this share of the risk that is allowed, as its plan will differ from the one that was measured."""
+MOST_CHANGE = 2.0
+"""The allowance changes by at most this factor in a round."""
+UNSEEN = "break", "rule"
+SLOWER = 0.05
+"""Where the causes that the guard does not see take half of what is allowed, legs are planned so much slower again."""
+STRETCH_SCATTER = 0.5
+RESERVE_SHARE = 0.25
+"""Free amounts would leave nothing over. They get the reserve that a full battery needs at the second share of the
+allowance, if its legs scatter together by the first share of what one leg does."""
+FAILURES_SEEN = 400
+"""Enough days are played to see about so many failures at the level sought."""
+MOST_DAYS = 200_000
+ITERATIONS_EACH = 300
+"""With neither a time nor an iteration limit, the budget is so many iterations for each node."""
+
+
+def seek(run: vw.Run, solver: vw.Solver, confidence: float) -> None:
+    """Spend a run on plans that hold with a `confidence`, as found by `solver`, and note what the best one measures."""
+    seeker = _Seeker(run, solver, 1 - confidence, allowance=AIM * (1 - confidence))
+    for share in ROUNDS:
+        if run.done and seeker.tried:
+            break
+        seeker.search_until(share)
+    if not run.exchange([run.plan] if run.plan else []):
+        safest = seeker.safest()
+        run.exchange([safest] if safest else [])
+    if run.plan:
+        unseen = simulate(run.problem, run.plan, days=seeker.days, seed=seeker.seed + 1)
+        run.notes.append(_verdict(unseen, confidence, has_passed=seeker.passes(seeker.measure(run.plan))))
+    else:
+        run.notes.append(f"No plan was found at a confidence of {_percent(confidence)}, or at a lower one.")
+
+
+@attrs.define
+class _Seeker:
+    run: vw.Run
+    solver: vw.Solver
+    most_risk: float
+    allowance: float
+    slower: float = 0.0
+    tried: list[tuple[vw.Plan, Risk]] = attrs.field(factory=list)
+    latest: vw.Plan | None = None
+
+    @property
+    def days(self) -> int:
+        return min(MOST_DAYS, max(DAYS, round(FAILURES_SEEN / self.most_risk)))
+
+    @property
+    def seed(self) -> int:
+        """Far from the seeds that a user gives `simulate`, so that those days too are ones that the search never saw."""
+        return (1 << 40) + 2 * self.run.seed
+
+    def measure(self, plan: vw.Plan) -> Risk:
+        return simulate(self.run.problem, plan, days=self.days, seed=self.seed)
+
+    def passes(self, risk: Risk) -> bool:
+        return all(1 - tour.holds <= self.most_risk for tour in risk.tours)
+
+    def safest(self) -> vw.Plan | None:
+        plans = sorted(self.tried, key=lambda each: (self.run.rank(each[0])[0], -_weakest(each[1]).holds))
+        return plans[0][0] if plans else None
+
+    def search_until(self, share: float) -> None:
+        """Run a round, and set the next one's allowance by its plan. Without a plan, the next may risk more."""
+        run = self.run
+        found = self._solve(share)
+        plan = found and attrs.evolve(found, objective=None)
+        if not (plan and vw.replay(run.problem, plan).feasible):
+            if not self.tried:
+                self.allowance *= MOST_CHANGE**2
+            else:
+                self.allowance *= math.sqrt(MOST_CHANGE)
+            self.slower /= 2
+            return
+        self.latest = plan
+        risk = self.measure(plan)
+        self.tried.append((plan, risk))
+        if self.passes(risk):
+            run.offer(plan)
+        if risk.tours:
+            self._adjust(risk)
+
+    def _adjust(self, risk: Risk) -> None:
+        unseen = [sum(tour.causes.get(cause, 0.0) for cause in UNSEEN) for tour in risk.tours]
+        if max(unseen) > self.most_risk / 2 and not self.passes(risk):
+            self.slower += SLOWER
+        seen = max(
+            1 - tour.holds - own * (own > self.most_risk / 2) for tour, own in zip(risk.tours, unseen, strict=True)
+        )
+        change = AIM * self.most_risk / max(seen, 1e-9)
+        if change > 1:  # a tour may be safe merely as nothing is gained by a risk
+            change = math.sqrt(change) if self.allowance < MOST_CHANGE * self.most_risk else 1.0
+        self.allowance *= min(MOST_CHANGE, max(1 / MOST_CHANGE, change))
+
+    def _solve(self, share: float) -> vw.Plan | None:
+        run = self.run
+        limits = run.limits
+        budget = limits.iterations
+        if budget is None and run.seconds_left == math.inf:
+            budget = max(limits.patience or 0, ITERATIONS_EACH * len(run.problem.nodes))
+        seconds = run.seconds_left if budget is not None else max(0.0, share * (limits.time_limit or 0) - run.seconds)
+        found = vw.solve(
+            self._guarded(),
+            self.solver,
+            time_limit=seconds,
+            iterations=None if budget is None else max(1, round(share * budget) - run.iterations),
+            seed=int(run.rng.integers(2**31)),
+            start=run.start if run.keep_trucks or len(self.tried) < 2 else self.latest,
+            keep_trucks=run.keep_trucks,
+            stop=lambda _: run.done,
+        )
+        run.tick(found.iterations)
+        run.operators[:] = found.operators
+        run.evaluator = found.plan.made_by.get("evaluator") if found.plan else run.evaluator
+        return found.plan
+
+    def _guarded(self) -> vw.Problem:
+        problem = self.run.problem
+        scatter = uncertainty_of(problem)
+        guards = [Guard(problem, scatter, self.allowance), *[SlowerDay(self.slower)] * (self.slower > 0)]
+        deviations = NormalDist().inv_cdf(1 - min(0.5, RESERVE_SHARE * self.allowance))
+        share = deviations * STRETCH_SCATTER * scatter.energy
+        reserves = {vehicle.name: _reserve_kwh(vehicle, share) for vehicle in problem.vehicles}
+        fleet = [
+            vw.TruckKind(kind.name, drone=kind.drone, **{**kind.truck, "reserve_kwh": reserves[kind.name]})
+            for kind in problem.fleet
+        ]
+        truck = problem.truck if fleet else attrs.evolve(problem.truck, reserve_kwh=reserves[None])
+        return attrs.evolve(problem, truck=truck, fleet=fleet, constraints=[*problem.constraints, *guards])
+
+
+def _reserve_kwh(vehicle: vw.Vehicle, share: float) -> float:
+    truck = vehicle.truck
+    if all(curve.fill for curve in (*vehicle.curves.values(), *vehicle.reload_curves.values())):
+        return truck.reserve_kwh
+    return max(truck.reserve_kwh, min(share * truck.battery_kwh, truck.start_kwh / 2))
+
+
+def _weakest(risk: Risk) -> TourRisk:
+    return min(risk.tours, key=lambda tour: tour.holds)
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.4g}%"
+
+
+def _verdict(risk: Risk, confidence: float, has_passed: bool) -> str:
+    if not risk.tours:
+        return "The plan has no tours, and so no risk."
+    weakest = _weakest(risk)
+    measured = (
+        f"On {risk.days:,} days that the search never saw, the weakest tour holds on {weakest.holds:.1%}, with a "
+        f"standard error of {100 * weakest.error:.1f} points."
+    )
+    if has_passed or weakest.holds >= confidence:
+        return f"The plan was made for a confidence of {_percent(confidence)}. {measured}"
+    cause, chance = next(iter(weakest.causes.items()))
+    chances = {stop.node: stop.late for stop in weakest.stops}
+    chances |= {flight.customer: max(flight.late, flight.runs_out) for flight in weakest.flights}
+    where = f", most often at {max(chances, key=chances.__getitem__)}" if cause in ("window", "flight") else ""
+    return (
+        f"A confidence of {_percent(confidence)} was not reached. {measured} On {chance:.1%} of the days {CAUSES[cause]}"
+        f"{where}. More time to search, more vans, or more room there may help."
+    )

@@ -45,12 +45,11 @@ from .files.variant import Variant as Variant
 from .forwarded import Decoded as Decoded
 from .forwarded import Reach as Reach
 from .forwarded import Risk as Risk
-from .forwarded import simulate as simulate
-from .model.uncertainty import Uncertainty as Uncertainty
 from .forwarded import best_charges as best_charges
 from .forwarded import decode as decode
 from .forwarded import obstacles as obstacles
 from .forwarded import reach as reach
+from .forwarded import simulate as simulate
 from .model.along import Rule as Rule
 from .model.along import Task as Task
 from .model.breaks import Break as Break
@@ -79,6 +78,7 @@ from .model.rules import Rules as Rules
 from .model.trucks import Drone as Drone
 from .model.trucks import Truck as Truck
 from .model.trucks import TruckKind as TruckKind
+from .model.uncertainty import Uncertainty as Uncertainty
 from .model.vehicle import Vehicle as Vehicle
 from .registry import hooks as hooks
 from .registry import name_of as name_of

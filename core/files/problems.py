@@ -17,12 +17,12 @@ from ..model.problem import Problem
 from ..model.rules import Constraint
 from ..model.travel import Matrices
 from ..model.trucks import Drone, Truck
+from ..model.uncertainty import Uncertainty
 from ..registry import plugins
 from .assumptions import Assumptions
 from .documents import Document, check_format, check_tables, leaves, merge
 from .fleets import fleet_to_list, on_roads, read_fleet, spelled_km, with_depot_shifts
 from .formats import Travel
-from ..model.uncertainty import Uncertainty
 from .layers import Overrides, declared_in, merge_layers
 from .records import node_records
 from .storage import PathLike, blaming

@@ -49,7 +49,7 @@ class FlightRisk:
 
 @attrs.frozen
 class StretchRisk:
-    """The way between two charges, from one stop to another by their indices, and the chance that the van `runs_out`."""
+    """The way between two charges, from one stop's index to another's, and the chance that the van `runs_out`."""
 
     first_stop: int
     last_stop: int

@@ -1,8 +1,8 @@
 """A rule that estimates the chance that a tour fails on an uncertain day, and keeps that within an allowance.
 
 It follows the delay against the plan as a normal variable with a `mean`, a part that `swings` with the whole day, and
-the `variance` of the rest. Waiting for a window or a drone takes the later of two such times, after Clark, "The Greatest
-of a Finite Set of Random Variables". Each deadline then adds its chance of being missed.
+the `variance` of the rest. Waiting for a window or a drone takes the later of two such times, after Clark, "The
+Greatest of a Finite Set of Random Variables". Each deadline then adds its chance of being missed.
 """
 
 import math
@@ -14,6 +14,7 @@ import attrs
 import numpy as np
 
 import voltwing as vw
+from voltwing import TOLERANCE
 from voltwing.model.along import BoundRule
 
 from .script import windows_of
@@ -21,7 +22,7 @@ from .script import windows_of
 NEVER = 4.5
 """What is more standard deviations away is taken not to happen."""
 TAIL = 2.3
-"""After a wait the delay is skewed. The normal that stands for it is right so many standard deviations above its mean."""
+"""After a wait the delay is skewed. The normal that stands for it is right so many deviations above its mean."""
 FLIGHT_SHARE = 0.5
 """No single flight may take more of the allowance, which lets the search turn long ones away untried."""
 ORIGIN, LEFT_MIN, MEAN, SWING, VARIANCE = range(5)
@@ -32,7 +33,7 @@ def beyond(slack: float, variance: float) -> float:
     """The chance that a normal variable with mean 0 exceeds a slack."""
     if slack >= 0 and slack * slack >= NEVER * NEVER * variance:
         return 0.0
-    return 0.5 * math.erfc(slack / math.sqrt(2 * variance)) if variance > 0 else float(slack < -vw.TOLERANCE)
+    return 0.5 * math.erfc(slack / math.sqrt(2 * variance)) if variance > 0 else 1.0 * (slack < -TOLERANCE)
 
 
 def mean_excess(lead: float, variance: float) -> float:
@@ -76,7 +77,7 @@ def add_deadline(state: Any, slack: float, variance: float) -> None:
 
 def window_of(self: Any, customer: int, ready_min: float) -> tuple[float, float]:
     number = 0
-    while number + 1 < self.windows.shape[1] and ready_min > self.windows[customer, number, 1] + vw.TOLERANCE:
+    while number + 1 < self.windows.shape[1] and ready_min > self.windows[customer, number, 1] + TOLERANCE:
         number += 1
     return self.windows[customer, number, 0], self.windows[customer, number, 1]
 
@@ -174,7 +175,7 @@ class Guard(vw.Rule):
         nowhere = np.zeros((1, 1))
         min_per_kwh = np.full(len(problem.nodes), -1.0)
         for node, curve in {**vehicle.curves, **vehicle.reload_curves}.items():
-            min_per_kwh[node] = (curve.minutes[-1] - curve.minutes[0]) / max(curve.top_kwh, vw.TOLERANCE)
+            min_per_kwh[node] = (curve.minutes[-1] - curve.minutes[0]) / max(curve.top_kwh, TOLERANCE)
         numbers = {
             **attrs.asdict(self.scatter),
             **{name: getattr(limits, name) for name in ("range_min", "airborne_min", "wait_min")},
@@ -217,6 +218,12 @@ class Guard(vw.Rule):
             state.empty = state.kwh_variance = 0.0
         overrun = beyond(state.end_min - task.start_min - task.minutes - state.mean, spread_of(state))
         task.excess = state.risk + state.empty + max(0.0, overrun - state.counted) - self.allowance
+
+
+def estimated_risk(guarded: vw.Problem, tour: vw.Tour) -> float:
+    """By how much a tour passes the allowance of a problem's guard."""
+    violations = vw.schedule(guarded, tour).violations
+    return max((each.amount for each in violations if each.message.startswith(f"the rule {Guard.name} ")), default=0.0)
 
 
 @attrs.frozen

@@ -12,7 +12,7 @@ import attrs
 import voltwing as vw
 
 from .figures import CAUSES, Risk, TourRisk
-from .guard import Guard, SlowerDay
+from .guard import Guard, SlowerDay, estimated_risk
 from .simulation import DAYS, simulate, uncertainty_of
 
 ROUNDS = 0.08, 0.6, 0.74, 0.84, 0.9, 0.94, 0.97
@@ -20,7 +20,10 @@ ROUNDS = 0.08, 0.6, 0.74, 0.84, 0.9, 0.94, 0.97
 AIM = 0.93
 """A round aims at this share of the risk that is allowed, as its plan will differ from the one that was measured."""
 MOST_CHANGE = 2.0
-"""The allowance changes by at most this factor in a round."""
+"""In a round the allowance grows by at most this factor, and shrinks by at most its square."""
+TELLING = 0.3
+"""A tour that takes less than this share of the risk that is allowed says little about the estimate."""
+NEXT_TO_NOTHING = 1e-9
 UNSEEN = "break", "rule"
 SLOWER = 0.05
 """Where the causes that the guard does not see take half of what is allowed, legs are planned so much slower again."""
@@ -68,7 +71,7 @@ class _Seeker:
 
     @property
     def seed(self) -> int:
-        """Far from the seeds that a user gives `simulate`, so that those days too are ones that the search never saw."""
+        """Far from the seeds that a user gives `simulate`, so that the search has not seen those days either."""
         return (1 << 40) + 2 * self.run.seed
 
     def measure(self, plan: vw.Plan) -> Risk:
@@ -98,20 +101,25 @@ class _Seeker:
         self.tried.append((plan, risk))
         if self.passes(risk):
             run.offer(plan)
-        if risk.tours:
-            self._adjust(risk)
+        self._adjust(risk, plan)
 
-    def _adjust(self, risk: Risk) -> None:
-        unseen = [sum(tour.causes.get(cause, 0.0) for cause in UNSEEN) for tour in risk.tours]
-        if max(unseen) > self.most_risk / 2 and not self.passes(risk):
-            self.slower += SLOWER
-        seen = max(
-            1 - tour.holds - own * (own > self.most_risk / 2) for tour, own in zip(risk.tours, unseen, strict=True)
-        )
-        change = AIM * self.most_risk / max(seen, 1e-9)
-        if change > 1:  # a tour may be safe merely as nothing is gained by a risk
-            change = math.sqrt(change) if self.allowance < MOST_CHANGE * self.most_risk else 1.0
-        self.allowance *= min(MOST_CHANGE, max(1 / MOST_CHANGE, change))
+    def _adjust(self, risk: Risk, plan: vw.Plan) -> None:
+        """Allow what would have been right for the plan's riskier tours, and less than any that has failed."""
+        gauged = self._guarded(NEXT_TO_NOTHING)
+        fitting = []
+        too_much = []
+        is_overlooked = False
+        for tour, measured in zip(plan.tours, risk.tours, strict=True):
+            fails = 1 - measured.holds
+            unseen = sum(measured.causes.get(cause, 0.0) for cause in UNSEEN)
+            if fails > self.most_risk and unseen > self.most_risk / 2:
+                is_overlooked = True
+            elif fails > TELLING * self.most_risk:
+                right = estimated_risk(gauged, tour) * AIM * self.most_risk / fails
+                (too_much if fails > self.most_risk else fitting).append(right)
+        self.slower += SLOWER * is_overlooked
+        wanted = min(too_much or fitting or [self.allowance])
+        self.allowance = min(self.allowance * MOST_CHANGE, max(self.allowance / MOST_CHANGE**2, wanted))
 
     def _solve(self, share: float) -> vw.Plan | None:
         run = self.run
@@ -121,7 +129,7 @@ class _Seeker:
             budget = max(limits.patience or 0, ITERATIONS_EACH * len(run.problem.nodes))
         seconds = run.seconds_left if budget is not None else max(0.0, share * (limits.time_limit or 0) - run.seconds)
         found = vw.solve(
-            self._guarded(),
+            self._guarded(self.allowance),
             self.solver,
             time_limit=seconds,
             iterations=None if budget is None else max(1, round(share * budget) - run.iterations),
@@ -135,11 +143,11 @@ class _Seeker:
         run.evaluator = found.plan.made_by.get("evaluator") if found.plan else run.evaluator
         return found.plan
 
-    def _guarded(self) -> vw.Problem:
+    def _guarded(self, allowance: float) -> vw.Problem:
         problem = self.run.problem
         scatter = uncertainty_of(problem)
-        guards = [Guard(problem, scatter, self.allowance), *[SlowerDay(self.slower)] * (self.slower > 0)]
-        deviations = NormalDist().inv_cdf(1 - min(0.5, RESERVE_SHARE * self.allowance))
+        guards = [Guard(problem, scatter, allowance), *[SlowerDay(self.slower)] * (self.slower > 0)]
+        deviations = NormalDist().inv_cdf(1 - min(0.5, RESERVE_SHARE * allowance))
         share = deviations * STRETCH_SCATTER * scatter.energy
         reserves = {vehicle.name: _reserve_kwh(vehicle, share) for vehicle in problem.vehicles}
         fleet = [
@@ -180,6 +188,6 @@ def _verdict(risk: Risk, confidence: float, has_passed: bool) -> str:
     chances |= {flight.customer: max(flight.late, flight.runs_out) for flight in weakest.flights}
     where = f", most often at {max(chances, key=chances.__getitem__)}" if cause in ("window", "flight") else ""
     return (
-        f"A confidence of {_percent(confidence)} was not reached. {measured} On {chance:.1%} of the days {CAUSES[cause]}"
-        f"{where}. More time to search, more vans, or more room there may help."
+        f"A confidence of {_percent(confidence)} was not reached. {measured} On {chance:.1%} of the days "
+        f"{CAUSES[cause]}{where}. More time to search, more vans, or more room there may help."
     )

@@ -30,8 +30,8 @@ def uncertainty_of(problem: vw.Problem) -> vw.Uncertainty:
     """A problem's uncertainty; it is an error if it has none."""
     if problem.uncertainty is None:
         raise vw.InputError(
-            f"the problem does not say how its days scatter. Write {EXAMPLE} at the top of its settings, or give figures "
-            "as in --set uncertainty.drive=0.2; each is a standard deviation, as a share of the time or the energy"
+            f"the problem does not say how its days scatter. Write {EXAMPLE} at the top of its settings, or give "
+            "figures as in --set uncertainty.drive=0.2; each is a standard deviation, as a share of time or energy"
         )
     return problem.uncertainty
 

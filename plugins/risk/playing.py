@@ -143,8 +143,8 @@ def _drive_part(script: Script, days: Days, act: Record, left: float, most_min: 
     if len(script.rules.entries):
         step = Step(DRIVE, act.origin, act.node, days.clock, days.level, act.aboard_kg, minutes, act.kwh, act.km)
         share = left if most_min == inf else share_within(script.rules, step, left, most_min, 1)
-        minutes, kwh, _, is_broken = tell(script.rules, step, share, share == left)
-        _blame(days, RULE, 1.0 * is_broken)
+        minutes, kwh, _, excess = tell(script.rules, step, share, share == left)
+        _blame(days, RULE, excess)
     else:
         share = left if left * minutes <= most_min else most_min / minutes
         minutes *= share
@@ -159,7 +159,7 @@ def _spend(script: Script, days: Days, act: Record, node: int, start_min: float,
     """Do a task at a stop, which takes so much from the battery, and tell the rules of it."""
     if len(script.rules.entries):
         step = Step(act.verb, act.origin, node, start_min, days.level, act.aboard_kg, end_min - start_min, 0.0, 0.0)
-        _blame(days, RULE, 1.0 * tell(script.rules, step, 1.0, True).is_broken)
+        _blame(days, RULE, tell(script.rules, step, 1.0, True).excess)
     days.clock = end_min
     days.level -= kwh
 

@@ -12,6 +12,8 @@ from .rulebook import RuleBook
 
 DRIVE, SERVE, SEND, RETRIEVE, STAY, RELOAD = range(6)
 """The verbs of tasks. `SEND` launches a drone. Only rules tell a `STAY` at a station and a `RELOAD` from `SERVE`."""
+MOST_EXCESS = 1e12
+"""A rule may report an infinite excess, but a fine must stay finite."""
 
 
 class Step(NamedTuple):
@@ -34,7 +36,8 @@ class Outcome(NamedTuple):
     minutes: float
     kwh: float
     cost: float
-    is_broken: bool
+    excess: float
+    """By how much the rules are broken, added up; 0 if they are kept."""
 
 
 @inline
@@ -90,8 +93,7 @@ def carry(book: RuleBook, step: Step, share: float = 1.0, arrives: bool = True) 
     task.idle_min = max(0.0, step.start_min - book.now[0])
     minutes = share * step.minutes
     kwh = share * step.kwh
-    cost = 0.0
-    is_broken = False
+    cost = excess = 0.0
     for rule in range(len(book.entries)):
         entry = book.entries[rule]
         task.origin = book.numbering[rule, step.origin]
@@ -105,10 +107,11 @@ def carry(book: RuleBook, step: Step, share: float = 1.0, arrives: bool = True) 
             kwh = task.kwh
         if 0 < task.cost < inf:
             cost += task.cost
-        is_broken |= task.excess > SLACK
+        if task.excess > SLACK:
+            excess += min(task.excess, MOST_EXCESS)
     book.now[0] = step.start_min + minutes
-    book.has_judged |= is_broken or cost > 0
-    return Outcome(minutes, kwh, cost, is_broken)
+    book.has_judged |= excess > 0 or cost > 0
+    return Outcome(minutes, kwh, cost, excess)
 
 
 @compiled
@@ -175,23 +178,23 @@ def note_future(book: RuleBook, at: int) -> None:
 
 
 @compiled
-def cannot_go_on(book: RuleBook, at: int) -> bool:
-    """Whether a rule is sure to be broken if the tasks from `at` on come next."""
+def excess_ahead(book: RuleBook, at: int) -> float:
+    """By how much a rule is sure to be broken if the tasks from `at` on come next."""
     _copy(book.future[at], book.ahead)
-    is_broken = False
+    most = 0.0
     for entry in book.entries:
         if entry.join:
-            is_broken |= call_at(entry.join, (entry.data, entry.state, entry.ahead)) > SLACK
-    return is_broken
+            excess = call_at(entry.join, (entry.data, entry.state, entry.ahead))
+            most = max(most, min(excess, MOST_EXCESS)) if excess > SLACK else most
+    return most
 
 
 @compiled
-def try_detour(book: RuleBook, into: Step, opens: float, service: Step, out: Step, rest: int) -> tuple[float, bool]:
-    """The rules' cost for a drive by way of a customer, and whether it or the tasks from `rest` on break one."""
+def try_detour(book: RuleBook, into: Step, opens: float, service: Step, out: Step, rest: int) -> tuple[float, float]:
+    """The rules' cost for a drive by way of a customer, and their greatest excess, there or from `rest` on."""
     clock = into.start_min
     level = into.level_kwh
-    cost = 0.0
-    is_broken = False
+    cost = excess = 0.0
     for verb, origin, node, _, _, aboard_kg, minutes, kwh, km in into, service, out:
         if verb == SERVE:
             clock = max(clock, opens)
@@ -200,5 +203,5 @@ def try_detour(book: RuleBook, into: Step, opens: float, service: Step, out: Ste
             clock += outcome.minutes
             level -= outcome.kwh
             cost += outcome.cost
-            is_broken |= outcome.is_broken
-    return cost, is_broken or (book.looks_ahead and cannot_go_on(book, rest))
+            excess = max(excess, outcome.excess)
+    return cost, max(excess, excess_ahead(book, rest)) if book.looks_ahead else excess

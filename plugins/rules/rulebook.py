@@ -40,6 +40,12 @@ class RuleBook(Struct):
     has_judged: bool
     """Whether any has yet set a cost or an excess. Until then, estimates need not ask."""
 
+    is_relaxed: bool
+    """Whether a breach is fined for the time being, and not forbidden."""
+    breaches: int
+    mean_excess: float
+    """How many tours have been turned away, and by how much. That is the only unit known for a fine."""
+
     first: Floats
     now: Floats
     history: Floats

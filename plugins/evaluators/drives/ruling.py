@@ -60,13 +60,13 @@ def walk(state: DrivesState, kind: int, slots: Records, load_kg: float, customer
         driven = carry(book, step)
         clock += driven.minutes
         cost += driven.cost + vehicle.per_km * step.km + vehicle.per_kwh * driven.kwh
-        if driven.is_broken or clock > vehicle.latest_min[node] + SLACK:
+        if driven.excess or clock > vehicle.latest_min[node] + SLACK:
             return inf
         state.passings[here].cost_out = state.passings[node].cost_into = driven.cost
         if vehicle.is_customer[node]:
             clock = serve(clock, vehicle.earliest_min[node], inf)[0]
             served = carry(book, _service(vehicle, node, clock, aboard_kg))
-            if served.is_broken:
+            if served.excess:
                 return inf
             clock += served.minutes
             cost += served.cost
@@ -123,6 +123,6 @@ def rules_on_detour(state: DrivesState, tour: int, customer: int, place: int) ->
     into = _leg(vehicle, origin, customer, book.now[0], loaded_kg)
     service = _service(vehicle, customer, 0.0, loaded_kg)
     out = _leg(vehicle, customer, target, 0.0, aboard_kg)
-    cost, is_broken = try_detour(book, into, vehicle.earliest_min[customer], service, out, _row_of(vehicle, target))
+    cost, excess = try_detour(book, into, vehicle.earliest_min[customer], service, out, _row_of(vehicle, target))
     cost -= state.passings[origin].cost_out if place > 1 else state.passings[target].cost_into
-    return inf if is_broken else max(0.0, cost)
+    return inf if excess else max(0.0, cost)

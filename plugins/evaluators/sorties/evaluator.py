@@ -80,7 +80,7 @@ class Sorties(vw.Evaluator[SortiesState]):
         cooling_each = 150 if has_windows else 40
         if not has_drone and problem.most_tours > 1 and customers > 30:  # its iterations are quick, and gain little
             cooling_each = 600
-        relaxed_until = 0.92 if has_windows and not problem.allow_unserved else 0.0
+        relaxed_until = 0.92 if (has_windows or "rules" in problem.features) and not problem.allow_unserved else 0.0
         heat = SEVERAL_WINDOWS_HEAT if "several_windows" in problem.features and customers > THOROUGH_UP_TO else {}
         return vw.Tuning(
             **heat,
@@ -112,6 +112,7 @@ class Sorties(vw.Evaluator[SortiesState]):
         self.state.fines.is_relaxed = is_relaxed
         for vehicle in self.state.kinds.tables:
             vehicle.grace = GRACE * is_relaxed
+            vehicle.rules.is_relaxed = is_relaxed and vehicle.rules.has_outside_rules and not self.state.has_relief
 
     def tours(self, store: str) -> list[vw.Tour]:
         prefix = "" if store == "trial" else f"{store}_"

@@ -13,7 +13,7 @@ from ...rules.shift import parking_min
 from ...rules.vehicle import VehicleTables
 from .loading import measure_load, stow
 from .records import AT_END, AT_START
-from .ruling import ready_for_estimates, weigh
+from .ruling import in_fine_units, ready_for_estimates, weigh
 from .shifts import search_start, time_like, time_shift
 from .slack import look_back, sum_up
 from .state import SortiesState
@@ -75,6 +75,7 @@ def refresh(state: SortiesState, tour: int, inserted: int) -> None:
     if summary.is_driven:
         overload = overload_kg(vehicle, state.load[tour])
         summary.excess = summary.late * state.fines.late_unit + overload * state.fines.overload_unit
+        summary.excess += in_fine_units(state, vehicle, summary.rule_excess)
         if not state.fines.is_relaxed:
             summary.faults += (summary.late > 0) + (overload > 0)
     summary.is_stale = False

@@ -39,7 +39,6 @@ TASK = np.dtype(
         ("is_charge", np.bool_),
         ("is_misplaced", np.bool_),  # whether it breaks a rule whatever its time
         ("is_faulty", np.bool_),
-        ("is_breach", np.bool_),  # whether it breaks a further rule
         ("breaks", np.int32),  # a bit for each of the truck's breaks that is taken on this drive, or at this stop
         ("node", np.int32),  # whom it serves or flies to, or where it drives
         ("stop", np.int32),  # the truck's node once it is done; NONE at the end of an open tour
@@ -85,6 +84,7 @@ TASK = np.dtype(
         ("not_done_before", np.float64),  # however early it starts, for its breaks' windows and its parcels
         # From `ruling`. Estimates take a drive's `pace` and `thirst` as the factors on the time and energy of a detour.
         ("rule_cost", np.float64),
+        ("rule_excess", np.float64),
         ("pace", np.float32),
         ("thirst", np.float32),
         ("early_min", np.float64),  # a drive's minutes when the tour starts as early as it may,
@@ -128,11 +128,12 @@ SUMMARY = np.dtype(
         ("start", np.float64),
         ("duration", np.float64),
         ("late", np.float64),  # the minutes by which its tasks are late in all
+        ("rule_excess", np.float64),  # the most by which a task breaks the further rules
         ("waiting", np.float64),  # how long it would wait, had it started as early as it may,
         ("start_room", np.float64),  # and how much later than that it could start within the same windows
         ("least_end", np.float64),  # its end as the tails give it, which changes are measured against
         ("work", np.float64),  # the price of its duration without the waiting for windows
-        ("excess", np.float64),  # its lateness and overload, in what they are fined by
+        ("excess", np.float64),  # its lateness, overload and breaches, in what they are fined by
         ("fixed", np.float64),  # the price of the tour as such
         ("gross", np.float64),  # what the objective pays for the tour
         ("cost", np.float64),  # the same, but 0 unless it is driven

@@ -31,6 +31,8 @@ from .state import SortiesState, customer_cost
 
 BREACH = 100.0
 """A place that seems to break a rule is taken to cost so many customers more, so that it is tried last."""
+USUAL_BREACH = 8.0
+"""In a relaxed search, the mean excess of the tours that were turned away is fined as being so many legs late."""
 
 
 @inline
@@ -98,7 +100,7 @@ def _take(task: Record, outcome: Record) -> float:
     if task.verb == DRIVE:
         task.kwh += outcome.kwh
     task.rule_cost += outcome.cost
-    task.is_breach |= outcome.is_broken
+    task.rule_excess = max(task.rule_excess, outcome.excess)
     return outcome.minutes
 
 
@@ -182,7 +184,18 @@ def rules_on_detour(
     out = Step(DRIVE, customer, target, 0.0, 0.0, task.aboard[0], *drive(vehicle, customer, target))
     opens = start_at(vehicle, customer, before.done + into.minutes)[0]
     rewind(vehicle.rules, at - 1)
-    cost, is_broken = try_detour(
+    cost, excess = try_detour(
         vehicle.rules, into, opens if opens > before.done + into.minutes else 0.0, service, out, at + 1
     )
-    return cost - task.rule_cost + BREACH * customer_cost(state) * (is_broken and is_strict)
+    if vehicle.rules.is_relaxed:
+        fine = state.fines.rate * in_fine_units(state, vehicle, max(0.0, excess - summary.rule_excess))
+        return cost - task.rule_cost + fine / state.tour_weight
+    return cost - task.rule_cost + BREACH * customer_cost(state) * (excess > 0 and is_strict)
+
+
+@inline
+def in_fine_units(state: SortiesState, vehicle: VehicleTables, excess: float) -> float:
+    """An excess, in what `Fines.rate` is paid on."""
+    if not (excess and vehicle.rules.mean_excess):
+        return 0.0
+    return USUAL_BREACH * state.mean_leg_min * state.fines.late_unit * excess / vehicle.rules.mean_excess

@@ -34,6 +34,7 @@ class Merit(NamedTuple):
 
     faults: int
     late: float
+    rule_excess: float
     cost: float
     duration: float
 
@@ -241,14 +242,16 @@ def _with_host(vehicle: VehicleTables, tasks: Records, summary: Record, number: 
 
 @inline
 def _merit_of(summary: Record) -> Merit:
-    return Merit(summary.faults + (summary.stranded != NONE), summary.late, summary.gross, summary.duration)
+    return Merit(
+        summary.faults + (summary.stranded != NONE), summary.late, summary.rule_excess, summary.gross, summary.duration
+    )
 
 
 @compiled
 def _is_better(ours: Merit, theirs: Merit) -> bool:
     if ours.faults != theirs.faults:
         return ours.faults < theirs.faults
-    for lead in theirs.late - ours.late, theirs.cost - ours.cost:
+    for lead in theirs.late - ours.late, theirs.rule_excess - ours.rule_excess, theirs.cost - ours.cost:
         if abs(lead) > TIE:
             return lead > 0
     return ours.duration < theirs.duration - TIE

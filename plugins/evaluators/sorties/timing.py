@@ -31,6 +31,7 @@ def time_tasks(vehicle: VehicleTables, tasks: Records, summary: Record, start_mi
         _time_by_the_rules(vehicle, tasks, summary, start_min)
     else:
         summary.breach = NONE
+        summary.rule_excess = 0.0
         _play(vehicle, tasks, summary, start_min, 0.0)
 
 
@@ -46,11 +47,17 @@ def _time_by_the_rules(vehicle: VehicleTables, tasks: Records, summary: Record, 
             break
         margin_kwh = 2 * drift_kwh if number > 1 else 0.0
     tasks[1].is_faulty |= not is_settled
+    book = vehicle.rules
     summary.breach = NONE
+    summary.rule_excess = 0.0
     for at in range(summary.count - 1, 0, -1):
-        if tasks[at].is_breach:
+        summary.rule_excess = max(summary.rule_excess, tasks[at].rule_excess)
+        if tasks[at].rule_excess and not book.is_relaxed:
             tasks[at].is_faulty = True
             summary.breach = at
+    if summary.rule_excess and not (book.is_relaxed and book.breaches):
+        book.breaches += 1
+        book.mean_excess += (summary.rule_excess - book.mean_excess) / book.breaches
 
 
 @compiled
@@ -88,8 +95,7 @@ def _play(vehicle: VehicleTables, tasks: Records, summary: Record, start_min: fl
         _carry_over(tasks[at - 1], task)
         if has_rules:
             rewind(vehicle.rules, at - 1)
-            task.rule_cost = 0.0
-            task.is_breach = False
+            task.rule_cost = task.rule_excess = 0.0
             if task.verb == DRIVE:
                 expected_kwh = task.kwh
                 rule_on_drive(vehicle, tasks, at, start_min)

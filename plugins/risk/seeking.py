@@ -15,7 +15,7 @@ from .figures import CAUSES, Risk, TourRisk
 from .guard import Guard, SlowerDay, estimated_risk
 from .simulation import DAYS, simulate, uncertainty_of
 
-ROUNDS = 0.08, 0.6, 0.74, 0.84, 0.9, 0.94, 0.97
+ROUNDS = 0.06, 0.82, 0.89, 0.94, 0.97
 """The shares of the budget at which the rounds end. The first gauges the estimate, and the last ones only mend."""
 AIM = 0.93
 """A round aims at this share of the risk that is allowed, as its plan will differ from the one that was measured."""

@@ -15,8 +15,14 @@ from .figures import CAUSES, Risk, TourRisk
 from .guard import Guard, SlowerDay, estimated_risk
 from .simulation import DAYS, simulate, uncertainty_of
 
-ROUNDS = 0.06, 0.82, 0.89, 0.94, 0.97
-"""The shares of the budget at which the rounds end. The first gauges the estimate, and the last ones only mend."""
+PLAIN_UNTIL = 0.02
+GAUGE_UNTIL = 0.07
+FIRST_UNTIL = 0.5
+SECOND_UNTIL = 0.88
+MEND_UNTIL = 0.93, 0.97
+"""The shares of the budget at which the rounds end. The first searches with no guard, and the next gauges the guard."""
+FIRST_ALLOWANCE = 0.7
+"""As a share of the risk that is allowed. The guard overlooks the skew of delays, and so estimates too low."""
 AIM = 0.93
 """A round aims at this share of the risk that is allowed, as its plan will differ from the one that was measured."""
 MOST_CHANGE = 2.0
@@ -40,11 +46,18 @@ ITERATIONS_EACH = 300
 
 def seek(run: vw.Run, solver: vw.Solver, confidence: float) -> None:
     """Spend a run on plans that hold with a `confidence`, as found by `solver`, and note what the best one measures."""
-    seeker = _Seeker(run, solver, 1 - confidence, allowance=AIM * (1 - confidence))
-    for share in ROUNDS:
-        if run.done and seeker.tried:
-            break
-        seeker.search_until(share)
+    seeker = _Seeker(run, solver, 1 - confidence, allowance=FIRST_ALLOWANCE * (1 - confidence))
+    plain = seeker.solve(run.problem, PLAIN_UNTIL, run.start)
+    if plain:
+        seeker.judge(plain)
+    for share in GAUGE_UNTIL, FIRST_UNTIL:
+        seeker.search_until(share, run.start)
+    if plain and run.plan and _may_spare_a_truck(run, run.plan, plain):
+        seeker.search_until(SECOND_UNTIL, None, most_tours=len(run.plan.tours) - 1)
+    else:
+        seeker.search_until(SECOND_UNTIL, seeker.latest)
+    for share in MEND_UNTIL:
+        seeker.search_until(share, seeker.latest)
     if not run.exchange([run.plan] if run.plan else []):
         safest = seeker.safest()
         run.exchange([safest] if safest else [])
@@ -53,6 +66,13 @@ def seek(run: vw.Run, solver: vw.Solver, confidence: float) -> None:
         run.notes.append(_verdict(unseen, confidence, has_passed=seeker.passes(seeker.measure(run.plan))))
     else:
         run.notes.append(f"No plan was found at a confidence of {_percent(confidence)}, or at a lower one.")
+
+
+def _may_spare_a_truck(run: vw.Run, plan: vw.Plan, plain: vw.Plan) -> bool:
+    """A further truck is the easiest way to be safe, and a search seldom gets rid of it unless it has to."""
+    problem = run.problem
+    is_dear = problem.vehicles[0].weights.tour > 0 and not problem.goal.worst_tour
+    return is_dear and 0 < len(plain.tours) < len(plan.tours) and not (problem.fleet or run.keep_trucks)
 
 
 @attrs.define
@@ -84,24 +104,27 @@ class _Seeker:
         plans = sorted(self.tried, key=lambda each: (self.run.rank(each[0])[0], -_weakest(each[1]).holds))
         return plans[0][0] if plans else None
 
-    def search_until(self, share: float) -> None:
-        """Run a round, and set the next one's allowance by its plan. Without a plan, the next may risk more."""
-        run = self.run
-        found = self._solve(share)
-        plan = found and attrs.evolve(found, objective=None)
-        if not (plan and vw.replay(run.problem, plan).feasible):
-            if not self.tried:
-                self.allowance *= MOST_CHANGE**2
-            else:
-                self.allowance *= math.sqrt(MOST_CHANGE)
-            self.slower /= 2
-            return
-        self.latest = plan
+    def judge(self, plan: vw.Plan) -> Risk:
         risk = self.measure(plan)
         self.tried.append((plan, risk))
         if self.passes(risk):
-            run.offer(plan)
-        self._adjust(risk, plan)
+            self.run.offer(plan)
+        return risk
+
+    def search_until(self, share: float, start: vw.Plan | None, most_tours: int | None = None) -> None:
+        """Run a round, and set the next one's allowance by its plan. Without a plan, the next may risk more."""
+        if self.run.done:
+            return
+        guarded = self._guarded(self.allowance)
+        if most_tours:
+            guarded = attrs.evolve(guarded, truck=attrs.evolve(guarded.truck, count=most_tours))
+        plan = self.solve(guarded, share, start)
+        if plan and vw.replay(self.run.problem, plan).feasible:
+            self.latest = plan
+            self._adjust(self.judge(plan), plan)
+        elif not most_tours:
+            self.allowance *= math.sqrt(MOST_CHANGE) if self.latest else MOST_CHANGE**2
+            self.slower /= 2
 
     def _adjust(self, risk: Risk, plan: vw.Plan) -> None:
         """Allow what would have been right for the plan's riskier tours, and less than any that has failed."""
@@ -121,7 +144,7 @@ class _Seeker:
         wanted = min(too_much or fitting or [self.allowance])
         self.allowance = min(self.allowance * MOST_CHANGE, max(self.allowance / MOST_CHANGE**2, wanted))
 
-    def _solve(self, share: float) -> vw.Plan | None:
+    def solve(self, problem: vw.Problem, share: float, start: vw.Plan | None) -> vw.Plan | None:
         run = self.run
         limits = run.limits
         budget = limits.iterations
@@ -129,19 +152,19 @@ class _Seeker:
             budget = max(limits.patience or 0, ITERATIONS_EACH * len(run.problem.nodes))
         seconds = run.seconds_left if budget is not None else max(0.0, share * (limits.time_limit or 0) - run.seconds)
         found = vw.solve(
-            self._guarded(self.allowance),
+            problem,
             self.solver,
             time_limit=seconds,
             iterations=None if budget is None else max(1, round(share * budget) - run.iterations),
             seed=int(run.rng.integers(2**31)),
-            start=run.start if run.keep_trucks or len(self.tried) < 2 else self.latest,
+            start=run.start if run.keep_trucks else start,
             keep_trucks=run.keep_trucks,
             stop=lambda _: run.done,
         )
         run.tick(found.iterations)
         run.operators[:] = found.operators
         run.evaluator = found.plan.made_by.get("evaluator") if found.plan else run.evaluator
-        return found.plan
+        return found.plan and attrs.evolve(found.plan, objective=None)
 
     def _guarded(self, allowance: float) -> vw.Problem:
         problem = self.run.problem

@@ -31,7 +31,7 @@ from .state import SortiesState, customer_cost
 
 BREACH = 100.0
 """A place that seems to break a rule is taken to cost so many customers more, so that it is tried last."""
-USUAL_BREACH = 8.0
+USUAL_BREACH = 4.0
 """In a relaxed search, the mean excess of the tours that were turned away is fined as being so many legs late."""
 
 

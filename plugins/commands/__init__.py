@@ -11,6 +11,7 @@ def voltwing_commands() -> list[Callable[..., None]]:
     from .convert import convert
     from .init import init
     from .plugins import plugins
+    from .simulate import simulate
     from .solve import solve
 
-    return [solve, check, convert, init, plugins]
+    return [solve, check, simulate, convert, init, plugins]

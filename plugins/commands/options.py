@@ -172,6 +172,9 @@ class SearchOptions:
     keep_order: Annotated[
         bool, typer.Option("--keep-order", help="Keep the file's order; choose only sorties, stations and charges.")
     ] = False
+    confidence: Annotated[
+        float | None, typer.Option(metavar="SHARE", help="Make each tour hold on this share of uncertain days: 0.95.")
+    ] = None
     destroy: Annotated[list[str] | None, typer.Option(metavar="NAMES", help="Use only these destroy operators.")] = None
     repair: Annotated[list[str] | None, typer.Option(metavar="NAMES", help="Use only these repair operators.")] = None
     parameters: Annotated[
@@ -181,10 +184,14 @@ class SearchOptions:
 
     def keywords(self) -> dict[str, Any]:
         """The keyword arguments of `voltwing.solve` that these options stand for."""
-        settings = {kind: names for kind in ("destroy", "repair") if (names := split_names(getattr(self, kind)))}
+        settings: dict[str, Any] = {
+            kind: names for kind in ("destroy", "repair") if (names := split_names(getattr(self, kind)))
+        }
         for text in self.parameters or ():
             settings |= {key.replace("-", "_"): value for key, value in parse_assignment(text, "--param").items()}
         for name in settings.keys() & inspect.signature(vw.solve).parameters.keys():
             raise vw.InputError(f"--param takes a solver's own settings, and {name} is not one; see --help")
+        if self.confidence is not None:
+            settings["confidence"] = self.confidence
         limits = {"time_limit": self.time_limit, "iterations": self.iterations, "patience": self.patience}
         return {**limits, "keep_order": self.keep_order, **settings}

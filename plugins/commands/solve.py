@@ -54,7 +54,7 @@ def solve(
         keywords.update(keep_trucks=True)
     console = Output()
     if reasons := proofs(problem):
-        if solver or search.parameters or search.destroy or search.repair:
+        if solver or search.parameters or search.destroy or search.repair or search.confidence is not None:
             vw.solve(problem, solver, stop=lambda _: True, **keywords)  # it refuses bad settings, and writes a model
         console.say(*assumptions(problem), style="dim")
         print_impossible(console, reasons, reload_cures(problem, reasons))

@@ -59,7 +59,10 @@ def run_batch(
     for solver in filter(None, solvers):
         vw.plugins().get("solver", solver)
     versions = plugin_versions()
-    jobs = [Job(case, solver, seed, keywords, versions) for case, solver, seed in product(cases, solvers, seeds)]
+    jobs = [
+        Job(case, solver, seed, {**keywords, **case.keywords}, versions)
+        for case, solver, seed in product(cases, solvers, seeds)
+    ]
     store = _Store(Path(folder), jobs, references)
     to_do = [place for place, row in enumerate(store.rows) if row is None]
     total = sum(isinstance(job.case.problem, vw.Problem) for job in jobs)

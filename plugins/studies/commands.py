@@ -109,7 +109,9 @@ def sweep(
     *,
     vary: Annotated[
         list[str],
-        typer.Option(metavar="FIELD=A,B,C", help="A field as for --set, or variant, and its values. Repeatable."),
+        typer.Option(
+            metavar="FIELD=A,B,C", help="A field as for --set, variant or confidence, and its values. Repeatable."
+        ),
     ],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help=_FOLDER_HELP)] = Path("sweep"),
     runs: BatchOptions,

@@ -98,9 +98,12 @@ class BatchOptions:
         }
         if "variant" in setting:
             described = attrs.evolve(described, variant=str(setting["variant"]))
+        keywords = {key: value for key, value in setting.items() if key == "confidence"}
+        fields = {key: value for key, value in setting.items() if key not in {"variant", *keywords}}
         try:
-            problem = described.read(path, {key: value for key, value in setting.items() if key != "variant"})
-            return Case(name, problem, labels=labels, start=vw.read_plan(self.start, problem) if self.start else None)
+            problem = described.read(path, fields)
+            start = vw.read_plan(self.start, problem) if self.start else None
+            return Case(name, problem, labels=labels, start=start, keywords=keywords)
         except vw.InputError as error:
             return Case(name, error, labels=labels)
 

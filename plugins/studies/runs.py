@@ -38,12 +38,15 @@ class Case:
         Each becomes a column of the results.
     start
         A plan for each of its runs to start from.
+    keywords
+        Further keywords of `voltwing.solve` for its runs. They beat those of the batch.
     """
 
     name: str
     problem: vw.Problem | vw.InputError
     labels: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True)
     start: vw.Plan | None = attrs.field(default=None, kw_only=True)
+    keywords: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True)
 
     @cached_property
     def digest(self) -> str:

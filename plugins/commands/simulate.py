@@ -7,8 +7,7 @@ import typer
 
 import voltwing as vw
 
-from ..risk.figures import CAUSES, Spread, TourRisk
-from ..risk.simulation import DAYS
+from ..risk.figures import CAUSES, DAYS, Spread, TourRisk
 from .options import ProblemOptions, ProblemPath, with_option_groups
 
 MOST_LISTED = 3

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import attrs
 
+DAYS = 10_000
+"""Enough to know a share near 95% to a fifth of a point."""
 CAUSES = {
     "window": "a window is missed",
     "battery": "the van's battery runs empty",

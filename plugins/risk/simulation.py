@@ -12,13 +12,11 @@ from numpy.typing import NDArray
 
 import voltwing as vw
 
-from .figures import CAUSES, FlightRisk, Risk, Spread, StopRisk, StretchRisk, TourRisk, standard_error
+from .figures import CAUSES, DAYS, FlightRisk, Risk, Spread, StopRisk, StretchRisk, TourRisk, standard_error
 
 if TYPE_CHECKING:
     from .playing import Days
 
-DAYS = 10_000
-"""Enough to know a share near 95% to a fifth of a point."""
 MOST_DAYS = 10_000_000
 MOST_CELLS = 2_000_000
 """At most so many stops times days are held at once. The spreads are those of the first such batch of days."""

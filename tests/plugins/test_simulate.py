@@ -13,7 +13,7 @@ PLAN = vw.Plan([vw.Tour(["depot", "shop", "depot"])])
 
 
 def one_shop(uncertainty, **truck):
-    nodes = [{"id": "depot", "kind": "depot", "x": 0, "y": 0}, {"id": "shop", "x": 10, "y": 0, "latest_min": 12}]
+    nodes = [{"id": "depot", "kind": "depot", "x": 0, "y": 0}, {"id": "shop", "x": 100, "y": 0, "latest_min": 120}]
     fields = {"nodes": nodes, "truck": {"speed_kmh": 60, **truck}}
     return vw.problem_from_dict(fields | ({"uncertainty": uncertainty} if uncertainty else {}))
 
@@ -52,7 +52,7 @@ def test_the_command_saves_the_figures(tmp_path):
     assert "shop is served late" in done.stdout, done.stderr
     (tour,) = json.loads((tmp_path / "risk.json").read_text())["tours"]
     assert tour["holds"] == pytest.approx(chance_below(1.2, 0.2), abs=0.015)
-    assert tour["end_min"]["low"] < 20 < tour["end_min"]["high"]
+    assert tour["end_min"]["low"] < 200 < tour["end_min"]["high"]
 
 
 def test_a_van_runs_out_as_often_as_the_log_normal_says():

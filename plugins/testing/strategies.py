@@ -37,7 +37,12 @@ def feasible_plans(**options: Any) -> st.SearchStrategy[tuple[Problem, Plan]]:
     SearchStrategy
         Of (problem, plan); the plan has its objective.
     """
-    return _cases(Shape(**options))
+    uncertainty = options.pop("uncertainty", None)
+    cases = _cases(Shape(**options))
+    if uncertainty is None:
+        return cases
+    scatters = uncertainty if isinstance(uncertainty, st.SearchStrategy) else st.just(uncertainty)
+    return st.builds(lambda case, drawn: (attrs.evolve(case[0], uncertainty=drawn), case[1]), cases, scatters)
 
 
 def problems(*, feasible: bool = True, **options: Any) -> st.SearchStrategy[Problem]:
@@ -53,6 +58,7 @@ def problems(*, feasible: bool = True, **options: Any) -> st.SearchStrategy[Prob
         adds no others. With `variant`, the vehicles, charger and constraints are the variant's, though limits may be
         tighter. `features` names those of `FEATURES` that may be used beside `BASIC_FEATURES`. Each problem has the
         `objective`, if one is given. Customers get values for `node_fields`, and for those that plugins declare.
+        `uncertainty` is an `Uncertainty`, or a strategy that draws one.
 
     Returns
     -------

@@ -6,6 +6,7 @@ import sys
 from statistics import NormalDist
 
 import pytest
+from hypothesis import HealthCheck, given, settings
 
 import voltwing as vw
 
@@ -64,3 +65,25 @@ def test_a_van_runs_out_as_often_as_the_log_normal_says():
     first = [math.exp(NormalDist(-variance / 2, variance**0.5).inv_cdf((k + 0.5) / 1000)) for k in range(1000)]
     holds = sum(chance_below(2.2 - factor, 0.1) for factor in first) / 1000
     assert tour.stretches[0].runs_out == pytest.approx(1 - holds, abs=4 * tour.error)
+
+
+@settings(max_examples=40, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck))
+@given(
+    vw.testing.feasible_plans(features=[name for name in vw.FEATURES if name != "rules"], uncertainty=vw.Uncertainty())
+)
+def test_a_day_without_scatter_is_the_replay(case):
+    problem, plan = case
+    risk = vw.simulate(problem, plan, days=2)
+    assert risk.holds == 1
+    for tour, schedule in zip(risk.tours, vw.replay(problem, plan).schedules, strict=True):
+        arrivals = [visit.arrive_min for visit in schedule.visits]
+        assert [stop.arrive_min.median for stop in tour.stops] == pytest.approx(arrivals, abs=1e-3)
+
+
+def test_a_drone_runs_out_as_often_as_the_log_normal_says():
+    nodes = [vw.Node("depot", kind="depot", x=0, y=0), vw.Node("shop", x=1, y=0), vw.Node("farm", x=10, y=0)]
+    drone = vw.Drone(speed_kmh=60, endurance_min=21)
+    problem = vw.Problem(nodes, vw.Truck(speed_kmh=60), drone, uncertainty=vw.Uncertainty(flight=0.1))
+    plan = vw.Plan([vw.Tour(["depot", "shop", "depot"], [vw.Sortie(launch=0, customer="farm", land=1)])])
+    (tour,) = vw.simulate(problem, plan, days=40_000).tours
+    assert tour.flights[0].runs_out == pytest.approx(1 - chance_below(21 / 19, 0.1), abs=4 * tour.error)

@@ -160,14 +160,14 @@ def _forward_faults(case: RuleCase, passage: Passage, book: "RuleBook") -> Fault
 
 
 def _backward_faults(case: RuleCase, passage: Passage, book: "RuleBook") -> Faults:
-    from ...rules.following import cannot_go_on, carry_back
+    from ...rules.following import carry_back, excess_ahead
 
     for turn, ahead in passage.joins():
         yield from _differences(_paired("ahead", book.ahead, ahead), case.words(turn.told))
         book.now[1:] = attrs.astuple(turn.after)
         book.future[0] = book.ahead
         excess = passage.join(turn.after, ahead)
-        if differ(excess, 0) and cannot_go_on(book, 0) != (excess > 0):
+        if differ(excess, 0) and (excess_ahead(book, 0) > 0) != (excess > 0):
             yield f"join gave {excess:g} in Python after {case.words(turn.told)}, but judged otherwise when compiled"
         carry_back(book, _step(turn.whole, turn.whole))
 

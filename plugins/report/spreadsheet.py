@@ -8,6 +8,7 @@ import attrs
 import voltwing as vw
 
 from ..shared.csv_text import csv_text
+from .chances import arrival_windows, arrival_words, tour_risks
 from .itinerary import LOAD_PARTS, Step, itinerary
 from .loads import measures, unit
 from .shift import overtime_min
@@ -18,6 +19,7 @@ COLUMNS = "van", "stop", "vehicle", "id", "kind", "task", "arrive_min", "leave_m
 BATTERY_COLUMNS = "arrive_kwh", "charge_kwh", "leave_kwh"
 _AXES = "lat", "lon", "x", "y"
 _DAY_COLUMNS = "truck", "drone", "window", "arrive", "start", "leave", "window_wait_min"
+_EXPECTED_COLUMNS = "expect", "expect_from_min", "expect_until_min"
 _SHIFT_COLUMNS = "parking_min", "late_min", "break", "break_min", "overtime_min"
 _TRIP_COLUMNS = "trip", "loaded_for", "parcel_wait_min", "reload_min"
 _COST_COLUMNS = *(f"cost_of_{name}" for name in attrs.fields_dict(vw.Weights)), "rule_cost", "skip_cost"
@@ -28,11 +30,24 @@ Row = dict[str, Any]
 def driver_csv(problem: vw.Problem, plan: vw.Plan) -> str:
     """The driver's itinerary, for a spreadsheet."""
     rows = [row for van, tour in enumerate(schedules(problem, plan), start=1) for row in _rows(problem, van, tour)]
+    expected = arrival_windows(problem, tour_risks(problem, plan))
+    for row in rows:
+        if ends := expected.get(row["id"]):
+            row.update(zip(_EXPECTED_COLUMNS, (arrival_words(problem, ends), *ends), strict=True))
     for entry in (entry for entry in plan.unserved if entry.customer in problem.index):
         node = problem.nodes[problem.index[entry.customer]]
         rows.append(_about(node) | {"task": f"left out: {entry.reason}".rstrip(": "), "skip_cost": node.skip_cost})
     loads = (f"{part}_{unit(measure)}" for measure in measures(problem) for part in LOAD_PARTS)
-    optional = (*_DAY_COLUMNS, *_SHIFT_COLUMNS, *_TRIP_COLUMNS, *loads, *BATTERY_COLUMNS, *_AXES, *_COST_COLUMNS)
+    optional = (
+        *_DAY_COLUMNS,
+        *_EXPECTED_COLUMNS * bool(expected),
+        *_SHIFT_COLUMNS,
+        *_TRIP_COLUMNS,
+        *loads,
+        *BATTERY_COLUMNS,
+        *_AXES,
+        *_COST_COLUMNS,
+    )
     filled = [column for column in optional if any(row.get(column) is not None for row in rows)]
     added = (name for node in problem.nodes for name in node.fields)
     columns = list(dict.fromkeys([*COLUMNS, *filled, *added]))

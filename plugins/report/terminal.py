@@ -12,12 +12,13 @@ from rich.text import Text
 import voltwing as vw
 
 from ..shared.text import counted, figure, printable
+from .chances import tour_risks, verdict
 from .diagnosis import diagnose, reload_cures
 from .itinerary import Step, itinerary
 from .loads import Exchange, exchanges, has_load_terms
 from .shift import has_shift_terms
 from .totals import Fact, add_up, facts, flight_path, headline, load_facts, schedules, shift_facts
-from .wording import has_clock, has_titles, lateness, moment, tour_title, trip_lines, window
+from .wording import has_clock, has_titles, lateness, moment, tour_title, trip_lines, van_name, window
 
 LONGEST_TABLE = 60
 """Beyond so many rows a table scrolls out of sight, and tours are shown as lists of ids."""
@@ -47,6 +48,8 @@ def print_plan(console: Console, problem: vw.Problem, plan: vw.Plan) -> None:
     print_left_out(console, plan)
     sums = add_up(problem, tours)
     _print_facts(console, [headline(problem, plan, sums), *facts(problem, tours, sums)], "bold cyan")
+    for number, risk in enumerate(tour_risks(problem, plan), start=1):
+        say(console, f"{van_name(number, tours[number - 1])} {verdict(risk)}.")
     for note in plan.notes:
         say(console, note, "yellow")
 
@@ -81,8 +84,8 @@ def print_no_plan(console: Console, problem: vw.Problem, result: vw.Result, *, k
     if (result.status == "infeasible" and not kept_order) or any(finding.proved for finding in findings):
         say(console, _IMPOSSIBLE, "bold red")
     elif kept_order:
-        verdict = "is proved impossible" if result.status == "infeasible" else "gave no feasible plan"
-        say(console, f"This order, on one truck, {verdict}. Without --keep-order a plan may exist.", "bold red")
+        outcome = "is proved impossible" if result.status == "infeasible" else "gave no feasible plan"
+        say(console, f"This order, on one truck, {outcome}. Without --keep-order a plan may exist.", "bold red")
     else:
         ending = "before the interruption" if result.interrupted else f"in {figure(result.seconds)} s"
         say(console, f"No feasible plan was found {ending}; one may still exist.", "bold yellow")

@@ -11,17 +11,19 @@ from xml.etree.ElementTree import Element, tostring
 
 import voltwing as vw
 
+from ...risk.figures import TourRisk
 from ...shared.text import counted, figure, printable
 from .. import palette
 from ..cautions import assumptions, input_warnings, with_cautions
+from ..chances import arrival_windows, arrival_words, percent, riskiest, tour_risks, verdict
 from ..geography import Geography
 from ..itinerary import Step, itinerary
 from ..totals import Fact, add_up, facts, headline, replayed, schedules
-from ..wording import has_clock, has_titles, moment, tour_title, window, window_parts
-from .drawing import drawing
+from ..wording import has_clock, has_titles, moment, tour_title, van_name, window, window_parts
+from .drawing import drawing, with_spreads
 from .tiles import Tiles
 
-SCRIPTS = "common.js", "markers.js", "streets.js", "map.js", "charts.js", "main.js"
+SCRIPTS = "common.js", "markers.js", "streets.js", "map.js", "charts.js"
 CROWDED_FROM = 3000
 """With so many nodes a browser would take long to draw everything, so the page lists only some vans at once."""
 LISTED_VANS = 5
@@ -60,24 +62,30 @@ def html_report(problem: vw.Problem, plan: vw.Plan, *, tiles: str | None = None,
     is_crowded = len(problem.nodes) >= CROWDED_FROM and len(tours) > LISTED_VANS
     if is_crowded:
         notes.append(f"The itinerary and the timeline show the first {LISTED_VANS} vans. Choose any other to see it.")
+    risks = tour_risks(problem, plan)
+    drawn = drawing(geography, tours, server)
+    if risks:
+        drawn = with_spreads(drawn, problem, tours, risks)
     name = problem.name or "Delivery plan"
     return Template(_asset("page.html")).substitute(
         crowded="crowded" if is_crowded else "",
         title=_markup(_element("title", "", name)),
         heading=_markup(_element("h1", "", name), _element("p", "", _subtitle(problem, plan))),
-        notes=_markup(*faults, *(_element("p", "note", note) for note in dict.fromkeys(notes))),
+        notes=_markup(
+            *faults, *(_element("p", "note", note) for note in dict.fromkeys(notes)), *_risks(problem, tours, risks)
+        ),
         totals=_markup(*map(_tile, [headline(problem, plan, sums), *facts(problem, tours, sums)])),
         caption=_markup(_element("p", "caption", geography.caption + credit)),
-        itinerary=_markup(_itinerary(problem, tours)),
+        itinerary=_markup(_itinerary(problem, tours, risks)),
         left_out=_markup(*_left_out(problem, plan)),
         times="" if has_clock(problem) else "Times are minutes from the start",
         images=f"; img-src {server.origin}" if server else "",
         assumed=_markup(*(_element("p", "", note) for note in assumptions(problem))),
         colors=f"--station: {palette.STATION}; --unused: {palette.UNUSED}; --reserve: {palette.RESERVE};"
         f" --loading: {palette.LOADING}; --late: {palette.LATE}; --break: {palette.ACTIVITY_COLORS['break']}",
-        style=_asset("page.css"),
-        data=json.dumps(drawing(geography, tours, server), separators=(",", ":")).replace("<", "\\u003c"),
-        script="\n".join(map(_asset, SCRIPTS)),
+        style=_asset("page.css") + (_asset("risk.css") if risks else ""),
+        data=json.dumps(drawn, separators=(",", ":")).replace("<", "\\u003c"),
+        script="\n".join(map(_asset, [*SCRIPTS, *["risk.js"] * bool(risks), "main.js"])),
     )
 
 
@@ -107,16 +115,35 @@ def _left_out(problem: vw.Problem, plan: vw.Plan) -> Iterator[Element]:
         yield _element("section", "", heading, table, id="left-out-card")
 
 
+def _risks(problem: vw.Problem, tours: Sequence[vw.Schedule], risks: tuple[TourRisk, ...]) -> Iterator[Element]:
+    """How often each tour holds and, beside that, the riskiest stops and flights."""
+    if not risks:
+        return
+    names = [van_name(number, tour) for number, tour in enumerate(tours, start=1)]
+    verdicts = [
+        _element("tr", "", _element("td", "", f"{name} {verdict(risk)}."))
+        for name, risk in zip(names, risks, strict=True)
+    ]
+    dangers = []
+    for chance, tour, node, what in riskiest(risks):
+        cell = _element("td", "", f"{names[tour]}, {node}: {what} on {percent(chance)} of days.")
+        dangers.append(_element("tr", "", cell, tabindex="0", data_node=str(problem.index[node]), data_danger=""))
+    tables = (_element("table", "", _element("tbody", "", *rows)) for rows in (verdicts, dangers) if rows)
+    heading = _element("div", "bar", _element("h2", "", "Uncertain days"))
+    yield _element("section", "", heading, _element("div", "", *tables, id="risks"), id="risk-card")
+
+
 def _tile(fact: Fact) -> Element:
     parts = _element("dt", "", fact.label), _element("dd", "value", fact.value), _element("dd", "", fact.detail)
     return _element("div", "tile", *parts)
 
 
-def _itinerary(problem: vw.Problem, tours: Sequence[vw.Schedule]) -> Element:
+def _itinerary(problem: vw.Problem, tours: Sequence[vw.Schedule], risks: tuple[TourRisk, ...]) -> Element:
     if not tours:
         return _element("p", "caption", "No van needs to leave the depot.")
     steps = [itinerary(problem, tour) for tour in tours]
-    cells = [[_cells(problem, step) for step in own] for own in steps]
+    expected = {name: arrival_words(problem, ends) for name, ends in arrival_windows(problem, risks).items()}
+    cells = [[_cells(problem, step, expected.get(step.node.id, "")) for step in own] for own in steps]
     headings = [heading for heading in cells[0][0] if any(row[heading] for row in chain(*cells))]
     head = _element("tr", "", *(_element("th", heading.lower(), heading) for heading in ["#", *headings]))
     bodies = []
@@ -132,11 +159,12 @@ def _itinerary(problem: vw.Problem, tours: Sequence[vw.Schedule]) -> Element:
     return _element("table", "", _element("thead", "", head), *bodies)
 
 
-def _cells(problem: vw.Problem, step: Step) -> dict[str, str]:
+def _cells(problem: vw.Problem, step: Step, expected: str) -> dict[str, str]:
     return {
         "Stop": step.node.id,
         "Trip": str(step.trip or ""),
         "Window": window(step.node),
+        "Expect": expected,
         "Arrive": moment(problem, step.arrive_min),
         "Leave": moment(problem, step.leave_min),
         "km": "" if step.km is None else figure(step.km),

@@ -8,8 +8,10 @@ import numpy as np
 
 import voltwing as vw
 
+from ...risk.figures import TourRisk
 from ...shared.text import printable
 from .. import palette
+from ..chances import riskiest, service_starts
 from ..geography import Geography, Leg, Points
 from ..loads import capacity, load_line, load_top, loading_places, measures, unit
 from ..shift import breaks, overtime_min
@@ -94,6 +96,29 @@ def drawing(geography: Geography, tours: Sequence[vw.Schedule], tiles: Tiles | N
             for activity, name in ACTIVITY_NAMES.items()
         },
     }
+
+
+def with_spreads(
+    drawn: dict[str, Any], problem: vw.Problem, tours: Sequence[vw.Schedule], risks: tuple[TourRisk, ...]
+) -> dict[str, Any]:
+    """What is `drawn` of the `tours` of a `problem`, with the spreads and the dangers among their `risks`."""
+    dangers = riskiest(risks)
+    risky = {danger.node for danger in dangers}
+    extended = []
+    for own, tour, risk in zip(drawn["tours"], tours, risks, strict=True):
+        spreads = [
+            {"name": printable(name), "times": start, "risky": name in risky}
+            for name, start in sorted(service_starts(risk).items(), key=lambda pair: pair[1])
+            if problem.nodes[problem.index[name]].kind == "customer"
+        ]
+        spreads.append({"name": f"{own['name']}: finish", "times": risk.end_min, "risky": "shift" in risk.causes})
+        levels = [
+            (visit.arrive_min, stop.arrive_kwh.low, stop.arrive_kwh.high)
+            for visit, stop in zip(tour.visits[1:], risk.stops[1:], strict=True)
+            if stop.arrive_kwh
+        ]
+        extended.append(own | {"spreads": spreads, "levels": levels})
+    return drawn | {"tours": extended, "dangers": [(danger.tour, problem.index[danger.node]) for danger in dangers]}
 
 
 def _window(problem: vw.Problem, found: Window) -> dict[str, Any]:

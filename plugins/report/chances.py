@@ -63,14 +63,18 @@ def service_starts(risk: TourRisk) -> dict[str, Spread]:
 def arrival_windows(problem: vw.Problem, risks: tuple[TourRisk, ...]) -> dict[str, tuple[int, int]]:
     """For each customer of a `problem`, the round minutes between which service starts on nine days in ten."""
     return {
-        name: (
-            WINDOW_STEP_MIN * math.floor((start.low + vw.TOLERANCE) / WINDOW_STEP_MIN),
-            WINDOW_STEP_MIN * math.ceil((start.high - vw.TOLERANCE) / WINDOW_STEP_MIN),
-        )
+        name: _rounded_outwards(start)
         for risk in risks
         for name, start in service_starts(risk).items()
         if problem.nodes[problem.index[name]].kind == "customer"
     }
+
+
+def _rounded_outwards(start: Spread) -> tuple[int, int]:
+    """At least one step wide, as a service that waits for its window has no spread."""
+    first = math.floor((start.low + vw.TOLERANCE) / WINDOW_STEP_MIN)
+    last = math.ceil((start.high - vw.TOLERANCE) / WINDOW_STEP_MIN)
+    return WINDOW_STEP_MIN * first, WINDOW_STEP_MIN * max(last, first + 1)
 
 
 def arrival_words(problem: vw.Problem, ends: tuple[int, int]) -> str:

@@ -64,7 +64,7 @@ describeNode = (node) => {
 };
 
 const spreadEnd = plan.tours.reduce((latest, { spreads }) => Math.max(latest, spreads.at(-1).times[2]), dayEnd);
-const drawDanger = (parent, place = {}) => draw(parent, "circle", { class: "danger", r: 15, ...place });
+const drawDanger = (parent, place = {}) => draw(parent, "circle", { class: "danger", r: 12, ...place });
 
 addKey(byId("time-legend"), "span", "var(--soft)", "Nine days in ten (whisker)");
 if (plan.dangers.length) {

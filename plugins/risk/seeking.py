@@ -129,8 +129,8 @@ class _Seeker:
     def _adjust(self, risk: Risk, plan: vw.Plan) -> None:
         """Allow what would have been right for the plan's riskier tours, and less than any that has failed."""
         gauged = self._guarded(NEXT_TO_NOTHING)
-        fitting = []
-        too_much = []
+        fitting: list[float] = []
+        too_much: list[float] = []
         is_overlooked = False
         for tour, measured in zip(plan.tours, risk.tours, strict=True):
             fails = 1 - measured.holds

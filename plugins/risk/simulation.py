@@ -142,8 +142,11 @@ def _summed_up(tour: vw.Tour, planned: vw.Schedule, played: Any, faults: NDArray
         error=standard_error(holds, days),
         causes={name: causes[name] for name in sorted(causes, key=lambda name: -causes[name]) if causes[name]},
         end_min=_spreads(played.end_min[None])[0],
-        stops=tuple(StopRisk(stop.node, *figures, level if has_battery else None) for stop, *figures, level in stops),
-        flights=tuple(FlightRisk(sortie.customer, *figures) for sortie, *figures in flights),
+        stops=tuple(
+            StopRisk(stop.node, late, arrival, start, level if has_battery else None)
+            for stop, late, arrival, start, level in stops
+        ),
+        flights=tuple(FlightRisk(sortie.customer, late, empty, start) for sortie, late, empty, start in flights),
         stretches=tuple(_stretches(planned, played.empty_stretches / days)) if has_battery else (),
     )
 

@@ -21,8 +21,8 @@ CONSTRUCTIONS = "nearest-neighbour", "insertion"
 """By default, the first of these that suits the problem."""
 
 
-def _a_share(_: object, field: "attrs.Attribute[object]", value: object) -> None:
-    if value is not None and not (isinstance(value, Real) and 0 < float(value) < 1):
+def _a_share(_: object, field: "attrs.Attribute[float | None]", value: float | None) -> None:
+    if value is not None and not (isinstance(value, Real) and 0 < value < 1):
         raise vw.InputError(f"{field.name} must be a share above 0 and below 1, such as 0.95, not {value!r}")
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from itertools import count
 from typing import Any
 
 import attrs
@@ -85,6 +86,8 @@ class Tour:
         When it starts; by default at its truck's `start_min`.
     breaks
         For each of its truck's breaks, the `Rest` that says where it is taken, or None. Without any, none is taken.
+    number
+        What its van is called, from 1. By default that is its place in the plan; see `Plan.numbers`.
     """
 
     stops: tuple[Stop, ...] = attrs.field(converter=_stops)
@@ -92,6 +95,7 @@ class Tour:
     truck: str | None = attrs.field(default=None, kw_only=True)
     start_min: float | None = attrs.field(default=None, kw_only=True, validator=number(-math.inf))
     breaks: tuple[Rest | None, ...] = attrs.field(default=(), kw_only=True, converter=_rests)
+    number: int | None = attrs.field(default=None, kw_only=True, eq=False, validator=number(1, whole=True))
 
     def __str__(self) -> str:
         driven = " > ".join(s.node + (f" (+{s.charge_kwh:.2f} kWh)" if s.charge_kwh else "") for s in self.stops)
@@ -156,9 +160,20 @@ class Plan:
     notes: tuple[str, ...] = attrs.field(default=(), kw_only=True)
     made_by: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True, eq=False)
 
+    @property
+    def numbers(self) -> tuple[int, ...]:
+        """Each tour's number. One that gives none has its place in the plan or, if that is taken, a free one."""
+        taken = {tour.number for tour in self.tours}
+        places = [
+            place if tour.number is None and place not in taken else tour.number
+            for place, tour in enumerate(self.tours, 1)
+        ]
+        free = (each for each in count(1) if each not in places)
+        return tuple(next(free) if place is None else place for place in places)
+
     def __str__(self) -> str:
         head = [] if self.objective is None else [f"Objective {self.objective:.2f} ({self.status})"]
-        tours = [f"Tour {number}\n{tour}" for number, tour in enumerate(self.tours, 1)]
+        tours = [f"Tour {number}\n{tour}" for number, tour in zip(self.numbers, self.tours, strict=True)]
         left_out = [f"Left out {entry.customer}: {entry.reason}".rstrip(": ") for entry in self.unserved]
         return "\n".join([*head, *self.notes, *tours, *left_out])
 

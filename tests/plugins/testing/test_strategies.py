@@ -137,7 +137,8 @@ def test_an_outside_operator_meets_the_shift_and_the_load():
         for customer in draft.unserved.tolist():
             draft.insert(customer)
 
-    vw.testing.check_plugin(noting, customers=3, examples=80)
+    for seed in 0, 1:  # one run meets about a dozen mixtures of features
+        vw.testing.check_plugin(noting, customers=3, seed=seed)
     assert seen >= {"breaks", "reloads", "collections"}
 
 

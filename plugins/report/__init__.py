@@ -1,4 +1,4 @@
-"""What people read: the terminal summary, the HTML report, plots, GeoJSON, the driver's CSV and the diagnosis."""
+"""What people read: the terminal summary, the HTML report, plots, the drivers' files and the diagnosis."""
 
 import voltwing as vw
 
@@ -6,6 +6,7 @@ import voltwing as vw
 @vw.hookimpl
 def voltwing_writers() -> "list[vw.Writer]":
     from .geojson import geojson, geojson_objections
+    from .gpx import gpx, gpx_objections
     from .page.document import html_report
     from .spreadsheet import driver_csv
 
@@ -13,4 +14,13 @@ def voltwing_writers() -> "list[vw.Writer]":
         vw.Writer("html", (".html", ".htm"), html_report),
         vw.Writer("geojson", (".geojson",), geojson, objections=geojson_objections),
         vw.Writer("csv", (".csv",), driver_csv),
+        vw.Writer("xlsx", (".xlsx",), _workbook),
+        vw.Writer("gpx", (".gpx",), gpx, objections=gpx_objections),
     ]
+
+
+def _workbook(problem: "vw.Problem", plan: "vw.Plan") -> bytes:
+    """A workbook with a summary, a sheet for each van and a loading list."""
+    from .workbook import workbook  # openpyxl is slow to import, and other outputs should not wait for it
+
+    return workbook(problem, plan)

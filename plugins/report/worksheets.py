@@ -1,6 +1,7 @@
 """Lays out tables on the sheets of a workbook, for the screen and for paper."""
 
 import re
+import textwrap
 from collections.abc import Mapping, Sequence
 from datetime import timedelta
 
@@ -23,7 +24,9 @@ _WIDEST = 45
 _NUMBER_WIDTH = 7
 """Enough for 9999.99, and for any time."""
 _PADDING = 3
-"""In characters, for the indent and for bold or wide letters."""
+"""In characters, for bold or wide letters."""
+_LINE_POINTS = 15
+"""The height of a line in the font of 11 points."""
 _MARGIN_INCHES = 0.4
 """About the least that office printers leave."""
 _LOOKS_ESCAPED = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
@@ -61,15 +64,25 @@ def _table(sheet: Worksheet, rows: Sequence[Row]) -> None:
     filled = [(heading, values) for heading, values in columns.items() if set(values) - {None, ""}]
     for column, (heading, values) in enumerate(filled, start=1):
         texts = [value for value in values if isinstance(value, str) and value]
-        alignment = Alignment("left" if texts else "right", "top", wrap_text=True, indent=1)
+        alignment = Alignment("left" if texts else "center", "top", wrap_text=True)
         for row, value in enumerate([heading, *values], start=HEADING_ROW):
             cell = _write(sheet.cell(row, column), value)
             cell.alignment = alignment
             cell.border = _RULE
         sheet.cell(HEADING_ROW, column).font = _BOLD
-        longest = max(map(len, [*heading.split(), *texts]), default=0)
-        sheet.column_dimensions[get_column_letter(column)].width = min(max(longest, _NUMBER_WIDTH), _WIDEST) + _PADDING
+        width = min(max([_NUMBER_WIDTH, *map(len, [*heading.split(), *texts])]), _WIDEST)
+        sheet.column_dimensions[get_column_letter(column)].width = width + _PADDING
+        _make_room(sheet, [heading, *values], width)
     shade(sheet, HEADING_ROW)
+
+
+def _make_room(sheet: Worksheet, column: Sequence[Value], width: int) -> None:
+    """Heighten the rows in which text wraps, which LibreOffice does not always do when it opens the file."""
+    for row, value in enumerate(column, start=HEADING_ROW):
+        if isinstance(value, str):
+            lines = sum(len(textwrap.wrap(line, width)) or 1 for line in value.splitlines())
+            size = sheet.row_dimensions[row]
+            size.height = max(size.height or _LINE_POINTS, lines * _LINE_POINTS)
 
 
 def _write(cell: Cell, value: Value) -> Cell:

@@ -74,3 +74,9 @@ def test_a_broken_rule_heads_the_summary(written, problem):
 def test_a_bare_problem_is_written(written, bare):
     book = written(*bare)
     assert ("Customers", str(2 * len(bare[1].tours))) in columns(book["Summary"], "What", "Total")
+
+
+def test_a_row_is_high_enough_for_its_wrapped_text(written, problem, plan):
+    sheet = written(problem, attrs.evolve(plan, notes=["word " * 40]))["Summary"]
+    lines = 200 / sheet.column_dimensions["C"].width
+    assert sheet.row_dimensions[sheet.max_row].height >= 11 * lines > 40

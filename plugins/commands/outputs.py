@@ -18,7 +18,12 @@ class OutputOptions:
 
     output: Annotated[
         list[Path] | None,
-        typer.Option("--output", "-o", metavar="FILE", help="Save the plan: .json, .geojson, .csv, .sol. Repeatable."),
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Save the plan: .json, .xlsx, .csv, .gpx, .geojson, .sol. Repeatable.",
+        ),
     ] = None
     report: Annotated[
         Path | None, typer.Option(metavar="FILE.html", help="Save a page with the map, timeline and battery.")

@@ -150,14 +150,18 @@ class Guard(vw.Rule):
     only_adds = True
     _turn = 1
     state: ClassVar[Mapping[str, float]] = {
-        **dict.fromkeys(["mean", "swing", "variance", "counted", "risk", "kwh_variance", "empty"], 0.0),
+        **dict.fromkeys(["mean", "swing", "variance", "counted", "risk", "kwh_variance", "empty", "paid"], 0.0),
         "end_min": math.inf,
     }
     problem: vw.Problem
     scatter: vw.Uncertainty
     allowance: float
+    price: float = 0.0
+    """Unless it is 0, a tour may pass the allowance, and pays so much for a certain failure."""
 
     def shape(self, problem: vw.Problem, rules: vw.Rules) -> None:
+        if self.price:
+            return
         deviations = NormalDist().inv_cdf(1 - min(0.5, FLIGHT_SHARE * self.allowance))
         margin = math.exp(deviations * self.scatter.flight)
         rules.range_min /= margin
@@ -180,6 +184,7 @@ class Guard(vw.Rule):
             **attrs.asdict(self.scatter),
             **{name: getattr(limits, name) for name in ("range_min", "airborne_min", "wait_min")},
             "allowance": self.allowance,
+            "price": self.price,
             "end_min": vehicle.truck.end_min,
             "max_duration_min": vehicle.truck.max_duration_min,
             "hover_kw": battery.hover_kw if battery else 0.0,
@@ -217,7 +222,12 @@ class Guard(vw.Rule):
             state.risk += state.empty
             state.empty = state.kwh_variance = 0.0
         overrun = beyond(state.end_min - task.start_min - task.minutes - state.mean, spread_of(state))
-        task.excess = state.risk + state.empty + max(0.0, overrun - state.counted) - self.allowance
+        excess = state.risk + state.empty + max(0.0, overrun - state.counted) - self.allowance
+        if self.price:
+            task.cost = self.price * max(0.0, excess - state.paid)
+            state.paid = max(state.paid, excess)
+        else:
+            task.excess = excess
 
 
 def estimated_risk(guarded: vw.Problem, tour: vw.Tour) -> float:

@@ -18,6 +18,7 @@ from .simulation import DAYS, simulate, uncertainty_of
 PLAIN_UNTIL = 0.02
 GAUGE_UNTIL = 0.07
 FIRST_UNTIL = 0.5
+ANY_PLAN_UNTIL = 0.7
 SECOND_UNTIL = 0.88
 MEND_UNTIL = 0.93, 0.97
 """The shares of the budget at which the rounds end. The first searches with no guard, and the next gauges the guard."""
@@ -29,6 +30,9 @@ MOST_CHANGE = 2.0
 """In a round the allowance grows by at most this factor, and shrinks by at most its square."""
 TELLING = 0.3
 """A tour that takes less than this share of the risk that is allowed says little about the estimate."""
+PRICE_OF_FAILURE = 2.0
+PRICE_WITHOUT_A_PLAN = 1e4
+"""If no plan keeps the allowance, a tour that is sure to fail costs so many whole plans, or else the second."""
 NEXT_TO_NOTHING = 1e-9
 UNSEEN = "break", "rule"
 SLOWER = 0.05
@@ -47,11 +51,11 @@ ITERATIONS_EACH = 300
 def seek(run: vw.Run, solver: vw.Solver, confidence: float) -> None:
     """Spend a run on plans that hold with a `confidence`, as found by `solver`, and note what the best one measures."""
     seeker = _Seeker(run, solver, 1 - confidence, allowance=FIRST_ALLOWANCE * (1 - confidence))
-    plain = seeker.solve(run.problem, PLAIN_UNTIL, run.start)
-    if plain:
-        seeker.judge(plain)
+    plain = seeker.search_unguarded(PLAIN_UNTIL)
     for share in GAUGE_UNTIL, FIRST_UNTIL:
         seeker.search_until(share, run.start)
+    if not seeker.tried:
+        seeker.search_unguarded(ANY_PLAN_UNTIL)
     if plain and run.plan and _may_spare_a_truck(run, run.plan, plain):
         seeker.search_until(SECOND_UNTIL, None, most_tours=len(run.plan.tours) - 1)
     else:
@@ -82,6 +86,7 @@ class _Seeker:
     most_risk: float
     allowance: float
     slower: float = 0.0
+    price: float = 0.0
     tried: list[tuple[vw.Plan, Risk]] = attrs.field(factory=list)
     latest: vw.Plan | None = None
 
@@ -111,11 +116,18 @@ class _Seeker:
             self.run.offer(plan)
         return risk
 
+    def search_unguarded(self, share: float) -> vw.Plan | None:
+        plan = self.solve(self.run.problem, share, self.run.start)
+        if plan:
+            self.latest = plan
+            self.judge(plan)
+        return plan
+
     def search_until(self, share: float, start: vw.Plan | None, most_tours: int | None = None) -> None:
-        """Run a round, and set the next one's allowance by its plan. Without a plan, the next may risk more."""
+        """Run a round, and set the next one's allowance by its plan. Without a plan, later ones only pay for risk."""
         if self.run.done:
             return
-        guarded = self._guarded(self.allowance)
+        guarded = self._guarded(self.allowance, self.price)
         if most_tours:
             guarded = attrs.evolve(guarded, truck=attrs.evolve(guarded.truck, count=most_tours))
         plan = self.solve(guarded, share, start)
@@ -123,7 +135,8 @@ class _Seeker:
             self.latest = plan
             self._adjust(self.judge(plan), plan)
         elif not most_tours:
-            self.allowance *= math.sqrt(MOST_CHANGE) if self.latest else MOST_CHANGE**2
+            values = [vw.replay(self.run.problem, each).objective for each, _ in self.tried]
+            self.price = PRICE_OF_FAILURE * max(values, default=0.0) or PRICE_WITHOUT_A_PLAN
             self.slower /= 2
 
     def _adjust(self, risk: Risk, plan: vw.Plan) -> None:
@@ -166,10 +179,10 @@ class _Seeker:
         run.evaluator = found.plan.made_by.get("evaluator") if found.plan else run.evaluator
         return found.plan and attrs.evolve(found.plan, objective=None)
 
-    def _guarded(self, allowance: float) -> vw.Problem:
+    def _guarded(self, allowance: float, price: float = 0.0) -> vw.Problem:
         problem = self.run.problem
         scatter = uncertainty_of(problem)
-        guards = [Guard(problem, scatter, allowance), *[SlowerDay(self.slower)] * (self.slower > 0)]
+        guards = [Guard(problem, scatter, allowance, price), *[SlowerDay(self.slower)] * (self.slower > 0)]
         deviations = NormalDist().inv_cdf(1 - min(0.5, RESERVE_SHARE * allowance))
         share = deviations * STRETCH_SCATTER * scatter.energy
         reserves = {vehicle.name: _reserve_kwh(vehicle, share) for vehicle in problem.vehicles}

@@ -62,19 +62,24 @@ def replay(problem: Problem, plan: Plan) -> Replay:
     require(plan, Plan, "plan", "a vw.Plan")
     violations = [*_wrong_counts(problem, plan), *_coverage(problem, plan)]
     schedules = []
-    for number, tour in enumerate(plan.tours):
+    for place, tour in enumerate(plan.tours):
         faults = list(malformations(problem, tour))
         if not faults:
             schedules.append(schedule(problem, tour))
             faults = [*forbidden(problem, tour), *schedules[-1].violations]
-        violations += [attrs.evolve(fault, tour=number) for fault in faults]
+        violations += [attrs.evolve(fault, tour=place) for fault in faults]
     absent = left_out(problem, plan.tours)
     missing = sum(math.isinf(problem.skip_costs[problem.index[node.id]]) for node in absent)
     if len(schedules) < len(plan.tours):
-        return Replay(math.inf, (), tuple(violations), missing)
+        return Replay(math.inf, (), _with_numbers(plan, violations), missing)
     violations += constraint_violations(problem, plan)
     objective = value_of(problem, schedules) + sum(node.skip_cost or 0.0 for node in absent)
-    return Replay(float(objective), tuple(schedules), tuple(violations), missing)
+    return Replay(float(objective), tuple(schedules), _with_numbers(plan, violations), missing)
+
+
+def _with_numbers(plan: Plan, violations: Sequence[Violation]) -> tuple[Violation, ...]:
+    numbers: dict[int | None, int] = dict(enumerate(plan.numbers)) if violations else {}
+    return tuple(attrs.evolve(fault, number=numbers.get(fault.tour)) for fault in violations)
 
 
 def value_of(problem: Problem, schedules: Sequence[Schedule]) -> float:

@@ -38,12 +38,22 @@ def plan_from_dict(document: Mapping[str, Any]) -> Plan:
     if document.get("tours") is None:
         raise InputError("tours is missing, so this is not a plan")
     tours = [_tour(tour, f"tours[{place}]") for place, tour in enumerate(rows(document["tours"], "tours"))]
+    _refuse_shared_numbers(tours)
     claims = {}
     for key, kind in _CLAIMS.items():
         with suppress(KeyError, InputError):  # none is trusted, so none can make the plan unreadable
             claims[key] = typed(document[key], kind, key)
     unserved = _each(Unserved, document.get("unserved") or [], "unserved", ("customer", "reason"))
     return Plan(tours, unserved=unserved, **claims)
+
+
+def _refuse_shared_numbers(tours: list[Tour]) -> None:
+    places: dict[int, int] = {}
+    for place, tour in enumerate(tours):
+        if tour.number is not None and (first := places.setdefault(tour.number, place)) != place:
+            raise InputError(
+                f"tours[{place}].number is {tour.number}, as is that of tours[{first}]; give each van its own number"
+            )
 
 
 def _tour(given: Any, where: str) -> Tour:
@@ -63,7 +73,15 @@ def _tour(given: Any, where: str) -> Tour:
             _rest(entry, f"{where}.breaks[{place}]")
             for place, entry in enumerate(rows(given.get("breaks") or [], f"{where}.breaks"))
         ],
+        number=_number(given.get("number"), f"{where}.number"),
     )
+
+
+def _number(given: Any, where: str) -> int | None:
+    number: int | None = typed(given, int | None, where)
+    if number is not None and number < 1:
+        raise InputError(f"{where} must be at least 1, not {number}")
+    return number
 
 
 def _start(given: Any, where: str) -> float | None:
@@ -108,7 +126,10 @@ def plan_to_dict(problem: Problem, plan: Plan) -> Document:
         "bound": plain(plan.bound) if upheld else None,
         "notes": list(dict.fromkeys([*plan.notes, *(note for note in problem.notes if note.startswith(WARNING))])),
         "made_by": plain(plan.made_by),
-        "tours": [_tour_to_dict(problem, tour, timed) for tour, timed in zip(plan.tours, schedules, strict=True)],
+        "tours": [
+            {"number": int(number)} | _tour_to_dict(problem, tour, timed)
+            for number, tour, timed in zip(plan.numbers, plan.tours, schedules, strict=True)
+        ],
         "unserved": plain(plan.unserved),
     }
     return document if replayed.feasible else document | {"violations": list(map(str, replayed.violations))}
@@ -126,18 +147,27 @@ def _tour_to_dict(problem: Problem, tour: Tour, timed: Schedule | None) -> Docum
         if problem.index[visit.node] in (timed.vehicle.reload_curves if visit.is_reload else timed.vehicle.curves):
             stop["charge_kwh"] = float(visit.charge_kwh)
         stop |= _figures(visit, "arrive_min", "leave_min", "arrive_kwh", "leave_kwh")
+        if problem.nodes[problem.index[visit.node]].kind == "customer":
+            stop["deliver_min"] = _rounded(visit.start_min)
         stop |= _figures(visit, "late_min") if visit.late_min else {}
     for sortie, flight in zip(sorties, timed.flights, strict=True):
         sortie |= _figures(flight, "leave_min", "reach_min", "return_min")
+        sortie["deliver_min"] = _rounded(flight.start_min)
         sortie |= _figures(flight, "late_min") if flight.late_min else {}
     for rest, pause in zip(rests, timed.pauses, strict=False):
         if rest:
             rest |= _figures(pause, "start_min", "end_min")
     head["duration_min"] = float(timed.duration_min)
+    served = {*(stop.node for stop in tour.stops), *(sortie.customer for sortie in tour.sorties)}
+    head["load_kg"] = _rounded(math.fsum(problem.weights[problem.index[name]] for name in served))
     head |= {name: round(amount, 6) for name in ("overtime_min", "rule_cost") if (amount := timed.quantities[name])}
     return head | {"stops": stops, "sorties": sorties}
 
 
 def _figures(event: object, *names: str) -> Document:
-    """Rounded, as they are only for the eye; adding zero turns -0.0 into 0.0."""
-    return {name: round(float(value), 6) + 0.0 for name in names if math.isfinite(value := getattr(event, name))}
+    return {name: _rounded(value) for name in names if math.isfinite(value := getattr(event, name))}
+
+
+def _rounded(figure: float) -> float:
+    """Figures are only for the eye; adding zero turns -0.0 into 0.0."""
+    return round(float(figure), 6) + 0.0

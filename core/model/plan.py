@@ -162,12 +162,10 @@ class Plan:
 
     @property
     def numbers(self) -> tuple[int, ...]:
-        """Each tour's number. One that gives none has its place in the plan or, if that is taken, a free one."""
-        taken = {tour.number for tour in self.tours}
-        places = [
-            place if tour.number is None and place not in taken else tour.number
-            for place, tour in enumerate(self.tours, 1)
-        ]
+        """Each tour's number. One with none of its own has its place in the plan or, if that is taken, a free one."""
+        owners = {tour.number: place for place, tour in reversed(list(enumerate(self.tours, 1))) if tour.number}
+        own = {place: number for number, place in owners.items()}  # of two that give the same, the first keeps it
+        places = [own.get(place, None if place in owners else place) for place in range(1, len(self.tours) + 1)]
         free = (each for each in count(1) if each not in places)
         return tuple(next(free) if place is None else place for place in places)
 
@@ -178,6 +176,7 @@ class Plan:
         return "\n".join([*head, *self.notes, *tours, *left_out])
 
 
+@opens_old_pickles
 @attrs.frozen
 class Violation:
     """A broken rule.
@@ -190,14 +189,17 @@ class Violation:
         Indices from 0, where the fault has a place.
     amount
         How badly the rule is broken, in any unit. The search prefers the plan whose amounts add up to less.
+    number
+        The number of that tour, which `replay` fills in.
     """
 
     message: str
     tour: int | None = None
     stop: int | None = None
     amount: float = attrs.field(default=1.0, kw_only=True, validator=number())
+    number: int | None = attrs.field(default=None, kw_only=True, eq=False, repr=False)
 
     def __str__(self) -> str:
-        place = [] if self.tour is None else [f"tour {self.tour + 1}"]
+        place = [] if self.tour is None else [f"tour {self.number or self.tour + 1}"]
         place += [] if self.stop is None else [f"stop {self.stop}"]
         return f"{', '.join(place)}: {self.message}" if place else self.message

@@ -24,6 +24,7 @@ from ..search.parallel import TeamRun
 from ..search.records import Limits, Progress
 from ..search.run import Run, report_failure, warn
 from ..search.solver import Result, Solver
+from .numbering import in_number_order, numbered
 
 PROOF_TOLERANCE = 1e-6
 """A bound within this share of the objective proves it."""
@@ -71,7 +72,7 @@ def solve(
     workers
         So many searches run side by side, each within the limits, if the solver gains from that.
     start
-        A plan to start from.
+        A plan to start from. Its vans keep their numbers.
     keep_order
         Whether to keep the customers in the order of `problem.nodes`.
     keep_trucks
@@ -222,6 +223,10 @@ def conclude(run: Run, method: Solver, workers: int = 1) -> Result:
             "workers": workers,
             "versions": dict(_versions()),
         }
+        plan = numbered(run.problem, run.start, plan)
+        if not run.keep_trucks:
+            with suppress(Exception):  # a plugin's check that fails on another order must not cost the plan
+                plan = in_number_order(run.problem, plan)
         try:
             plan = forwarded.with_reasons(run.problem, plan)
         except Exception as error:  # a plugin's check or value may fail on a trial, which must not cost the plan

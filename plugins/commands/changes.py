@@ -59,30 +59,25 @@ def changes(problem: "vw.Problem", old: "vw.Plan", new: "vw.Plan") -> list[str]:
         if customer not in after
     ]
     staying = {customer: (van, after[customer]) for customer, van in before.items() if customer in after}
-    renumbered = _renumbered(staying.values())
+    kinds = {kind.name for kind in problem.fleet}
+
+    def is_same(was: Van, now: Van) -> bool:
+        return was.number == now.number and (was.kind == now.kind or was.kind not in kinds)
+
     moved = [
         (f"Moved from {was} to {now_on(customer)}", customer)
         for customer, (was, now) in staying.items()
-        if was != now and was not in renumbered
+        if not is_same(was, now)
     ]
     retimed = [
         (f"Moved from trip {old_trips[customer]} to trip {new_trips[customer]} of {now}", customer)
         for customer, (was, now) in staying.items()
-        if renumbered.get(was, was) == now and old_trips[customer] != new_trips[customer]
+        if is_same(was, now) and old_trips[customer] != new_trips[customer]
     ]
     return [
-        *(f"What was {was} is now {now}." for was, now in renumbered.items()),
         *_sentences([*added, *dropped, *moved, *retimed]),
         *["No customer moved to another van."] * (not moved),
     ]
-
-
-def _renumbered(ways: Iterable[tuple[Van, Van]]) -> dict[Van, Van]:
-    """The vans whose load stays whole under another number, as when an earlier van has nothing left to deliver."""
-    pairs = dict.fromkeys(ways)
-    targets = Counter(was for was, _ in pairs)
-    sources = Counter(now for _, now in pairs)
-    return {was: now for was, now in pairs if was != now and was.kind == now.kind and targets[was] == sources[now] == 1}
 
 
 def _places(problem: "vw.Problem", plan: "vw.Plan") -> tuple[dict[str, Van], dict[str, int]]:
@@ -90,7 +85,7 @@ def _places(problem: "vw.Problem", plan: "vw.Plan") -> tuple[dict[str, Van], dic
     kinds = _former_kinds(problem, plan) | {node.id: node.kind for node in problem.nodes}
     vans = {}
     trips = {}
-    for number, tour in enumerate(plan.tours, 1):
+    for number, tour in zip(plan.numbers, plan.tours, strict=True):
         begun = list(accumulate(kinds[stop.node] == "depot" for stop in tour.stops[:-1]))
         served = {stop.node: place for place, stop in enumerate(tour.stops) if kinds[stop.node] == "customer"}
         for customer, place in (served | {sortie.customer: sortie.launch for sortie in tour.sorties}).items():

@@ -37,10 +37,12 @@ def simulate(
     plan = vw.read_plan(plan_path, problem)
     risk = vw.simulate(problem, plan, days=days, seed=seed)
     if output:
-        vw.write_file(output, vw.to_json(attrs.asdict(risk, value_serializer=_named)) + "\n")
+        figures = attrs.asdict(risk, value_serializer=_named)
+        figures["tours"] = [{"number": n} | tour for n, tour in zip(plan.numbers, figures["tours"], strict=True)]
+        vw.write_file(output, vw.to_json(figures) + "\n")
     console = Output()
     console.say(f"All tours hold on {risk.holds:.1%} of {risk.days:,} days.")
-    for number, tour in enumerate(risk.tours, 1):
+    for number, tour in zip(plan.numbers, risk.tours, strict=True):
         console.say(f"Tour {number} holds on {tour.holds:.1%} ± {tour.error:.1%} of days.", *_troubles(tour))
     if output:
         console.say(f"Wrote {output}")

@@ -194,6 +194,5 @@ def _place(host: places.Host, at: int, is_flown: bool) -> str:
         van = f"one more van of the kind {host.vehicle.name}" if host.vehicle.name else "one more van"
         return f"on the drone of {van}" if is_flown else f"in {van}"
     stop = host.tour.stops[at].node
-    return (
-        f"on the drone of van {host.number + 1} from {stop}" if is_flown else f"in van {host.number + 1} after {stop}"
-    )
+    van = f"van {host.tour.number or host.number + 1}"
+    return f"on the drone of {van} from {stop}" if is_flown else f"in {van} after {stop}"

@@ -42,13 +42,14 @@ def input_warnings(problem: vw.Problem) -> list[str]:
 def with_cautions(problem: vw.Problem, plan: vw.Plan) -> vw.Plan:
     """The `plan` for a `problem`, with notes on a battery that runs low, flights of a few metres and long waits."""
     tours = schedules(problem, plan)
-    cautions = [*_low_batteries(problem, tours), *_short_flights(problem, tours), *_long_waits(tours)]
+    vans = dict(zip(plan.numbers, tours, strict=True))
+    cautions = [*_low_batteries(problem, vans), *_short_flights(problem, tours), *_long_waits(tours)]
     return attrs.evolve(plan, notes=tuple(dict.fromkeys([*plan.notes, *cautions])))
 
 
-def _low_batteries(problem: vw.Problem, tours: Sequence[vw.Schedule]) -> Iterator[str]:
+def _low_batteries(problem: vw.Problem, vans: dict[int, vw.Schedule]) -> Iterator[str]:
     low = []
-    for number, tour in enumerate(tours, start=1):
+    for number, tour in vans.items():
         truck = tour.vehicle.truck
         if math.isfinite(truck.battery_kwh) and not truck.reserve_kwh:
             kwh = min((kwh for _, kwh in timeline(problem, tour).battery), default=math.inf)
@@ -58,7 +59,7 @@ def _low_batteries(problem: vw.Problem, tours: Sequence[vw.Schedule]) -> Iterato
         kwh, number, battery_kwh = min(low)
         others = f", as do {len(low) - 1} more" if len(low) > 1 else ""
         yield (
-            f"{van_name(number, tours[number - 1])} takes its battery below {LOW_SHARE:.0%}, to {figure(kwh)} kWh"
+            f"{van_name(number, vans[number])} takes its battery below {LOW_SHARE:.0%}, to {figure(kwh)} kWh"
             f"{others}. No reserve is set; keep a tenth in hand with --set truck.reserve_kwh={battery_kwh / 10:.3g}."
         )
 

@@ -36,7 +36,7 @@ def geojson(problem: vw.Problem, plan: vw.Plan) -> str:
         entry.customer: {"served_by": None, "reason": entry.reason} for entry in plan.unserved
     }
     lines: list[Feature] = []
-    for van, tour in enumerate(tours, start=1):
+    for van, tour in zip(plan.numbers, tours, strict=True):
         steps = itinerary(problem, tour)
         served |= {step.node.id: _service(problem, van, tour, step) for step in steps}
         lines += [*_lines(geography, tour, van, steps), *_breaks(geography, tour, van)]

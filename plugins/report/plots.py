@@ -121,9 +121,9 @@ def plot_timeline(problem: vw.Problem, plan: vw.Plan, *, ax: Axes | None = None)
     tours = schedules(problem, plan)
     rows: list[tuple[str, Sequence[Span], list[Window]]] = []
     vans = {}
-    for number, tour in enumerate(tours, start=1):
+    for number, tour in zip(plan.numbers, tours, strict=True):
         line = timeline(problem, tour)
-        named = lanes(number if len(tours) > 1 else None, tour, line)
+        named = lanes(number if max(number, len(tours)) > 1 else None, tour, line)
         kind = f" ({printable(tour.vehicle.name)})" if tour.vehicle.name else ""
         if line.van:
             vans[len(rows)] = tour, line
@@ -171,9 +171,10 @@ def plot_battery(problem: vw.Problem, plan: vw.Plan, *, ax: Axes | None = None) 
         ax.text(0.5, 0.5, "The van has no battery limit.", ha="center", transform=ax.transAxes)
         return ax
     tours = schedules(problem, plan)
-    for number, tour in enumerate(tours):
+    numbers = plan.numbers
+    for place, tour in enumerate(tours):
         if math.isfinite(tour.vehicle.truck.start_kwh):
-            _draw_level(ax, timeline(problem, tour).battery, number, len(tours))
+            _draw_level(ax, timeline(problem, tour).battery, place, numbers)
     if len(tours) > 1:
         _legend(ax, list(ax.lines))
     for reserve_kwh in {vehicle.truck.reserve_kwh for vehicle in problem.vehicles}:
@@ -206,8 +207,9 @@ def plot_load(problem: vw.Problem, plan: vw.Plan, *, measure: str = WEIGHT, ax: 
     ax = _prepared(ax, (9, 3))
     ax.set_ylabel(f"load ({printable(unit(measure))})", parse_math=False)
     tours = schedules(problem, plan)
-    for number, tour in enumerate(tours):
-        _draw_level(ax, load_line(problem, tour, measure), number, len(tours))
+    numbers = plan.numbers
+    for place, tour in enumerate(tours):
+        _draw_level(ax, load_line(problem, tour, measure), place, numbers)
     if len(tours) > 1:
         _legend(ax, list(ax.lines))
     top = load_top(problem, tours, measure)
@@ -219,11 +221,11 @@ def plot_load(problem: vw.Problem, plan: vw.Plan, *, measure: str = WEIGHT, ax: 
     return ax
 
 
-def _draw_level(ax: Axes, corners: Sequence[tuple[float, float]], number: int, vans: int) -> None:
+def _draw_level(ax: Axes, corners: Sequence[tuple[float, float]], place: int, numbers: Sequence[int]) -> None:
     minutes, levels = np.reshape(corners, (-1, 2)).T
-    color = palette.tour_colors(number, vans)[0]
-    ax.plot(minutes, levels, color=color, label=f"Van {number + 1}")
-    ax.fill_between(minutes, levels, color=color, alpha=0.1 if vans == 1 else 0, linewidth=0)
+    color = palette.tour_colors(place, len(numbers))[0]
+    ax.plot(minutes, levels, color=color, label=f"Van {numbers[place]}")
+    ax.fill_between(minutes, levels, color=color, alpha=0.1 if len(numbers) == 1 else 0, linewidth=0)
 
 
 def plot_plan(problem: vw.Problem, plan: vw.Plan) -> Figure:

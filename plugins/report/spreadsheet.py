@@ -29,7 +29,8 @@ Row = dict[str, Any]
 
 def driver_csv(problem: vw.Problem, plan: vw.Plan) -> str:
     """The driver's itinerary, for a spreadsheet."""
-    rows = [row for van, tour in enumerate(schedules(problem, plan), start=1) for row in _rows(problem, van, tour)]
+    vans = zip(plan.numbers, schedules(problem, plan), strict=True)
+    rows = [row for van, tour in vans for row in _rows(problem, van, tour)]
     expected = arrival_windows(problem, tour_risks(problem, plan))
     for row in rows:
         if ends := expected.get(row["id"]):

@@ -37,8 +37,8 @@ def print_plan(console: Console, problem: vw.Problem, plan: vw.Plan) -> None:
     """Print the itinerary, and below it the totals, where they stay in sight."""
     tours = schedules(problem, plan)
     fits = sum(len(tour.visits) + len(tour.flights) for tour in tours) <= LONGEST_TABLE
-    for number, (tour, timed) in enumerate(zip(plan.tours, tours, strict=True), start=1):
-        if has_titles(problem, len(tours)):
+    for number, tour, timed in zip(plan.numbers, plan.tours, tours, strict=True):
+        if has_titles(problem, max(number, len(tours))):
             say(console, tour_title(problem, number, timed), "bold")
         if fits:
             console.print(_table(problem, itinerary(problem, timed)))
@@ -48,8 +48,8 @@ def print_plan(console: Console, problem: vw.Problem, plan: vw.Plan) -> None:
     print_left_out(console, plan)
     sums = add_up(problem, tours)
     _print_facts(console, [headline(problem, plan, sums), *facts(problem, tours, sums)], "bold cyan")
-    for number, risk in enumerate(tour_risks(problem, plan), start=1):
-        say(console, f"{van_name(number, tours[number - 1])} {verdict(risk)}.")
+    for number, timed, risk in zip(plan.numbers, tours, tour_risks(problem, plan), strict=False):
+        say(console, f"{van_name(number, timed)} {verdict(risk)}.")
     for note in plan.notes:
         say(console, note, "yellow")
 
@@ -58,7 +58,7 @@ def print_shifts(console: Console, problem: vw.Problem, plan: vw.Plan) -> None:
     """Print on the `console` the shifts and the trips of a `plan`, if its `problem` has such terms."""
     if has_shift_terms(problem) or has_load_terms(problem):
         tours = schedules(problem, plan)
-        for number, tour in enumerate(tours, start=1):
+        for number, tour in zip(plan.numbers, tours, strict=True):
             say(console, tour_title(problem, number, tour))
             _print_trips(console, problem, tour)
         sums = add_up(problem, tours)

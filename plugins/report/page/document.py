@@ -63,7 +63,7 @@ def html_report(problem: vw.Problem, plan: vw.Plan, *, tiles: str | None = None,
     if is_crowded:
         notes.append(f"The itinerary and the timeline show the first {LISTED_VANS} vans. Choose any other to see it.")
     risks = tour_risks(problem, plan)
-    drawn = drawing(geography, tours, server)
+    drawn = drawing(geography, tours, plan.numbers, server)
     if risks:
         drawn = with_spreads(drawn, problem, tours, risks)
     name = problem.name or "Delivery plan"
@@ -72,11 +72,13 @@ def html_report(problem: vw.Problem, plan: vw.Plan, *, tiles: str | None = None,
         title=_markup(_element("title", "", name)),
         heading=_markup(_element("h1", "", name), _element("p", "", _subtitle(problem, plan))),
         notes=_markup(
-            *faults, *(_element("p", "note", note) for note in dict.fromkeys(notes)), *_risks(problem, tours, risks)
+            *faults,
+            *(_element("p", "note", note) for note in dict.fromkeys(notes)),
+            *_risks(problem, plan, tours, risks),
         ),
         totals=_markup(*map(_tile, [headline(problem, plan, sums), *facts(problem, tours, sums)])),
         caption=_markup(_element("p", "caption", geography.caption + credit)),
-        itinerary=_markup(_itinerary(problem, tours, risks)),
+        itinerary=_markup(_itinerary(problem, tours, risks, plan.numbers)),
         left_out=_markup(*_left_out(problem, plan)),
         times="" if has_clock(problem) else "Times are minutes from the start",
         images=f"; img-src {server.origin}" if server else "",
@@ -115,11 +117,13 @@ def _left_out(problem: vw.Problem, plan: vw.Plan) -> Iterator[Element]:
         yield _element("section", "", heading, table, id="left-out-card")
 
 
-def _risks(problem: vw.Problem, tours: Sequence[vw.Schedule], risks: tuple[TourRisk, ...]) -> Iterator[Element]:
+def _risks(
+    problem: vw.Problem, plan: vw.Plan, tours: Sequence[vw.Schedule], risks: tuple[TourRisk, ...]
+) -> Iterator[Element]:
     """How often each tour holds and, beside that, the riskiest stops and flights."""
     if not risks:
         return
-    names = [van_name(number, tour) for number, tour in enumerate(tours, start=1)]
+    names = [van_name(number, tour) for number, tour in zip(plan.numbers, tours, strict=True)]
     verdicts = [
         _element("tr", "", _element("td", "", f"{name} {verdict(risk)}."))
         for name, risk in zip(names, risks, strict=True)
@@ -138,7 +142,9 @@ def _tile(fact: Fact) -> Element:
     return _element("div", "tile", *parts)
 
 
-def _itinerary(problem: vw.Problem, tours: Sequence[vw.Schedule], risks: tuple[TourRisk, ...]) -> Element:
+def _itinerary(
+    problem: vw.Problem, tours: Sequence[vw.Schedule], risks: tuple[TourRisk, ...], numbers: Sequence[int]
+) -> Element:
     if not tours:
         return _element("p", "caption", "No van needs to leave the depot.")
     steps = [itinerary(problem, tour) for tour in tours]
@@ -149,8 +155,8 @@ def _itinerary(problem: vw.Problem, tours: Sequence[vw.Schedule], risks: tuple[T
     bodies = []
     for number, tour in enumerate(tours):
         rows = [_row(problem, *row, headings) for row in zip(steps[number], cells[number], strict=True)]
-        if has_titles(problem, len(tours)):
-            label = tour_title(problem, number + 1, tour)
+        if has_titles(problem, max(numbers)):
+            label = tour_title(problem, numbers[number], tour)
             rows.insert(0, _element("tr", "title", _element("th", "", label, colspan=str(len(head)))))
         colors = "--van: {}; --drone: {}".format(*palette.tour_colors(number, len(tours)))
         bodies.append(

@@ -20,7 +20,9 @@ from ..wording import has_clock, van_name, window
 from .tiles import Tiles
 
 
-def drawing(geography: Geography, tours: Sequence[vw.Schedule], tiles: Tiles | None = None) -> dict[str, Any]:
+def drawing(
+    geography: Geography, tours: Sequence[vw.Schedule], numbers: Sequence[int], tiles: Tiles | None = None
+) -> dict[str, Any]:
     problem = geography.problem
     places = geography.flatten(geography.places)
     measured = measures(problem)
@@ -54,7 +56,8 @@ def drawing(geography: Geography, tours: Sequence[vw.Schedule], tiles: Tiles | N
         return {
             "color": color,
             "droneColor": drone_color,
-            "name": printable(van_name(number + 1, timed)),
+            "van": numbers[number],
+            "name": printable(van_name(numbers[number], timed)),
             "kind": printable(timed.vehicle.name or ""),
             "start": timed.start_min,
             "end": timed.end_min,
@@ -73,7 +76,7 @@ def drawing(geography: Geography, tours: Sequence[vw.Schedule], tiles: Tiles | N
             "flights": legs(geography.flights(timed)),
             "lanes": [
                 {"name": name, "drone": found[0].drone if found is not line.van else None, "spans": spans(found)}
-                for name, found in lanes(number + 1 if len(tours) > 1 else None, timed, line).items()
+                for name, found in lanes(numbers[number] if max(numbers) > 1 else None, timed, line).items()
             ],
             "windows": [_window(problem, found) for found in windows(problem, timed)],
             "battery": line.battery,

@@ -10,7 +10,7 @@ function offerVans() {
     for (const [tour, button] of buttons) set(button, { "aria-pressed": tour === state.tour });
     for (const body of byId("itinerary").querySelectorAll("tbody")) body.hidden = isFaded(Number(body.dataset.tour));
     document.body.classList.toggle("one-van", state.tour !== null);
-    byId("print").textContent = state.tour === null ? "Print all" : `Print van ${state.tour + 1}`;
+    byId("print").textContent = state.tour === null ? "Print all" : `Print van ${plan.tours[state.tour].van}`;
   });
 }
 

@@ -68,10 +68,9 @@ def test_keep_trucks_asks_for_the_plan():
     assert "add --start" in voltwing("solve", "day.json", "--keep-trucks").err
 
 
-def test_a_van_that_only_gets_another_number_has_no_parcel_moved():
+def test_a_van_that_only_gets_another_place_has_no_parcel_moved():
     old = vw.Plan([vw.Tour(["depot", "gone", "depot"]), vw.Tour(["depot", "a", "b", "depot"])])
-    assert changes(day(), old, vw.Plan([vw.Tour(["depot", "a", "b", "depot"])])) == [
-        "What was van 2 is now van 1.",
+    assert changes(day(), old, vw.Plan([vw.Tour(["depot", "a", "b", "depot"], number=2)])) == [
         "Dropped from van 1, as no longer listed: gone.",
         "No customer moved to another van.",
     ]

@@ -117,12 +117,12 @@ def totals(problem: vw.Problem, plan: vw.Plan) -> Totals:
 def replayed(problem: vw.Problem, plan: vw.Plan) -> vw.Replay:
     """The replay of a `plan`. That of a large `problem` takes seconds, and is kept for the next report."""
     if problem.vehicles[0].legs.are_lazy:
-        return _last_replay(id(problem), problem, vw.Plan(plan.tours, unserved=plan.unserved))
+        return _last_replay(id(problem), plan.numbers, problem, vw.Plan(plan.tours, unserved=plan.unserved))
     return vw.replay(problem, plan)
 
 
 @lru_cache(maxsize=1)
-def _last_replay(_identity: int, problem: vw.Problem, plan: vw.Plan) -> vw.Replay:
+def _last_replay(_identity: int, _numbers: tuple[int, ...], problem: vw.Problem, plan: vw.Plan) -> vw.Replay:
     return vw.replay(problem, plan)
 
 

@@ -20,7 +20,14 @@ def test_a_written_plan_reads_back_the_same(tmp_path):
 
 def test_times_and_levels_come_from_the_replay():
     second = vw.plan_to_dict(PROBLEM, PLAN)["tours"][0]["stops"][1]
-    assert second == {"node": "a", "arrive_min": 10, "leave_min": 26.5, "arrive_kwh": 2, "leave_kwh": 1.74}
+    assert second == {
+        "node": "a",
+        "arrive_min": 10,
+        "deliver_min": 10,
+        "leave_min": 26.5,
+        "arrive_kwh": 2,
+        "leave_kwh": 1.74,
+    }
 
 
 def test_a_claim_that_the_replay_refutes_is_not_written():

@@ -116,12 +116,12 @@ def test_a_repeated_or_impossible_number_is_refused(number):
 
 
 def test_the_file_gives_each_time_of_delivery_and_the_load():
-    problem = day("ab", drone={"speed_kmh": 60})
-    late = [attrs.evolve(node, earliest_min=10 * node.x) if node.x else node for node in problem.nodes]
+    problem = day("ab", drone={"speed_kmh": 60}, truck={"speed_kmh": 60, "start_min": 290})
+    late = [attrs.evolve(node, earliest_min=300 * node.x) if node.x else node for node in problem.nodes]
     plan = vw.Plan([vw.Tour(["depot", "b", "depot"], [vw.Sortie(0, "a", 1)])])
     [written] = vw.plan_to_dict(attrs.evolve(problem, nodes=late), plan)["tours"]
-    assert [stop.get("deliver_min") for stop in written["stops"]] == [None, 20, None]
-    assert written["sorties"][0]["deliver_min"] == 10
+    assert [stop.get("deliver_min") for stop in written["stops"]] == [None, 600, None]
+    assert written["sorties"][0]["deliver_min"] == 300
     assert written["load_kg"] == 3
 
 

@@ -23,7 +23,7 @@ from ..wording import has_clock, has_titles, moment, tour_title, van_name, windo
 from .drawing import drawing, with_spreads
 from .tiles import Tiles
 
-SCRIPTS = "common.js", "markers.js", "streets.js", "map.js", "charts.js"
+SCRIPTS = "common.js", "markers.js", "streets.js", "map.js", "charts.js", "vans.js"
 CROWDED_FROM = 3000
 """With so many nodes a browser would take long to draw everything, so the page lists only some vans at once."""
 LISTED_VANS = 5
@@ -83,7 +83,7 @@ def html_report(problem: vw.Problem, plan: vw.Plan, *, tiles: str | None = None,
         assumed=_markup(*(_element("p", "", note) for note in assumptions(problem))),
         colors=f"--station: {palette.STATION}; --unused: {palette.UNUSED}; --reserve: {palette.RESERVE};"
         f" --loading: {palette.LOADING}; --late: {palette.LATE}; --break: {palette.ACTIVITY_COLORS['break']}",
-        style=_asset("page.css") + (_asset("risk.css") if risks else ""),
+        style="".join(map(_asset, ["page.css", *["risk.css"] * bool(risks), "print.css"])),
         data=json.dumps(drawn, separators=(",", ":")).replace("<", "\\u003c"),
         script="\n".join(map(_asset, [*SCRIPTS, *["risk.js"] * bool(risks), "main.js"])),
     )

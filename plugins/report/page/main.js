@@ -1,19 +1,5 @@
 const PLAY_SECONDS = 24;
 
-function offerVans() {
-  const buttons = [
-    [null, add(byId("vans"), "button", "All vans")],
-    ...plan.tours.map((tour, number) => [number, addKey(byId("vans"), "button", tour.color, tour.name)]),
-  ];
-  for (const [tour, button] of buttons) button.onclick = () => show({ tour });
-  watchers.push(() => {
-    for (const [tour, button] of buttons) set(button, { "aria-pressed": tour === state.tour });
-    for (const body of byId("itinerary").querySelectorAll("tbody")) body.hidden = isFaded(Number(body.dataset.tour));
-    document.body.classList.toggle("one-van", state.tour !== null);
-    byId("print").textContent = state.tour === null ? "Print all" : `Print van ${state.tour + 1}`;
-  });
-}
-
 function linkItinerary(map) {
   const list = byId("itinerary");
   for (const row of document.querySelectorAll("tr[data-node]")) {
@@ -72,4 +58,4 @@ if (horizon) {
   new Charts(byId("charts"), byId("lane-names"));
 }
 linkItinerary(new PlanMap(byId("map")));
-show({});
+show({ tour: wantedTour() });

@@ -78,9 +78,11 @@ function drawMapLegend(cast) {
   }
 }
 
-/** A node's id and its rows of the itinerary. */
+/** A node's id and its rows of the itinerary and of the list of dangers. */
 function describeNode(node) {
-  const rows = [...document.querySelectorAll(`tr[data-node="${node.index}"]`)].map((row) => {
+  const find = (kind) => [...document.querySelectorAll(`tr[data-node="${node.index}"]${kind}`)];
+  const dangers = find("[data-danger]").map((row) => row.textContent);
+  const rows = find(":not([data-danger])").map((row) => {
     const cell = (name) => row.querySelector(`.${name}`)?.textContent;
     const tour = plan.tours[row.parentNode.dataset.tour];
     if (!tour) return `Left out: ${cell("task")}`;
@@ -88,7 +90,7 @@ function describeNode(node) {
     const slot = cell("window") ? ` (window ${cell("window")})` : "";
     return `${van}${cell("arrive")}${plan.hasClock ? "" : " min"}${slot}: ${cell("task")}`;
   });
-  return [node.id, ...(rows.length ? rows : ["not visited"])].join("\n");
+  return [node.id, ...(rows.length ? rows : ["not visited"]), ...dangers].join("\n");
 }
 
 /** Writes each id beside its marker where there is room, and away from the lines that meet there. */

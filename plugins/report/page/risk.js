@@ -53,16 +53,6 @@ PlanMap = class extends PlanMap {
   }
 };
 
-const describeItinerary = describeNode;
-describeNode = (node) => {
-  // The rows of the list of dangers would read as those of a customer who is left out.
-  const dangers = [...document.querySelectorAll(`tr[data-danger][data-node="${node.index}"]`)];
-  for (const row of dangers) delete row.dataset.node;
-  const text = describeItinerary(node);
-  for (const row of dangers) row.dataset.node = node.index;
-  return [text, ...dangers.map((row) => row.textContent)].join("\n");
-};
-
 const spreadEnd = plan.tours.reduce((latest, { spreads }) => Math.max(latest, spreads.at(-1).times[2]), dayEnd);
 const drawDanger = (parent, place = {}) => draw(parent, "circle", { class: "danger", r: 12, ...place });
 

@@ -19,7 +19,7 @@ from voltwing_plugins.report.page.document import CROWDED_FROM, html_report
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 QUIET = [f"--disable-{part}" for part in ("gpu", "quic", "background-networking", "component-update", "sync")]
 AS_ROOT = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-FLAGS = ["--headless", "--no-first-run", "--window-size=1400,1000", "--dump-dom", *QUIET, *AS_ROOT]
+FLAGS = ["--headless", "--no-first-run", "--dump-dom", *QUIET, *AS_ROOT]
 CATCH = "<script>const errors = []; addEventListener('error', (event) => errors.push(event.message));</script>"
 PROBE = """<script>
 const all = (selector) => [...document.querySelectorAll(selector)];
@@ -42,11 +42,12 @@ def browse(tmp_path):
     if CHROMIUM is None:
         pytest.skip("needs chromium")
 
-    def browse(problem, plan, script, **options):
+    def browse(problem, plan, script, link="", width=1400, flags=(), **options):
         page = tmp_path / "plan.html"
         text = html_report(problem, plan, **options).replace("<body>", f"<body>{CATCH}")
         page.write_text(text.replace("</body>", f"{PROBE % script}</body>"), encoding="utf-8")
-        command = [CHROMIUM, *FLAGS, f"--user-data-dir={tmp_path / 'profile'}", page.as_uri()]
+        window = [f"--window-size={width},1000", f"--user-data-dir={tmp_path / 'profile'}"]
+        command = [CHROMIUM, *FLAGS, *flags, *window, page.as_uri() + link]
         dom = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, check=True).stdout
         answer = json.loads(html.unescape(re.search("<title>(.*?)</title>", dom)[1]))
         assert answer["errors"] == []
@@ -222,3 +223,44 @@ def test_the_page_shows_trips_and_the_load(browse, trips):
     seen = browse(*trips, script)
     assert (seen["charts"], seen["spans"], seen["rings"]) == ([1, 2], [2, 1, 1, 1], 3)
     assert (seen["trips"], seen["reload"]) == ("1122222", "70 kg and 2 pallets")
+
+
+def fleet(vans, stops):
+    nodes = [vw.Node(f"c{n}", x=n % 20, y=n // 20, weight_kg=2) for n in range(vans * stops)]
+    problem = vw.Problem([vw.Node("d", "depot", 0, 0), *nodes], vw.Truck(count=vans, speed_kmh=40))
+    return problem, vw.Plan(vw.Tour(["d", *(node.id for node in nodes[van::vans]), "d"]) for van in range(vans))
+
+
+LISTED = 'seen.vans = all("#itinerary tbody:not([hidden]) .title").map((row) => row.textContent.split(":")[0]);'
+PHONE_WIDTH = 500  # Chromium has no narrower window
+
+
+@pytest.mark.parametrize(("stops", "link", "pages"), [(3, "", 1 + 4), (45, "", 1 + 4), (70, "#van-2", 2)])
+def test_each_van_is_printed_from_a_new_page_with_a_line_for_each_stop(browse, tmp_path, stops, link, pages):
+    paper = tmp_path / "plan.pdf"
+    browse(*fleet(4, stops), "", link=link, flags=[f"--print-to-pdf={paper}"])
+    assert len(re.findall(rb"/Type /Page\b", paper.read_bytes())) == pages
+
+
+def test_a_phone_shows_the_linked_van_first_and_remembers_it(browse):
+    script = f"""{LISTED}
+        seen.first = ["#map", "#totals"].every((part) => centre("#itinerary")[1] < centre(part)[1]);
+        seen.memory = Object.values(localStorage);
+        history.replaceState(null, "", location.pathname);
+        seen.without_link = wantedTour();
+        all("#vans button")[3].click();
+        seen.chosen = [location.hash, ...Object.values(localStorage)];
+    """
+    assert browse(*fleet(3, 2), script, link="#van-2", width=PHONE_WIDTH) == {
+        "vans": ["Van 2"],
+        "first": True,
+        "memory": ["#van-2"],
+        "without_link": 1,
+        "chosen": ["#van-3", "#van-3"],
+    }
+
+
+def test_a_link_to_a_van_without_a_tour_says_so(browse):
+    script = LISTED + 'seen.said = all("#no-van:not([hidden])")[0].textContent;'
+    seen = browse(*fleet(2, 2), script, link="#van-7")
+    assert seen == {"vans": ["Van 1", "Van 2"], "said": "Van 7 has no tour in this plan."}

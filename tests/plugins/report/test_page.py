@@ -264,3 +264,11 @@ def test_a_link_to_a_van_without_a_tour_says_so(browse):
     script = LISTED + 'seen.said = all("#no-van:not([hidden])")[0].textContent;'
     seen = browse(*fleet(2, 2), script, link="#van-7")
     assert seen == {"vans": ["Van 1", "Van 2"], "said": "Van 7 has no tour in this plan."}
+
+
+def test_the_tip_of_a_stop_at_risk_tells_the_danger_after_its_row(browse):
+    nodes = [vw.Node("d", "depot", 0, 0), vw.Node("a", x=30, y=0, latest_min=30)]
+    problem = vw.Problem(nodes, vw.Truck(speed_kmh=60), uncertainty=vw.Uncertainty(drive=0.2))
+    script = 'fire("#map .driven", new PointerEvent("pointermove")); seen.tip = all("#tip")[0].textContent;'
+    name, row, danger = browse(problem, vw.Plan([vw.Tour(["d", "a", "d"])]), script)["tip"].split("\n")
+    assert name == "a" and row.endswith("deliver") and re.fullmatch(r"Van 1, a: .* on 4\d.*% of days\.", danger)

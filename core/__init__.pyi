@@ -49,6 +49,7 @@ from .forwarded import best_charges as best_charges
 from .forwarded import decode as decode
 from .forwarded import obstacles as obstacles
 from .forwarded import reach as reach
+from .forwarded import replan as replan
 from .forwarded import simulate as simulate
 from .model.along import Rule as Rule
 from .model.along import Task as Task

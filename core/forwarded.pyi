@@ -11,6 +11,7 @@ from voltwing_plugins.reasons.obstacles import obstacles as obstacles
 from voltwing_plugins.reasons.reach import Reach as Reach
 from voltwing_plugins.reasons.reach import reach as reach
 from voltwing_plugins.reasons.trials import with_reasons as with_reasons
+from voltwing_plugins.replanning.replanning import replan as replan
 from voltwing_plugins.risk.figures import Risk as Risk
 from voltwing_plugins.risk.simulation import simulate as simulate
 from voltwing_plugins.rules.energy import charge_min as charge_min

@@ -11,7 +11,8 @@ def voltwing_commands() -> list[Callable[..., None]]:
     from .convert import convert
     from .init import init
     from .plugins import plugins
+    from .replan import replan
     from .simulate import simulate
     from .solve import solve
 
-    return [solve, check, simulate, convert, init, plugins]
+    return [solve, check, simulate, replan, convert, init, plugins]

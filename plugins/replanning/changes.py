@@ -17,7 +17,7 @@ def _customers(problem: vw.Problem, tour: vw.Tour) -> list[str]:
 
 
 def numbered(rest: RestOfDay, plan: vw.Plan) -> vw.Plan:
-    """The `plan` of the `rest` by its vans' numbers. A free van takes that of the old tour that is most like its own."""
+    """The `plan` of the `rest` by its vans' numbers. A free van takes that of the old tour most like its own."""
     problem = rest.problem
     own = {kind.name: int(kind.name[5:]) for kind in problem.fleet if re.fullmatch(r"tour-[1-9]\d*", kind.name)}
     numbers = {place: own[tour.truck] for place, tour in enumerate(plan.tours) if tour.truck in own}

@@ -13,6 +13,8 @@ from .changes import least_changed, numbered, told
 from .news import read_stops
 from .rest import RestOfDay, rest_of_day
 
+NO_VAN = "no van is left, as each has ended its day or is broken down; add a truck to the problem"
+
 
 def replan(
     problem: vw.Problem,
@@ -60,6 +62,8 @@ def solve_rest(rest: RestOfDay, **options: Any) -> vw.Result:
     if result.plan is None:
         return result
     plan = numbered(rest, result.plan)
+    if not rest.has_vans:
+        plan = attrs.evolve(plan, unserved=[vw.Unserved(entry.customer, NO_VAN) for entry in plan.unserved])
     if options.get("confidence") is None:  # the old tours need not hold as often
         plan = least_changed(rest, plan)
     return attrs.evolve(result, plan=attrs.evolve(plan, notes=(*plan.notes, *told(rest, plan))))

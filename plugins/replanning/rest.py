@@ -24,6 +24,7 @@ class RestOfDay:
     vans: Sequence[Van]
     going_on: vw.Plan
     notes: Sequence[str]
+    has_vans: bool
 
 
 def rest_of_day(
@@ -54,7 +55,7 @@ def rest_of_day(
     tours = day.tours_left()
     served = {stop.node for tour in tours for stop in tour.stops} | {s.customer for t in tours for s in t.sorties}
     unserved = [node.id for node in rest.nodes if node.kind == "customer" and node.id not in served]
-    return RestOfDay(rest, now_min, vans, vw.Plan(tours, unserved=unserved), _cautions(problem, vans))
+    return RestOfDay(rest, now_min, vans, vw.Plan(tours, unserved=unserved), _cautions(problem, vans), day.has_vans)
 
 
 def _cautions(problem: vw.Problem, vans: Sequence[Van]) -> list[str]:
@@ -88,11 +89,10 @@ class _Day:
             gone = sum(van.schedule.vehicle.name == vehicle.name for van in vans if van.cut or van.is_broken)
             if kind := fleet.free_kind(problem, vehicle, vehicle.truck.count - gone, now_min):
                 self.kinds.append((vehicle.name, kind))
-        if not self.kinds:
-            raise vw.InputError(
-                f"no van is left at {vw.clock_time(now_min)}, as each has ended its day or is broken;"
-                " give an earlier time, or more trucks"
-            )
+        self.has_vans = bool(self.kinds)
+        if not self.has_vans:  # a problem needs a truck, so it gets one that may come nowhere
+            idle = {"required": False, "count": 1, "start_min": now_min, "end_min": None, "breaks": ()}
+            self.kinds.append((None, fleet.spelled_out(problem, problem.vehicles[0]) | idle | {"name": "none"}))
 
     def add(self, name: str, stop: vw.Node, kind: str = "depot", **fields: Any) -> str:
         """Put a new node where `stop` is, and return its id."""
@@ -118,7 +118,7 @@ class _Day:
             problem,
             nodes=nodes,
             # A day that has gone wrong needs a plan more than it needs a refusal.
-            allow_unserved=problem.allow_unserved or has_news,
+            allow_unserved=problem.allow_unserved or has_news or not self.has_vans,
             road_shape=problem.road_shape and SameRoads(problem.road_shape, self.standing_at),
             **parts,
         )
@@ -177,6 +177,8 @@ class _Day:
         return nodes, {rule.name: attrs.evolve(rule, pairs=pairs)}
 
     def for_new_kinds(self, node: vw.Node) -> vw.Node:
+        if not self.has_vans and node.kind == "customer":
+            return attrs.evolve(node, trucks=())
         if node.trucks is None:
             return node
         names = [kind["name"] for stem, kind in self.kinds if stem in node.trucks or kind["name"] in node.trucks]

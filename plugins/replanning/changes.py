@@ -94,8 +94,9 @@ def told(rest: RestOfDay, plan: vw.Plan) -> Iterator[str]:
             words.append(f"is broken down at {van.route[van.cut.at if van.cut else 0].id}")
         elif number not in new:
             words.append("has nothing more to do")
-        if gained:
-            words.append("takes " + ", ".join(f"{c} from van {was[c]}" if c in was else c for c in gained))
+        for giver in dict.fromkeys(map(was.get, gained)):
+            taken = ", ".join(customer for customer in gained if was.get(customer) == giver)
+            words.append(f"takes {taken}" + (f" from van {giver}" if giver else ""))
         if lost:
             words.append("gives up " + ", ".join(lost))
         if not words:

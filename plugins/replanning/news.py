@@ -111,4 +111,4 @@ def read_stops(
 def _node(given: Mapping[str, Any], declared: Mapping[str, vw.NodeField]) -> vw.Node:
     own = {**given.get("fields", {}), **{key: value for key, value in given.items() if key in declared}}
     with vw.blaming(f"stop {given['id']!r}"):
-        return vw.Node(**{key: value for key, value in given.items() if key not in declared} | {"fields": own})
+        return vw.Node(**{key: value for key, value in given.items() if key not in (*declared, "fields")}, fields=own)

@@ -52,7 +52,7 @@ def rest_of_day(
     ]
     day = _Day(with_stops(problem, new, roads) if new else problem, vans, now_min)
     rest = day.problem_left(has_news=bool(new) or any(van.is_reported for van in vans))
-    tours = day.tours_left()
+    tours = day.tours_left(rest)
     served = {stop.node for tour in tours for stop in tour.stops} | {s.customer for t in tours for s in t.sorties}
     unserved = [node.id for node in rest.nodes if node.kind == "customer" and node.id not in served]
     return RestOfDay(rest, now_min, vans, vw.Plan(tours, unserved=unserved), _cautions(problem, vans), day.has_vans)
@@ -134,14 +134,15 @@ class _Day:
         if node.kind != "customer" or not self.has_parcel(node):
             return node
         source = node.collect_at
-        if node.id in self.carriers:
-            van, leaves = self.carriers[node.id]
-            loaded = van.loaded_at(node, leaves)
-            if van.cut and loaded <= van.cut.at:
-                if van.is_broken:  # a supplier for each parcel, so that several vans can share the load
-                    name = f"van {van.number} for {node.id}"
-                    source = self.add(name, van.route[van.cut.at], "customer", earliest_min=van.cut.time_min)
-                return attrs.evolve(node, collect_at=source if van.is_broken else self.depots[van.number], ready_min=0)
+        van, loaded = self.loading(node)
+        if van and van.cut and loaded <= van.cut.at and not van.is_finished:
+            if van.is_under_way:
+                return attrs.evolve(node, collect_at=self.depots[van.number], ready_min=0)
+            # A supplier for each parcel lets several vans share the broken one's load.
+            name = f"van {van.number} for {node.id}"
+            supplier_id = self.add(name, van.route[van.cut.at], "customer", earliest_min=van.cut.time_min)
+            return attrs.evolve(node, collect_at=supplier_id, ready_min=0)
+        if van:
             source = source or van.route[loaded].id
         if source in self.done:  # the supplier has been visited without this parcel being taken
             supplier = self.problem.nodes[self.problem.index[source]]
@@ -151,6 +152,15 @@ class _Day:
         if not any(kind["name"].startswith("tour-") for _, kind in self.kinds) and node.collect_at is None:
             return node  # every depot is a real one
         return attrs.evolve(node, collect_at=source or self.nearest_depot(node))
+
+    def loading(self, node: vw.Node) -> tuple[Van | None, int]:
+        """The van that loads a customer's parcel in the old plan, and at which stop."""
+        if node.id in self.carriers:
+            van, leaves = self.carriers[node.id]
+            return van, van.loaded_at(node, leaves)
+        # An earlier replanning may have left out a parcel that is aboard.
+        holders = (van for van in self.vans if van.tour.truck == van.kind and van.route[0].id == node.collect_at)
+        return next(holders, None), 0
 
     def has_parcel(self, node: vw.Node) -> bool:
         """Any van may call where it only collects."""
@@ -184,15 +194,25 @@ class _Day:
         names = [kind["name"] for stem, kind in self.kinds if stem in node.trucks or kind["name"] in node.trucks]
         return attrs.evolve(node, trucks=names)
 
-    def tours_left(self) -> list[vw.Tour]:
+    def tours_left(self, rest: vw.Problem) -> list[vw.Tour]:
         names = {kind["name"] for _, kind in self.kinds}
         tours = []
         for van in self.vans:
             tour = None
             if van.cut and van.is_under_way:
                 tour = fleet.tour_left(van, van.cut, self.depots[van.number])
+                if tour and tour.sorties and vw.schedule(rest, tour).violations:
+                    tour = self.at_the_old_pace(rest, van, van.cut.at, tour)
             elif not (van.cut or van.is_broken):
                 tour = attrs.evolve(van.tour, truck=van.schedule.vehicle.name or fleet.FREE_KIND)
             if tour and tour.truck in names:
                 tours.append(attrs.evolve(tour, number=van.number))
         return tours
+
+    def at_the_old_pace(self, rest: vw.Problem, van: Van, at: int, tour: vw.Tour) -> vw.Tour:
+        """A launch from a depot may take no time, and a drone that leaves sooner may have to wait too long."""
+        old_min = van.schedule.vehicle.rules.launch_min[self.problem.index[van.route[at].id]]
+        new_min = rest.vehicle(van.kind).rules.launch_min[rest.index[tour.stops[0].node]]
+        saved_min = max(0.0, float(old_min - new_min))
+        sorties = [attrs.evolve(s, delay_min=s.delay_min + saved_min * (s.launch == 0)) for s in tour.sorties]
+        return attrs.evolve(tour, sorties=sorties)

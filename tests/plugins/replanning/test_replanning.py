@@ -104,6 +104,31 @@ def test_the_rest_can_be_cut_again():
     assert vw.replay(second.problem, second.going_on).objective == 45
 
 
+def test_a_parcel_that_was_left_out_stays_aboard():
+    first = rest_of_day(day(), PLAN, 481)
+    start = first.going_on.tours[0].stops[0]
+    without_c = vw.Plan([vw.Tour([start, "b", "depot"], truck="tour-1")], unserved=["c"])
+    second = rest_of_day(first.problem, without_c, 500).problem
+    assert node(second, "c").collect_at == second.vehicle("tour-1").truck.start
+
+
+def test_added_stops_are_measured_on_the_roads(tmp_path):
+    links = [
+        f"{50 + a / 100},8,{50 + b / 100},8,2,{3 + max(a, b)}" for a in range(4) for b in range(4) if abs(a - b) == 1
+    ]
+    roads = tmp_path / "roads.csv"
+    roads.write_text("\n".join(["from_lat,from_lon,to_lat,to_lon,distance_km,time_min", *links]))
+    places = [vw.Node(name, lat=50 + at / 100, lon=8) for at, name in enumerate(["depot", "a", "b", "c"])]
+    nodes = [attrs.asdict(each, filter=lambda field, _: field.name in ("id", "lat", "lon")) for each in places[:3]]
+    nodes[0]["kind"] = "depot"
+    problem = vw.problem_from_dict({"nodes": nodes, "truck": {"metric": "haversine"}}, roads=roads)
+    plan = vw.Plan([vw.Tour(["depot", "a", "b", "depot"])])
+    rest = rest_of_day(problem, plan, 1, added=places[3:], roads=str(roads)).problem
+    start = rest.vehicle("tour-1").start
+    assert rest.truck_min[start, rest.index["c"]] == pytest.approx(5 + 6)
+    assert len(rest.road_shape(rest.nodes[start].id, "c")) >= 3
+
+
 def test_a_status_overrules_the_plan(tmp_path):
     rest = rest_of_day(day(), PLAN, "09:00", status(tmp_path, "1,a,08:55,70,no"))
     truck = rest.problem.vehicle("tour-1").truck

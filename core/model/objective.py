@@ -114,18 +114,7 @@ class Objective:
         return max(costs, default=0.0) if self.worst_tour else sum(costs)
 
     def _value_with_rules(self, problem: "vw.Problem", schedules: Sequence["vw.Schedule"]) -> tuple[float, float]:
-        """Value a whole plan as the replay does. Do not override this.
-
-        Parameters
-        ----------
-        problem, schedules
-            The problem, and the schedules of the plan's tours.
-
-        Returns
-        -------
-        tuple[float, float]
-            The value with what the problem's rules cost, and how much of it that is.
-        """
+        """A plan's value with what the problem's rules cost, and how much of it that is."""
         counted = schedules
         if self.worst_tour and not self.has_own_value:
             counted = sorted(schedules, key=lambda each: math.fsum(each.costs.values()))[-1:]

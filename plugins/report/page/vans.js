@@ -4,7 +4,7 @@ const PHONE = matchMedia("screen and (max-width: 640px)"); // as in page.css
 const MEMORY = "voltwing-van";
 
 /** The number in a van's name, which need not be its place in the plan. */
-const vanNumber = (tour) => plan.tours[tour].name.match(/\d+/)[0];
+const vanNumber = (tour) => String(plan.tours[tour].van);
 
 /** Only a phone remembers, since a dispatcher who has looked at one van still wants tomorrow's plan whole. */
 function withMemory(use) {

@@ -35,5 +35,5 @@ $(BIN)/pip:
 .venv/.installed-oldest: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet uv
 	$(PYTHON) -m venv --clear $(OLDEST)
-	$(BIN)/uv pip install --quiet --python $(OLDEST) --resolution lowest-direct -e ".[testing,dask]" "pytest-xdist>=3.5"
+	$(BIN)/uv pip install --quiet --python $(OLDEST) --resolution lowest-direct -e ".[testing,dask,service]" "pytest-xdist>=3.5"
 	touch $@

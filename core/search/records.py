@@ -3,6 +3,7 @@
 import attrs
 
 from ..base.fields import number
+from ..model.plan import Plan
 
 
 @attrs.frozen(kw_only=True)
@@ -24,6 +25,8 @@ class Progress:
     share: float
     objective: float
     bound: float | None
+    plan: Plan | None = attrs.field(default=None, repr=False)
+    """The best plan that has been replayed. It may lag behind `objective` until a stretch of search ends."""
 
 
 @attrs.frozen

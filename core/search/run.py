@@ -122,7 +122,12 @@ class Run:
     def _report(self, seconds: float) -> None:
         self._next_report = seconds + REPORT_EVERY_S
         progress = Progress(
-            seconds=seconds, iterations=self.iterations, share=self.share, objective=self.objective, bound=self.bound
+            seconds=seconds,
+            iterations=self.iterations,
+            share=self.share,
+            objective=self.objective,
+            bound=self.bound,
+            plan=self.plan,
         )
         try:
             if self.on_progress:

@@ -12,7 +12,8 @@ def voltwing_commands() -> list[Callable[..., None]]:
     from .init import init
     from .plugins import plugins
     from .replan import replan
+    from .serve import serve
     from .simulate import simulate
     from .solve import solve
 
-    return [solve, check, simulate, replan, convert, init, plugins]
+    return [solve, check, simulate, replan, serve, convert, init, plugins]

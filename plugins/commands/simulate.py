@@ -1,13 +1,12 @@
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
-import attrs
 import typer
 
 import voltwing as vw
 
-from ..risk.figures import CAUSES, DAYS, Spread, TourRisk
+from ..risk.figures import CAUSES, DAYS, Spread, TourRisk, risk_to_dict
 from .options import ProblemOptions, ProblemPath, with_option_groups
 
 MOST_LISTED = 3
@@ -37,19 +36,13 @@ def simulate(
     plan = vw.read_plan(plan_path, problem)
     risk = vw.simulate(problem, plan, days=days, seed=seed)
     if output:
-        figures = attrs.asdict(risk, value_serializer=_named)
-        figures["tours"] = [{"number": n} | tour for n, tour in zip(plan.numbers, figures["tours"], strict=True)]
-        vw.write_file(output, vw.to_json(figures) + "\n")
+        vw.write_file(output, vw.to_json(risk_to_dict(plan, risk)) + "\n")
     console = Output()
     console.say(f"All tours hold on {risk.holds:.1%} of {risk.days:,} days.")
     for number, tour in zip(plan.numbers, risk.tours, strict=True):
         console.say(f"Tour {number} holds on {tour.holds:.1%} ± {tour.error:.1%} of days.", *_troubles(tour))
     if output:
         console.say(f"Wrote {output}")
-
-
-def _named(_owner: object, _field: object, value: Any) -> Any:
-    return value._asdict() if isinstance(value, Spread) else value
 
 
 def _troubles(tour: TourRisk) -> Iterator[str]:

@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import attrs
+
+import voltwing as vw
 
 DAYS = 10_000
 """Enough to know a share near 95% to a fifth of a point."""
@@ -94,3 +96,14 @@ class Risk:
 
 def standard_error(share: float, days: int) -> float:
     return math.sqrt(share * (1 - share) / days)
+
+
+def risk_to_dict(plan: "vw.Plan", risk: Risk) -> dict[str, Any]:
+    """The figures of a `risk` as JSON holds them, with the number that each tour has in the `plan`."""
+    figures = attrs.asdict(risk, value_serializer=_named)
+    figures["tours"] = [{"number": n} | tour for n, tour in zip(plan.numbers, figures["tours"], strict=True)]
+    return figures
+
+
+def _named(_owner: object, _field: object, value: Any) -> Any:
+    return value._asdict() if isinstance(value, Spread) else value

@@ -1,0 +1,1 @@
+"""The HTTP service: VROOM's protocol, jobs and the page."""

@@ -1,0 +1,44 @@
+"""Puts the routes behind the guards."""
+
+from importlib.metadata import version
+
+from fastapi import FastAPI, Request, Response
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+
+from .guards import Access, Guards, refused
+from .jobs import Jobs
+from .limits import Limits, Refusal
+from .pool import Pool
+from .routes import job_routes, plan_routes
+
+
+def application(jobs: Jobs, solvers: Pool, desk: Pool, access: Access, limits: Limits) -> FastAPI:
+    """The service of these `jobs`, for those with `access` and within the `limits`.
+
+    The `solvers` search. The `desk` does the short tasks, which thus never wait for a search.
+    """
+    # FastAPI's own pages are off, as they load their scripts from elsewhere.
+    app = FastAPI(
+        title="Voltwing", version=version("voltwing"), openapi_url="/v1/openapi.json", docs_url=None, redoc_url=None
+    )
+    app.add_middleware(Guards, access=access, megabytes=limits.megabytes)
+    app.add_exception_handler(Refusal, refused)
+    app.add_exception_handler(HTTPException, _in_our_form)
+    app.add_exception_handler(ClientDisconnect, _in_our_form)
+
+    @app.get("/health")
+    async def health() -> Response:
+        """Answer with the status 200 and nothing else."""
+        return Response()
+
+    app.include_router(job_routes(jobs, solvers, desk))
+    app.include_router(plan_routes(solvers, desk))
+    return app
+
+
+def _in_our_form(request: Request, error: Exception) -> Response:
+    if not isinstance(error, HTTPException):
+        return refused(request, Refusal(400, "the request broke off; send it again"))
+    cause = error.__cause__  # FastAPI wraps what is raised while it reads a body
+    return refused(request, cause if isinstance(cause, Refusal) else Refusal(error.status_code, error.detail))

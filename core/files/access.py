@@ -71,6 +71,8 @@ def read(
         problem = problem_from_dict(
             document, recast_as, overrides=overrides, roads=roads, keep_chargers=reader.keeps_chargers
         )
+        if reader.finish:
+            problem = reader.finish(problem)
     # The problem is still ours alone, and a copy would compute its matrices again.
     object.__setattr__(problem, "notes", (*notes, *problem.notes, *(WARNING + text for text in dict.fromkeys(warned))))
     return problem
@@ -166,10 +168,10 @@ def _formats(kind: str) -> list[Any]:
 
 
 def _by_suffix(kind: str, path: Path) -> list[Any]:
-    """The formats that claim the path. A name without a suffix is JSON."""
+    """The formats that claim the path, those with the longest suffix first. A name without a suffix is JSON."""
     name = path.name.lower() if path.suffix else ".json"
     formats = _formats(kind)
     if matches := [found for found in formats if name.endswith(tuple(found.suffixes))]:
-        return matches
+        return sorted(matches, key=lambda found: -max(len(end) for end in found.suffixes if name.endswith(end)))
     known = sorted({suffix for found in formats for suffix in found.suffixes} - {_FOLDER})
     raise InputError(f"the name must end in {'one of ' * (len(known) > 1)}{', '.join(known)}, to say its format")

@@ -37,6 +37,8 @@ class Reader:
         Whether `read` is called as `read(path, node_fields)`, with each `NodeField` that the problem will know.
     options
         The keywords of `vw.read`, such as `depot`, that `read` takes too. It gets those that were given.
+    finish
+        `finish(problem)` returns the problem with whatever the format can work out only after overrides and roads.
     """
 
     name: str
@@ -46,6 +48,7 @@ class Reader:
     keeps_chargers: bool = attrs.field(default=False, kw_only=True)
     takes_node_fields: bool = attrs.field(default=False, kw_only=True)
     options: tuple[str, ...] = attrs.field(default=(), kw_only=True)
+    finish: Callable[["Problem"], "Problem"] | None = attrs.field(default=None, kw_only=True)
 
     @property
     def summary(self) -> str:

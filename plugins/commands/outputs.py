@@ -22,7 +22,7 @@ class OutputOptions:
             "--output",
             "-o",
             metavar="FILE",
-            help="Save the plan: .json, .xlsx, .csv, .gpx, .geojson, .sol. Repeatable.",
+            help="Save the plan: .json, .xlsx, .csv, .gpx, .geojson, .sol, .vroom.json. Repeatable.",
         ),
     ] = None
     report: Annotated[

@@ -15,6 +15,7 @@ from .terms import ANYWHERE, kinds_of
 Fields = dict[str, Any]
 
 _TIMES = "setup", "service", "waiting_time"
+_PLACE = "location", "location_index"
 
 
 def answer_of(problem: vw.Problem, plan: vw.Plan) -> Fields:
@@ -95,6 +96,12 @@ def _route(problem: vw.Problem, schedule: vw.Schedule, label: Fields, own: Field
     ids = [visit.node for visit in schedule.visits] + [flight.sortie.customer for flight in schedule.flights]
     tasks = [node for node in (problem.nodes[problem.index[each]] for each in ids) if node.kind == "customer"]
     steps = list(_steps(problem, schedule, own, tasks))
+    if schedule.vehicle.end is None:
+        steps.append(_beside(steps[-1], "end", _seconds(schedule.end_min)))
+    if schedule.visits[0].node == ANYWHERE:
+        first = next(step for step in steps[1:] if step["type"] != "break")
+        steps[0] = {key: value for key, value in steps[0].items() if key not in _PLACE}
+        steps[0] |= {key: first[key] for key in _PLACE if key in first}
     if not schedule.flights and steps[1]["type"] != "end":  # as in VROOM, nobody sets out early only to wait
         early, steps[1]["waiting_time"] = steps[1]["waiting_time"], 0
         for step in steps[:2]:
@@ -107,10 +114,16 @@ def _route(problem: vw.Problem, schedule: vw.Schedule, label: Fields, own: Field
     if _measures(problem):
         totals = sum((np.array(_moved(problem, node)) for node in tasks), np.zeros((2, _measures(problem)), object))
         route["delivery"], route["pickup"] = totals.tolist()
-    route |= {"steps": steps[1:] if schedule.visits[0].node == ANYWHERE else steps, "violations": []}
+    route |= {"steps": steps, "violations": []}
     if schedule.flights:
         route["sorties"] = [_sortie(problem, flight) for flight in schedule.flights]
     return route
+
+
+def _beside(step: Fields, kind: str, arrival: int) -> Fields:
+    """A step of another `kind` at the same place, which takes no time."""
+    kept = {key: step[key] for key in (*_PLACE, "duration", "distance", "load") if key in step}
+    return {"type": kind, "arrival": arrival, "violations": []} | dict.fromkeys(_TIMES, 0) | kept
 
 
 def _steps(problem: vw.Problem, schedule: vw.Schedule, own: Fields, tasks: list[vw.Node]) -> Iterator[Fields]:
@@ -121,20 +134,26 @@ def _steps(problem: vw.Problem, schedule: vw.Schedule, own: Fields, tasks: list[
     drives = [event for event in schedule.events if event.kind == "drive"]
     pauses = [(pause, label) for pause, label in zip(schedule.pauses, own["breaks"], strict=False) if pause]
 
+    def km_of(drive: vw.Event) -> float:
+        """A break may cut a leg in two."""
+        leg = places[drive.stop - 1], places[drive.stop]
+        whole_min = sum(each.end_min - each.start_min for each in drives if each.stop == drive.stop)
+        parts = sum(each.stop == drive.stop for each in drives)
+        share = (drive.end_min - drive.start_min) / whole_min if whole_min else 1 / parts
+        return share * float(np.asarray(vehicle.truck.distance_km)[leg])
+
     def step(arrive_min: float, start_min: float, work_min: float, setup_min: float = 0.0) -> Fields:
         driven = [each for each in drives if (each.start_min + each.end_min) / 2 <= arrive_min]
         fields: Fields = {"arrival": _seconds(arrive_min), "violations": []}
         fields["duration"] = _seconds(sum(each.end_min - each.start_min for each in driven))
         fields |= {"setup": _seconds(setup_min), "service": _seconds(work_min - setup_min)}
         fields["waiting_time"] = _seconds(start_min) - fields["arrival"]
-        fields |= {} if vehicle.truck.distance_km is None else {"distance": round(1000 * km)}
+        if vehicle.truck.distance_km is not None:
+            fields["distance"] = round(1000 * sum(map(km_of, driven)))
         return fields | ({"load": load.tolist()} if len(load) else {})
 
-    km = 0.0
     for at, (place, visit) in enumerate(zip(places, schedule.visits, strict=True)):
         node = problem.nodes[place]
-        if at and vehicle.truck.distance_km is not None:
-            km += float(vehicle.truck.distance_km[places[at - 1], place])
         flown = [problem.index[flight.sortie.customer] for flight in schedule.flights if flight.sortie.launch == at]
         for served in [place] * (node.kind == "customer") + flown:
             delivery, pickup = _moved(problem, problem.nodes[served])

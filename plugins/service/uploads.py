@@ -1,0 +1,147 @@
+"""Reads a stop list that came in a request, and says how it was understood."""
+
+import base64
+import re
+from collections.abc import Mapping
+from itertools import islice
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import voltwing as vw
+
+from ..formats.lists.choosing import TEXT, layout
+from ..formats.lists.columns import FIELDS
+from ..formats.tables.headings import find_columns
+from ..formats.tables.limits import MAX_COLUMNS
+from ..formats.tables.sheets import TEXTS, WORKBOOKS, Row, as_text, filled_texts, separators, text_rows, workbook_sheets
+from ..formats.tables.table import TITLE_ROWS, read_table
+from ..report.cautions import assumptions, input_warnings
+
+_PARTS = {
+    "name": (str, "the file's name"),
+    "content": (str, "the file in base64"),
+    "columns": (dict, "a table of headings and what each holds"),
+    "depot": (str, "LAT,LON or the id of a row, as text"),
+    "settings": (dict, "a table of fields, such as truck.count"),
+}
+_SETTING = re.compile(
+    r"allow_unserved|drone|(truck|drone|constraints\.(launch_retrieve|drone_wait))\.\w+"
+    r"|chargers\.default\.(power_kw|cost_per_kwh)"
+)
+"""These take only plain values, so none can name a variant, a file or a plugin."""
+_SAMPLES = 3
+"""So many cells show a person what a column holds."""
+_REWORDED = {
+    r"say where the vans start with --depot.*": "type LAT,LON or the id of a row under Depot",
+    r" --column OURS=THEIRS changes that\.": "",
+    r'(?:say|choose with) --column "([^="]+)=([^"]+)"': r"choose \1 for the column '\2'",
+    r"say --column (\S+)=HEADING": r"choose \1 for that column",
+    r"--depot\b": "Depot",
+}
+"""The readers' cures name options of the command, for which the page has fields."""
+
+
+def understood(upload: Mapping[str, Any]) -> dict[str, Any]:
+    """The answer to an `upload`. It has the columns even beside an error, since correcting them may be the cure."""
+    answer: dict[str, Any] = {"columns": [], "choices": [TEXT, *(field.name for field in FIELDS)]}
+    try:
+        _check(upload)
+        content = _decoded(upload["content"])
+    except vw.InputError as error:
+        return answer | {"error": str(error)}
+    corrections: dict[str, list[str]] = {}
+    for heading, meaning in upload.get("columns", {}).items():
+        corrections.setdefault(meaning, []).append(heading)
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "list" + Path(upload["name"]).suffix.lower())  # the user's name is only ever shown
+        path.write_bytes(content)
+
+        def reworded(message: str) -> str:
+            for pattern, words in _REWORDED.items():
+                message = re.sub(pattern, words, message)
+            return message.replace(str(path), path.name).replace(path.name, upload["name"])
+
+        try:
+            with vw.blaming(path):
+                answer["columns"] = _columns(path, corrections)
+            overrides = _overrides(upload.get("settings", {}))
+            problem = vw.read(path, overrides=overrides, depot=upload.get("depot") or None, columns=corrections)
+        except vw.InputError as error:
+            return answer | {"error": reworded(str(error))}
+    document = vw.problem_to_dict(problem) | {"name": Path(upload["name"]).stem}
+    document["notes"] = [reworded(note) for note in problem.notes]
+    notes = [reworded(note) for note in (*input_warnings(problem), *assumptions(problem))]
+    counts = {"customers": len(problem.customers), "stations": len(problem.stations)}
+    return answer | counts | {"notes": notes, "problem": document}
+
+
+def _check(upload: Mapping[str, Any]) -> None:
+    for part in ("name", "content", *upload):
+        if part not in _PARTS:
+            raise vw.InputError(f"{part!r} is not known; give {', '.join(_PARTS)}")
+        kind, meaning = _PARTS[part]
+        if not isinstance(upload.get(part), kind):
+            raise vw.InputError(f"{part} must be {meaning}")
+    if Path(upload["name"]).suffix.lower() not in (*TEXTS, *WORKBOOKS):
+        raise vw.InputError(f"{upload['name']} is not a stop list; save it as CSV or XLSX")
+    for heading, meaning in upload.get("columns", {}).items():
+        if not isinstance(meaning, str):
+            raise vw.InputError(f"columns: give what {heading!r} holds as text, such as weight_kg")
+    for field, value in upload.get("settings", {}).items():
+        if not _SETTING.fullmatch(field):
+            raise vw.InputError(f"settings cannot give {field!r}; they take fields such as truck.count")
+        if isinstance(value, dict | list):
+            raise vw.InputError(f"settings: {field} must be one value, and not a table or a list")
+
+
+def _decoded(content: str) -> bytes:
+    try:
+        return base64.b64decode(content, validate=True)
+    except ValueError:
+        raise vw.InputError("content must be the file in base64") from None
+
+
+def _overrides(settings: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+    """A price asks for the cheapest plan, and a power for a charger that plugs in."""
+    is_priced = any("cost" in field and value for field, value in settings.items() if field.startswith("truck."))
+    implied: list[Mapping[str, Any]] = [{"objective": "cost"}] if is_priced else []
+    if settings.get("chargers.default.power_kw") is not None:
+        implied += [{"chargers.default.type": "linear"}]
+    return [*implied, settings]
+
+
+def _columns(path: Path, corrections: Mapping[str, list[str]]) -> list[dict[str, Any]]:
+    wanted = layout((), corrections)
+    try:
+        table = read_table(path, wanted)
+        header, rows, found = table.header, table.rows, list(table.columns.values())
+    except vw.InputError:  # vw.read says why; the headings are needed to put it right
+        header, *rows = _from_the_likely_header(path)
+        found = find_columns([as_text(cell) for cell in header.cells[:MAX_COLUMNS]], wanted.fields, wanted.assigned)
+    taken = {column.place: column for column in found}
+    return [
+        {
+            "heading": as_text(cell),
+            "meaning": taken[place].field.name if place in taken else TEXT,
+            "unit": taken[place].unit if place in taken else "",
+            "samples": filled_texts(rows[:TITLE_ROWS], place)[:_SAMPLES],
+        }
+        for place, cell in enumerate(header.cells[:MAX_COLUMNS])
+        if cell != ""
+    ]
+
+
+def _from_the_likely_header(path: Path) -> list[Row]:
+    """The top of a table whose header was not recognised. A header has more cells of words than other rows."""
+    if path.suffix in WORKBOOKS:
+        readings = [sheet.rows for sheet in workbook_sheets(path, TITLE_ROWS).values()]
+    else:
+        text = vw.read_text(path)
+        readings = [list(islice(text_rows(text, mark), TITLE_ROWS)) for mark in separators(text)]
+    tops = [rows[start:] for rows in readings for start in range(len(rows))]
+    return max(tops, key=lambda rows: sum(map(_is_wording, rows[0].cells)), default=[Row(0, ())])
+
+
+def _is_wording(cell: object) -> bool:
+    return isinstance(cell, str) and any(map(str.isalpha, cell))

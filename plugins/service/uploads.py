@@ -26,8 +26,7 @@ _PARTS = {
     "settings": (dict, "a table of fields, such as truck.count"),
 }
 _SETTING = re.compile(
-    r"allow_unserved|drone|(truck|drone|constraints\.(launch_retrieve|drone_wait))\.\w+"
-    r"|chargers\.default\.(power_kw|cost_per_kwh)"
+    r"allow_unserved|drone|(truck|drone|constraints\.launch_retrieve)\.\w+|chargers\.default\.(power_kw|cost_per_kwh)"
 )
 """These take only plain values, so none can name a variant, a file or a plugin."""
 _SAMPLES = 3
@@ -70,6 +69,9 @@ def understood(upload: Mapping[str, Any]) -> dict[str, Any]:
         except vw.InputError as error:
             return answer | {"error": reworded(str(error))}
     document = vw.problem_to_dict(problem) | {"name": Path(upload["name"]).stem}
+    # The distances follow from the coordinates. Spelled out, a long list's would be too large to send back as a job.
+    document["truck"].pop("distance_km", None)
+    document["truck"]["detour_factor"] = problem.truck.detour_factor
     document["notes"] = [reworded(note) for note in problem.notes]
     notes = [reworded(note) for note in (*input_warnings(problem), *assumptions(problem))]
     counts = {"customers": len(problem.customers), "stations": len(problem.stations)}

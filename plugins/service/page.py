@@ -35,7 +35,7 @@ def static(name: str) -> Response:
     """The page's file of that `name`."""
     if name not in _MEDIA_TYPES:
         return _json({"error": f"the page has no file {name!r}"}, 404)
-    content = files(__package__).joinpath("static", name).read_bytes()
+    content = (files(__package__) / "static" / name).read_bytes()
     headers = {"Content-Security-Policy": _POLICY, "Cache-Control": "no-cache"}
     return Response(content, media_type=_MEDIA_TYPES[name], headers=headers)
 

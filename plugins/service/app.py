@@ -6,6 +6,7 @@ from fastapi import FastAPI, Request, Response
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
+from . import page
 from .guards import Access, Guards, refused
 from .jobs import Jobs
 from .limits import Limits, Refusal
@@ -34,6 +35,8 @@ def application(jobs: Jobs, solvers: Pool, desk: Pool, access: Access, limits: L
 
     app.include_router(job_routes(jobs, solvers, desk))
     app.include_router(plan_routes(solvers, desk))
+    app.state.desk = desk  # for the page, which reads its lists there
+    app.include_router(page.router)
     return app
 
 

@@ -1,13 +1,12 @@
 """The routes of the page for dispatchers."""
 
 from importlib.resources import files
-from typing import Annotated, Any
 
-from fastapi import APIRouter, Body, Response
+from fastapi import APIRouter, Request, Response
 
-import voltwing as vw
-
-from .uploads import understood
+from .limits import Refusal
+from .routes import as_json, taking
+from .uploads import ListBody, understood
 
 router = APIRouter()
 
@@ -34,22 +33,13 @@ def page() -> Response:
 def static(name: str) -> Response:
     """The page's file of that `name`."""
     if name not in _MEDIA_TYPES:
-        return _json({"error": f"the page has no file {name!r}"}, 404)
+        raise Refusal(404, f"the page has no file {name!r}")
     content = (files(__package__) / "static" / name).read_bytes()
-    headers = {"Content-Security-Policy": _POLICY, "Cache-Control": "no-cache"}
-    return Response(content, media_type=_MEDIA_TYPES[name], headers=headers)
+    return Response(content, media_type=_MEDIA_TYPES[name], headers={"Content-Security-Policy": _POLICY})
 
 
-@router.post("/v1/lists")
-def read_list(upload: Annotated[dict[str, Any], Body()]) -> Response:
-    """Turn a stop list into a problem.
-
-    The `upload` has the file's `name` and its `content` in base64, and may have `columns`, `depot` and `settings`.
-    The answer has `columns`, and either `problem` and `notes` or, with status 400, `error`.
-    """
-    answer = understood(upload)
-    return _json(answer, 400 if "error" in answer else 200)
-
-
-def _json(document: dict[str, Any], status: int) -> Response:
-    return Response(vw.to_json(document).encode(errors="replace"), status, media_type="application/json")
+@router.post("/v1/lists", openapi_extra=taking(ListBody))
+async def read_list(request: Request) -> Response:
+    """Read a stop list. Answer with its `columns`, and either `problem` and `notes` or, with status 400, `error`."""
+    answer = await request.app.state.desk.call(understood, await request.body())
+    return as_json(answer, 400 if "error" in answer else 200)

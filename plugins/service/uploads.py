@@ -1,4 +1,4 @@
-"""Reads a stop list that came in a request, and says how it was understood."""
+"""Reads a stop list that came in a request, and says how it was understood. This runs in a worker."""
 
 import base64
 import re
@@ -7,6 +7,8 @@ from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field
 
 import voltwing as vw
 
@@ -17,14 +19,9 @@ from ..formats.tables.limits import MAX_COLUMNS
 from ..formats.tables.sheets import TEXTS, WORKBOOKS, Row, as_text, filled_texts, separators, text_rows, workbook_sheets
 from ..formats.tables.table import TITLE_ROWS, read_table
 from ..report.cautions import assumptions, input_warnings
+from .bodies import Document, parsed
+from .worker import Line
 
-_PARTS = {
-    "name": (str, "the file's name"),
-    "content": (str, "the file in base64"),
-    "columns": (dict, "a table of headings and what each holds"),
-    "depot": (str, "LAT,LON or the id of a row, as text"),
-    "settings": (dict, "a table of fields, such as truck.count"),
-}
 _SETTING = re.compile(
     r"allow_unserved|drone|(truck|drone|constraints\.launch_retrieve)\.\w+|chargers\.default\.(power_kw|cost_per_kwh)"
 )
@@ -41,34 +38,45 @@ _REWORDED = {
 """The readers' cures name options of the command, for which the page has fields."""
 
 
-def understood(upload: Mapping[str, Any]) -> dict[str, Any]:
-    """The answer to an `upload`. It has the columns even beside an error, since correcting them may be the cure."""
-    answer: dict[str, Any] = {"columns": [], "choices": [TEXT, *(field.name for field in FIELDS)]}
-    try:
-        _check(upload)
-        content = _decoded(upload["content"])
-    except vw.InputError as error:
-        return answer | {"error": str(error)}
+class ListBody(BaseModel):
+    """A stop list, and what the file does not say."""
+
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
+
+    name: str = Field(description="The file's name, whose ending tells its format.")
+    content: str = Field(description="The file, in base64.")
+    columns: dict[str, str] = Field({}, description="By heading, what a column holds, such as weight_kg or text.")
+    depot: str = Field("", description="LAT,LON, or the id of a row.")
+    settings: dict[str, bool | int | float | str | None] = Field({}, description="Fields such as truck.count.")
+
+
+def understood(_: Line, data: bytes) -> Document:
+    """The answer to the upload in `data`. An error in the list comes with its columns, which may need correcting."""
+    upload = parsed(ListBody, data)
+    name = Path(upload.name)
+    if name.suffix.lower() not in (*TEXTS, *WORKBOOKS):
+        raise vw.InputError(f"{upload.name} is not a stop list; save it as CSV or XLSX")
+    answer: Document = {"columns": [], "choices": [TEXT, *(field.name for field in FIELDS)]}
     corrections: dict[str, list[str]] = {}
-    for heading, meaning in upload.get("columns", {}).items():
+    for heading, meaning in upload.columns.items():
         corrections.setdefault(meaning, []).append(heading)
     with TemporaryDirectory() as folder:
-        path = Path(folder, "list" + Path(upload["name"]).suffix.lower())  # the user's name is only ever shown
-        path.write_bytes(content)
+        path = Path(folder, "list" + name.suffix.lower())  # the user's name is only ever shown
+        path.write_bytes(_decoded(upload.content))
 
         def reworded(message: str) -> str:
             for pattern, words in _REWORDED.items():
                 message = re.sub(pattern, words, message)
-            return message.replace(str(path), path.name).replace(path.name, upload["name"])
+            return message.replace(str(path), path.name).replace(path.name, upload.name)
 
         try:
             with vw.blaming(path):
                 answer["columns"] = _columns(path, corrections)
-            overrides = _overrides(upload.get("settings", {}))
-            problem = vw.read(path, overrides=overrides, depot=upload.get("depot") or None, columns=corrections)
+            overrides = _overrides(upload.settings)
+            problem = vw.read(path, overrides=overrides, depot=upload.depot or None, columns=corrections)
         except vw.InputError as error:
             return answer | {"error": reworded(str(error))}
-    document = vw.problem_to_dict(problem) | {"name": Path(upload["name"]).stem}
+    document = vw.problem_to_dict(problem) | {"name": name.stem}
     # The distances follow from the coordinates. Spelled out, a long list's would be too large to send back as a job.
     document["truck"].pop("distance_km", None)
     document["truck"]["detour_factor"] = problem.truck.detour_factor
@@ -76,25 +84,6 @@ def understood(upload: Mapping[str, Any]) -> dict[str, Any]:
     notes = [reworded(note) for note in (*input_warnings(problem), *assumptions(problem))]
     counts = {"customers": len(problem.customers), "stations": len(problem.stations)}
     return answer | counts | {"notes": notes, "problem": document}
-
-
-def _check(upload: Mapping[str, Any]) -> None:
-    for part in ("name", "content", *upload):
-        if part not in _PARTS:
-            raise vw.InputError(f"{part!r} is not known; give {', '.join(_PARTS)}")
-        kind, meaning = _PARTS[part]
-        if not isinstance(upload.get(part), kind):
-            raise vw.InputError(f"{part} must be {meaning}")
-    if Path(upload["name"]).suffix.lower() not in (*TEXTS, *WORKBOOKS):
-        raise vw.InputError(f"{upload['name']} is not a stop list; save it as CSV or XLSX")
-    for heading, meaning in upload.get("columns", {}).items():
-        if not isinstance(meaning, str):
-            raise vw.InputError(f"columns: give what {heading!r} holds as text, such as weight_kg")
-    for field, value in upload.get("settings", {}).items():
-        if not _SETTING.fullmatch(field):
-            raise vw.InputError(f"settings cannot give {field!r}; they take fields such as truck.count")
-        if isinstance(value, dict | list):
-            raise vw.InputError(f"settings: {field} must be one value, and not a table or a list")
 
 
 def _decoded(content: str) -> bytes:
@@ -106,6 +95,9 @@ def _decoded(content: str) -> bytes:
 
 def _overrides(settings: Mapping[str, Any]) -> list[Mapping[str, Any]]:
     """A price asks for the cheapest plan, and a power for a charger that plugs in."""
+    for field in settings:
+        if not _SETTING.fullmatch(field):
+            raise vw.InputError(f"settings cannot give {field!r}; they take fields such as truck.count")
     is_priced = any("cost" in field and value for field, value in settings.items() if field.startswith("truck."))
     implied: list[Mapping[str, Any]] = [{"objective": "cost"}] if is_priced else []
     if settings.get("chargers.default.power_kw") is not None:
@@ -113,7 +105,7 @@ def _overrides(settings: Mapping[str, Any]) -> list[Mapping[str, Any]]:
     return [*implied, settings]
 
 
-def _columns(path: Path, corrections: Mapping[str, list[str]]) -> list[dict[str, Any]]:
+def _columns(path: Path, corrections: Mapping[str, list[str]]) -> list[Document]:
     wanted = layout((), corrections)
     try:
         table = read_table(path, wanted)

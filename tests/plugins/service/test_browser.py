@@ -2,12 +2,11 @@
 
 import json
 import os
+import re
 import shutil
-import socket
 import subprocess
 import sys
 import time
-from contextlib import suppress
 from itertools import count
 
 import openpyxl
@@ -107,19 +106,10 @@ def tab(tmp_path):
 
 @pytest.fixture
 def address(tmp_path):
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-
-    def listens():
-        assert server.poll() is None
-        with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
-            return True
-
-    command = [sys.executable, "-m", "voltwing", "serve", "--port", str(port), "--folder", tmp_path / "jobs"]
-    with subprocess.Popen([*command, "--workers", "1"], env=os.environ | {"VOLTWING_TOKEN": TOKEN}) as server:
+    command = [sys.executable, "-m", "voltwing", "serve", "--port", "0", "--workers", "1", "--jobs", tmp_path / "jobs"]
+    with subprocess.Popen([*command, "--token", TOKEN], stdout=subprocess.PIPE, text=True) as server:
         try:
-            wait_for(listens)
-            yield f"http://127.0.0.1:{port}/"
+            yield re.search(r"http://127\.0\.0\.1:\d+/", server.stdout.readline())[0]
         finally:
             server.terminate()
 

@@ -9,17 +9,22 @@ import voltwing as vw
 
 pytest.importorskip("fastapi")
 
-from voltwing_plugins.service.page import read_list, static
+from voltwing_plugins.service.limits import Refusal
+from voltwing_plugins.service.page import static
+from voltwing_plugins.service.uploads import understood
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 LIST = "Name,Type,Lat,Lon,Weight (lb),Note\nYard,depot,50,8,,\nMill,customer,50.1,8,10,ring\nFarm,customer,50,8.1,2,\n"
 
 
 def upload(content=LIST, name="Monday orders.csv", **parts):
     content = content.encode() if isinstance(content, str) else content
-    response = read_list({"name": name, "content": base64.b64encode(content).decode(), **parts})
-    answer = json.loads(response.body)
-    assert response.status_code == (400 if "error" in answer else 200)
-    return answer
+    body = {"name": name, "content": base64.b64encode(content).decode(), **parts}
+    try:
+        return understood(None, json.dumps(body).encode())
+    except vw.InputError as error:
+        return {"error": str(error)}
 
 
 def meanings(answer):
@@ -51,8 +56,8 @@ def test_the_problem_is_the_one_that_the_file_gives(tmp_path, text, drone):
 
 
 def test_a_long_list_gives_no_matrix_to_send_back():
-    rows = "".join(f"s{at},customer,{50 + at / 1000},8,1,\n" for at in range(1, 300))
-    assert len(json.dumps(upload(LIST + rows)["problem"])) < 300 * 200
+    rows = "".join(f"s{at},customer,{50 + at / 1000},8,1,\n" for at in range(1, 900))
+    assert len(json.dumps(upload(LIST + rows)["problem"])) < 900 * 200
 
 
 def workbook(text):
@@ -95,15 +100,15 @@ def test_the_name_is_never_a_path(tmp_path):
     ("parts", "words"),
     [
         ({"name": "day.json"}, "not a stop list"),
-        ({"name": None}, "name must be"),
-        ({"content": ""}, "no header row"),
+        ({"name": None}, "name: "),
+        ({"content": ""}, "the file is empty"),
         ({"name": "day.xlsx"}, "day.xlsx: "),
-        ({"roads": "roads.csv"}, "'roads' is not known"),
-        ({"chargers": "chargers.csv"}, "'chargers' is not known"),
+        ({"roads": "roads.csv"}, "no field 'roads'"),
+        ({"chargers": "chargers.csv"}, "no field 'chargers'"),
         ({"settings": {"variant": "mine.toml"}}, "cannot give 'variant'"),
-        ({"settings": {"drone": {"speed_kmh": 1}}}, "one value"),
+        ({"settings": {"drone": {"speed_kmh": 1}}}, "settings: "),
         ({"settings": {"truck.speed_kmh": -1}}, "truck.speed_kmh must be"),
-        ({"columns": {"Note": ["id"]}}, "as text"),
+        ({"columns": {"Note": ["id"]}}, "columns: "),
         ({"columns": {"Note": "colour"}}, "cannot give 'colour'"),
     ],
 )
@@ -112,9 +117,11 @@ def test_a_bad_upload_is_refused_in_words(parts, words):
 
 
 def test_content_that_is_not_base64_is_refused():
-    assert b"base64" in read_list({"name": "a.csv", "content": LIST}).body
+    with pytest.raises(vw.InputError, match="base64"):
+        understood(None, json.dumps({"name": "a.csv", "content": LIST}).encode())
 
 
 def test_only_the_pages_own_files_are_served():
-    assert static("../page.py").status_code == 404
+    with pytest.raises(Refusal, match="no file"):
+        static("../page.py")
     assert upload(static("example.csv").body)["customers"] == 20

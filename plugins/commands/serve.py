@@ -24,6 +24,9 @@ def serve(
     jobs: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Where to keep the jobs; by default among the user's data.")
     ] = None,
+    roads: Annotated[
+        str | None, typer.Option(metavar="FILE.csv|URL", help="The road links or OSRM server for VROOM's requests.")
+    ] = None,
     workers: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="How many jobs run at once; by default one for each core.")
     ] = None,
@@ -42,4 +45,4 @@ def serve(
 
     access = Access(token=token, hosts={name.lower() for name in (host, *(allow_host or ()))})
     limits = Limits(workers=workers or cores(), queue=queue, megabytes=max_mb, seconds=max_seconds)
-    run(host, port, jobs or user_data_path("voltwing") / "jobs", access, limits)
+    run(host, port, jobs or user_data_path("voltwing") / "jobs", access, limits, roads)

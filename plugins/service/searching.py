@@ -22,6 +22,7 @@ from .worker import Line
 
 PLAN_EVERY_S = 1.0
 """Writing out a plan takes a replay, which must not crowd out the search."""
+_IMPOSSIBLE = "No plan is possible."
 _OPTIONS = {"solver", "time_limit", "iterations", "patience", "seed", "workers", "keep_order", "keep_trucks"}
 
 
@@ -43,12 +44,11 @@ def search(line: Line, kind: type[SearchBody], data: bytes) -> Document:
         line.tell({"problem": vw.problem_to_dict(problem)})
         result = solve_rest(origin, on_progress=watch.tell, stop=watch.is_over, **options)
     elif reasons := proofs(problem):
-        raise no_plan("No plan is possible", reasons)
+        raise _refusal(_IMPOSSIBLE, reasons)
     else:
         result = vw.solve(problem, start=origin, on_progress=watch.tell, stop=watch.is_over, **options)
     if result.plan is None:
-        verdict = "No plan is possible" if result.status == "infeasible" else "No plan was found; one may still exist"
-        raise no_plan(verdict, [*(finding.message for finding in diagnose(problem)), *result.notes])
+        raise no_plan(problem, result)
     share = watch.share if line.stop.is_set() else 1.0
     return {
         "progress": _progress(result.seconds, share, result.plan.objective, result.iterations),
@@ -57,9 +57,15 @@ def search(line: Line, kind: type[SearchBody], data: bytes) -> Document:
     }
 
 
-def no_plan(verdict: str, reasons: list[str]) -> Refusal:
-    """The refusal that gives a `verdict`, with each of the `reasons` on a line."""
-    return Refusal(422, "\n".join([f"{verdict}.", *dict.fromkeys(reasons)]))
+def no_plan(problem: vw.Problem, result: vw.Result) -> Refusal:
+    """The refusal that says why the `result` of a `problem` has no plan."""
+    findings = diagnose(problem)
+    verdict = _IMPOSSIBLE if any(finding.proved for finding in findings) else "No feasible plan was found."
+    return _refusal(verdict, [*(finding.message for finding in findings), *result.notes])
+
+
+def _refusal(verdict: str, reasons: list[str]) -> Refusal:
+    return Refusal(500, "\n".join([verdict, *dict.fromkeys(reasons)]))
 
 
 def check_seconds(line: Line, seconds: float | None, field: str) -> None:

@@ -15,8 +15,8 @@ from .limits import Limits
 from .pool import WIND_UP_S, Pool
 
 
-def run(host: str, port: int, folder: Path, access: Access, limits: Limits) -> None:
-    """Listen at `host` and `port`, for those with `access` and within the `limits`, and keep the jobs in `folder`."""
+def run(host: str, port: int, folder: Path, access: Access, limits: Limits, roads: str | None) -> None:
+    """Listen at `host` and `port`, and keep the jobs in `folder`; the other parameters are those of `application`."""
     if not (access.token or is_loopback(host)):
         raise vw.InputError(f"others can reach --host {host}, so it needs a token; set VOLTWING_TOKEN to a long secret")
     if access.token and not (access.token.isascii() and access.token.isprintable() and " " not in access.token):
@@ -25,7 +25,7 @@ def run(host: str, port: int, folder: Path, access: Access, limits: Limits) -> N
     with _listening(host, port) as listener:
         solvers = Pool(limits.workers, limits)
         desk = Pool(1, limits)
-        app = application(Jobs(folder, solvers), solvers, desk, access, limits)
+        app = application(Jobs(folder, solvers), solvers, desk, access, limits, roads)
         config = uvicorn.Config(app, log_level="warning", ws="none", timeout_graceful_shutdown=int(WIND_UP_S))
         address = f"[{host}]" if ":" in host else host
         print(f"Serving at http://{address}:{listener.getsockname()[1]}/ with the jobs in {folder}", flush=True)

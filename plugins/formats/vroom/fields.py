@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 import voltwing as vw
 
 from .entries import MAX_ID, MAX_NUMBER, Entry, check_ids
-from .terms import ANYWHERE, Terms
+from .terms import ANYWHERE, PricedLegs, Terms
 
 Fields = dict[str, Any]
 Tables = dict[str, NDArray[np.float64]]
@@ -58,7 +58,7 @@ def fields_of(given: Any) -> Fields:
             terms[name]["has_costs"] = "energy_kwh" in kind
     no_roads = np.full((len(places.nodes),) * 2, math.inf)
     return {
-        "objective": "cost",
+        "objective": PricedLegs.name,
         "allow_unserved": True,
         "nodes": list(places.nodes.values()),
         "truck": {"time_min": fleet[0].get("time_min", no_roads)},
@@ -159,7 +159,10 @@ def _kind(name: str, group: list[Entry], places: _Places) -> Fields:
         shift = kind["start_min"], kind["end_min"] = vehicle.window("time_window")
     if "max_distance" in vehicle:
         kind["max_km"] = vehicle.whole("max_distance") / 1000
-    return kind | {"breaks": [_break(entry, shift) for entry in _breaks(vehicle)]}
+    kind["breaks"] = [_break(entry, shift) for entry in _breaks(vehicle)]
+    resting_min = sum(each["duration_min"] for each in kind["breaks"])  # VROOM pays for it as for a task
+    kind["fixed_cost"] += _costs(vehicle).whole("per_task_hour", 0) * resting_min / 60
+    return kind
 
 
 def _break(entry: Entry, shift: list[float]) -> Fields:

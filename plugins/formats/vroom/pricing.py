@@ -17,7 +17,7 @@ _NOTE = "The vans have no battery, so each figure in kWh stands for VROOM's cost
 def priced(problem: vw.Problem) -> vw.Problem:
     """The `problem` of a request's fields, with its speed factors, its prices of driving and its priorities."""
     terms = kinds_of(problem)
-    is_cost = problem.objective == "cost"
+    is_cost = problem.objective in ("cost", PricedLegs.name)
     is_energy_free = is_cost and not any(map(_counts_energy, problem.vehicles))
     fleet = []
     dearest = 1.0  # exceeds the cost of any plan
@@ -38,7 +38,7 @@ def priced(problem: vw.Problem) -> vw.Problem:
     if is_energy_free:
         changes |= {"objective": PricedLegs.name, "notes": (*problem.notes, _NOTE)}
     elif is_cost:
-        changes["constraints"] = (*problem.constraints, DrivingCost())
+        changes |= {"objective": "cost", "constraints": (*problem.constraints, DrivingCost())}
     return attrs.evolve(problem, **changes)
 
 

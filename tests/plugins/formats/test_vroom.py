@@ -92,6 +92,7 @@ def test_setup_is_spent_once_at_a_place():
     assert route(request(first={"setup": 20}, second={"location_index": 1}))["setup"] == 20
 
 
+@pytest.mark.filterwarnings("ignore:.*days after midnight")
 def test_a_route_starts_late_instead_of_waiting_at_its_first_task():
     found = route(request(first={"time_windows": [[1_700_000_000, 1_700_000_600]]}))
     assert (column(found, "arrival")[:2], found["waiting_time"]) == ([1_699_999_400, 1_700_000_000], 0)
@@ -104,6 +105,11 @@ def test_a_break_is_a_step():
     assert column(found, "arrival") == [0, 600, 800, 1200, 2210]
     assert column(found, "distance")[2] == 5667
     assert not vw.replay(problem_from_request(asked), plan()).feasible
+
+
+def test_a_break_is_paid_as_a_task():
+    asked = request({"breaks": [{"id": 4, "service": 200}], "costs": {"per_task_hour": 3600}})
+    assert route(asked, plan(breaks=[vw.Rest(after=1)]))["cost"] == 1860 + 150 + 200
 
 
 def test_a_shipment_is_aboard_between_its_two_steps():
@@ -213,6 +219,7 @@ def test_a_mistake_is_named(asked, name):
 
 
 @pytest.mark.parametrize("overrides", [{}, BATTERY])
+@pytest.mark.filterwarnings("ignore:the objective cost is 0")
 def test_a_file_is_told_by_its_content_and_the_problem_can_be_kept(tmp_path, overrides):
     (tmp_path / "day.json").write_text(json.dumps(request({"max_tasks": 2})))
     problem = vw.read(tmp_path / "day.json", overrides=overrides)

@@ -26,6 +26,8 @@ _SETTING = re.compile(
     r"allow_unserved|drone|(truck|drone|constraints\.launch_retrieve)\.\w+|chargers\.default\.(power_kw|cost_per_kwh)"
 )
 """These take only plain values, so none can name a variant, a file or a plugin."""
+_IDLE = "chargers.default has no effect"
+"""The form always gives that charger, so this warning is none of the user's doing."""
 _SAMPLES = 3
 """So many cells show a person what a column holds."""
 _REWORDED = {
@@ -80,8 +82,7 @@ def understood(_: Line, data: bytes) -> Document:
     # The distances follow from the coordinates. Spelled out, a long list's would be too large to send back as a job.
     document["truck"].pop("distance_km", None)
     document["truck"]["detour_factor"] = problem.truck.detour_factor
-    document["notes"] = [reworded(note) for note in problem.notes]
-    notes = [reworded(note) for note in (*input_warnings(problem), *assumptions(problem))]
+    notes = [reworded(note) for note in (*input_warnings(problem), *assumptions(problem)) if _IDLE not in note]
     counts = {"customers": len(problem.customers), "stations": len(problem.stations)}
     return answer | counts | {"notes": notes, "problem": document}
 

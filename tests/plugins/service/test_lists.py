@@ -49,10 +49,9 @@ def test_the_answer_says_how_each_column_was_taken():
 def test_the_problem_is_the_one_that_the_file_gives(tmp_path, text, drone):
     settings = {"truck.count": 2, "truck.start_min": "07:30", "truck.speed_kmh": 33, **drone}
     (tmp_path / "list.csv").write_text(text)
-    (tmp_path / "sent.json").write_text(json.dumps(upload(text, settings=settings)["problem"]))
     own = vw.problem_to_dict(vw.read(tmp_path / "list.csv", overrides=settings))
-    sent = vw.problem_to_dict(vw.read(tmp_path / "sent.json"))
-    assert sent | {"name": "", "notes": []} == own | {"name": "", "notes": []}
+    sent = vw.problem_to_dict(vw.problem_from_dict(upload(text, settings=settings)["problem"]))
+    assert sent | {"name": ""} == own | {"name": ""}
 
 
 def test_a_long_list_gives_no_matrix_to_send_back():

@@ -8,7 +8,6 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from . import page
-from . import page
 from .guards import Access, Guards, refused
 from .jobs import Jobs
 from .limits import Limits, Refusal
@@ -42,7 +41,6 @@ def application(jobs: Jobs, solvers: Pool, desk: Pool, access: Access, limits: L
     app.state.desk = desk  # for the page, which reads its lists there
     app.include_router(page.router)
     app.include_router(vroom_routes(solvers, desk, roads))
-    app.include_router(page.router)
     return app
 
 

@@ -45,7 +45,7 @@ class Jobs:
         """Queue a job for the body of this `kind` in `data`, and return its id."""
         id = secrets.token_hex(16)
         progress = {"seconds": 0.0, "share": 0.0, "objective": None, "iterations": 0}
-        state = {"id": id, "status": "queued", "progress": progress, "plan": None, "error": None, "notes": []}
+        state: Document = {"id": id, "status": "queued", "progress": progress, "plan": None, "error": None, "notes": []}
         job = self._live[id] = _Job(state, Task(search, (kind, data), state.update))
         try:
             self._write(id, _REQUEST, data)

@@ -87,7 +87,7 @@ def test_an_impossible_job_fails_with_the_reason(service):
 
 
 def test_check_and_simulate_judge_a_plan(service):
-    crossed = {"problem": PROBLEM, "plan": plan_of("b", "a", "c")}
+    crossed = {"problem": PROBLEM | {"uncertainty": {"drive": 0.2}}, "plan": plan_of("b", "a", "c")}
     assert service.ask("POST", "/v1/check", crossed).json == {"feasible": True, "objective": 18, "violations": []}
     assert service.ask("POST", "/v1/check", crossed | {"plan": plan_of("a", "b")}).json["violations"]
     risk = service.ask("POST", "/v1/simulate", crossed | {"days": 20}).json
@@ -97,10 +97,12 @@ def test_check_and_simulate_judge_a_plan(service):
 
 def test_replan_serves_what_is_left_and_what_came_in(service):
     news = {"now": 4, "status": [{"tour": 1, "last_stop": "a", "left": 4}], "add": [{"id": "new", "x": 2, "y": 0}]}
-    body = QUICK | {"plan": plan_of("a", "b", "c")} | news
+    with_a_spare_van = PROBLEM | {"truck": {"speed_kmh": 60, "count": 2}}
+    body = QUICK | {"problem": with_a_spare_van, "plan": plan_of("a", "b", "c")} | news
     job = service.submit(body, "/v1/replan")
     state = service.wait(job)
-    assert [stop["node"] for stop in state["plan"]["tours"][0]["stops"]][1:] == ["b", "c", "new", "depot"]
+    served = [[stop["node"] for stop in tour["stops"][1:-1]] for tour in state["plan"]["tours"]]
+    assert served == [["b", "c"], ["new"]]
     assert b",new," in service.ask("GET", f"{job}/plan.csv").content
     assert (
         service.ask("POST", "/v1/replan", body | {"status": [{"tour": 9, "broken": True}]})
@@ -118,6 +120,16 @@ def test_fifty_requests_at_once_get_the_best_tour_or_429(service):
     answers = [each.result() for each in asked]
     assert {answer.status for answer in answers} == {200, 429}
     assert {answer.json["summary"]["cost"] for answer in answers if answer.status == 200} == {least}
+
+
+def test_vroom_requests_without_matrices_drive_on_the_servers_roads(tmp_path):
+    links = tmp_path / "links.csv"
+    links.write_text("from_lat,from_lon,to_lat,to_lon,km,minutes\n50,8,50.1,8,12,17\n50.1,8,50,8,12,17\n")
+    request = {"vehicles": [{"id": 1, "start": [8, 50], "end": [8, 50]}], "jobs": [{"id": 2, "location": [8, 50.1]}]}
+    with serving(tmp_path, "--roads", str(links)) as service:
+        answer = service.ask("POST", "/", request | {"options": {"l": 0.1}})
+        assert answer.status == 200, answer.content
+        assert answer.json["summary"]["duration"] == 2 * 17 * 60
 
 
 @pytest.mark.parametrize(
@@ -162,7 +174,7 @@ def test_a_bad_job_is_refused_at_once(service, fields, status, words):
 @pytest.mark.parametrize("path", ["/v1/jobs", "/v1/check"])
 def test_a_problem_cannot_name_a_file(service, tmp_path, path):
     variant = tmp_path / "mine.toml"
-    variant.write_text("")
+    variant.write_text("has_drone = false")
     assert vw.problem_from_dict(PROBLEM | {"variant": str(variant)}).nodes
     writing = {"solver": "milp-arc", "solver_settings": {"write": str(tmp_path / "model.lp")}}
     body = {"problem": PROBLEM} | ({"plan": plan_of("a", "b", "c")} if path == "/v1/check" else {})
@@ -252,7 +264,7 @@ def test_listening_for_others_needs_a_token(tmp_path, monkeypatch):
 
 
 def test_without_the_extra_the_command_says_what_to_install():
-    code = "import sys; sys.modules.update(fastapi=None, uvicorn=None, pydantic=None); " + COMMAND[-1]
+    code = "import sys; sys.modules.update(fastapi=None, uvicorn=None); " + COMMAND[-1]
     ended = subprocess.run([sys.executable, "-c", code, "serve"], capture_output=True, text=True)
     assert ended.returncode == 2
     assert "voltwing[service]" in ended.stderr

@@ -124,7 +124,7 @@ def test_fifty_requests_at_once_get_the_best_tour_or_429(service):
 
 def test_vroom_requests_without_matrices_drive_on_the_servers_roads(tmp_path):
     links = tmp_path / "links.csv"
-    links.write_text("from_lat,from_lon,to_lat,to_lon,km,minutes\n50,8,50.1,8,12,17\n50.1,8,50,8,12,17\n")
+    links.write_text("from_lat,from_lon,to_lat,to_lon,distance_km,time_min\n50,8,50.1,8,12,17\n50.1,8,50,8,12,17\n")
     request = {"vehicles": [{"id": 1, "start": [8, 50], "end": [8, 50]}], "jobs": [{"id": 2, "location": [8, 50.1]}]}
     with serving(tmp_path, "--roads", str(links)) as service:
         answer = service.ask("POST", "/", request | {"options": {"l": 0.1}})

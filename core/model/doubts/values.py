@@ -73,7 +73,8 @@ def value_doubts(problem: "vw.Problem") -> Iterator[Doubt]:
     for constraint in problem.constraints:
         keys = ("constraints", constraint.name)
         yield from _too_large(keys, constraint)
-        if not (drones or constraint.checks_plans or isinstance(constraint, Rule) or problem.rules.resources):
+        is_for_trucks = isinstance(constraint, Rule) or getattr(constraint, "_is_for_trucks", False)
+        if not (drones or constraint.checks_plans or is_for_trucks or problem.rules.resources):
             yield idle(keys, "without a drone")
         for field in getattr(constraint, "needs_drone_limits", ()) if drones else ():
             if all(math.isinf(getattr(drone, field)) for drone in drones):

@@ -37,10 +37,10 @@ class Entry:
         return vw.InputError(f"{self.name(key)} must be {wanted}, not {reprlib.repr(self.fields[key])}")
 
     def whole(self, key: str, default: int | None = None, most: int = MAX_NUMBER) -> int:
-        value = self.fields.get(key, default)
+        value: Any = self.fields.get(key, default)
         if not _is_whole(value, most):
             raise self.wrong(key, f"a whole number from 0 to {most}")
-        return int(value)
+        return value
 
     def wholes(self, key: str) -> list[int]:
         values = self.listed(key)

@@ -24,6 +24,7 @@ class Terms(vw.Constraint):
     """
 
     name = "vroom"
+    _is_for_trucks = True
     kinds: Mapping[str, Any] = attrs.field(factory=dict, hash=False)
 
     def shape(self, problem: vw.Problem, rules: vw.Rules) -> None:

@@ -230,6 +230,11 @@ def test_a_file_is_told_by_its_content_and_the_problem_can_be_kept(tmp_path, ove
     assert vw.writer_for("plan.json").name == "json"
 
 
+def test_a_plain_request_draws_no_warning(tmp_path):
+    (tmp_path / "day.json").write_text(json.dumps(request()))
+    assert [note for note in vw.read(tmp_path / "day.json").notes if "kWh" not in note] == []
+
+
 def test_another_problem_has_no_answer():
     problem = vw.Problem([vw.Node("hub", "depot", 0, 0), vw.Node("a", x=1, y=1)], vw.Truck(speed_kmh=30))
     with pytest.raises(vw.InputError, match="needs the ids of a request"):

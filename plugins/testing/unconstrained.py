@@ -31,6 +31,8 @@ Size = int | tuple[int, int]
 AMPLE_KWH = 1000.0
 _FITTED = "drone_wait", "load_energy", "traffic"
 """The constraints that are not mixed in, but added later with numbers that suit the plan."""
+_OF_FORMATS = "vroom", "vroom_driving"
+"""Nor are those that mean something only in a problem that their format has read."""
 _LIST = instance_of("a list", list, tuple)
 _PLAIN_VEHICLES = {"truck": {"speed_kmh": 60.0}, "drone": {"speed_kmh": 60.0}}
 
@@ -91,7 +93,7 @@ def draw_unconstrained(draw: st.DrawFn, shape: Shape) -> Problem:
     for given in shape.constraints:
         problem = _constrained(draw, problem, given) or reject()
     for entry in plugins().entries("constraint") if shape.mix and not shape.variant else ():
-        if entry.built_in and entry.name not in [*_FITTED, *(c.name for c in problem.constraints)]:
+        if entry.built_in and entry.name not in [*_FITTED, *_OF_FORMATS, *(c.name for c in problem.constraints)]:
             problem = _mixed_in(draw, problem, entry.value, shape.features)
     return _with_node_values(draw, problem, shape.node_fields)
 
@@ -136,7 +138,9 @@ def _with_objective(draw: st.DrawFn, problem: Problem, shape: Shape) -> Problem:
     if shape.objective is not None:
         return attrs.evolve(problem, objective=draw(instances("objective", shape.objective)) or reject())
     built_in = [
-        attrs.evolve(problem, objective=entry.name) for entry in plugins().entries("objective") if entry.built_in
+        attrs.evolve(problem, objective=entry.name)
+        for entry in plugins().entries("objective")
+        if entry.built_in and entry.name not in _OF_FORMATS
     ]
     brought = [(other, other.features.keys() - problem.features.keys()) for other in built_in]
     allowed = [other for other, features in brought if features and features <= shape.features]

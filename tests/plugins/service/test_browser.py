@@ -145,7 +145,7 @@ def test_a_dispatcher_gets_from_a_list_to_the_sheets(tab, address, tmp_path):
     wait_for((tmp_path / "monday-plan.xlsx").exists)
 
     book = openpyxl.load_workbook(tmp_path / "monday-plan.xlsx")
-    vans = [{cell for row in sheet.values for cell in row} for sheet in book if sheet.title.startswith("Van")]
+    vans = [{cell for row in sheet.values for cell in row} for sheet in book if sheet.title.startswith("Van ")]
     loads = sorted(sorted(cells & {"Mill", "Farm", "Inn"}) for cells in vans)
     assert sorted(map(len, loads)) == [1, 2] and set().union(*loads) == {"Mill", "Farm", "Inn"}  # 900 kg need two vans
     assert tab.run("$('#error').textContent") == ""

@@ -28,6 +28,8 @@ _SETTING = re.compile(
 """These take only plain values, so none can name a variant, a file or a plugin."""
 _IDLE = "chargers.default has no effect"
 """The form always gives that charger, so this warning is none of the user's doing."""
+_CHOICES = [TEXT, *(field.name for field in FIELDS), "weight_lb", "weight_g", "weight_oz", "service_s"]
+"""What a column can be said to hold. The last are for headings that do not name their unit."""
 _SAMPLES = 3
 """So many cells show a person what a column holds."""
 _REWORDED = {
@@ -58,7 +60,7 @@ def understood(_: Line, data: bytes) -> Document:
     name = Path(upload.name)
     if name.suffix.lower() not in (*TEXTS, *WORKBOOKS):
         raise vw.InputError(f"{upload.name} is not a stop list; save it as CSV or XLSX")
-    answer: Document = {"columns": [], "choices": [TEXT, *(field.name for field in FIELDS)]}
+    answer: Document = {"columns": [], "choices": _CHOICES}
     corrections: dict[str, list[str]] = {}
     for heading, meaning in upload.columns.items():
         corrections.setdefault(meaning, []).append(heading)

@@ -99,7 +99,8 @@ function showList({ columns = [], choices, notes = [], problem, customers, stati
 
 function columnRow({ heading, meaning, unit, samples }, choices) {
   const label = (choice) => (choice === "text" ? "text, only shown" : choice);
-  const select = element("select", ...choices.map((choice) => new Option(label(choice), choice, false, choice === meaning)));
+  const select = element("select", ...choices.map((choice) => new Option(label(choice), choice)));
+  select.value = list.columns[heading] ?? meaning;
   select.ariaLabel = `What ${heading} holds`;
   on(select, "change", () => {
     list.columns[heading] = select.value;

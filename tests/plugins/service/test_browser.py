@@ -2,21 +2,19 @@
 
 import json
 import os
-import re
 import shutil
 import subprocess
-import sys
 import time
 from itertools import count
 
 import openpyxl
 import pytest
+from serving import PATIENCE_S, serving
 
 pytest.importorskip("fastapi")
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 QUIET = [f"--disable-{part}" for part in ("gpu", "quic", "background-networking", "component-update", "sync")]
-PATIENCE_S = 300  # the first search may have to compile
 TOKEN = "only-for-this-test"
 MARKUP = "<img src=x onerror=alert(1)>"
 LIST = f"Name,Up,Lon,Weight,{MARKUP}\nYard,50,8,,\nMill,50.05,8,300,{MARKUP}\nFarm,50,8.1,300,\nInn,49.95,8.05,300,\n"
@@ -106,12 +104,8 @@ def tab(tmp_path):
 
 @pytest.fixture
 def address(tmp_path):
-    command = [sys.executable, "-m", "voltwing", "serve", "--port", "0", "--workers", "1", "--jobs", tmp_path / "jobs"]
-    with subprocess.Popen([*command, "--token", TOKEN], stdout=subprocess.PIPE, text=True) as server:
-        try:
-            yield re.search(r"http://127\.0\.0\.1:\d+/", server.stdout.readline())[0]
-        finally:
-            server.terminate()
+    with serving(tmp_path / "jobs", "--token", TOKEN) as service:
+        yield f"http://127.0.0.1:{service.port}/"
 
 
 def test_a_dispatcher_gets_from_a_list_to_the_sheets(tab, address, tmp_path):

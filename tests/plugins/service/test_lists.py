@@ -59,6 +59,13 @@ def test_a_long_list_gives_no_matrix_to_send_back():
     assert len(json.dumps(upload(LIST + rows)["problem"])) < 900 * 200
 
 
+def test_each_choice_that_the_page_offers_is_known():
+    for choice in upload()["choices"]:
+        assert "cannot give" not in upload(columns={"Note": choice}).get("error", "")
+    answer = upload(LIST.replace(" (lb)", ""), columns={"Weight": "weight_g"})
+    assert answer["problem"]["nodes"][1]["weight_kg"] == pytest.approx(0.01)
+
+
 def workbook(text):
     book = openpyxl.Workbook()
     for line in ["Orders", *text.splitlines()]:

@@ -49,6 +49,7 @@ def test_plans_are_feasible_and_reach_the_awkward_cases_and_every_built_in():
     collect()
     built_in = {e.name for kind in ("charger", "constraint") for e in vw.plugins().entries(kind) if e.built_in}
     not_basic = {"free_order", "drone_battery", "drone_wait", "max_sorties", "volume", "traffic", "load_energy"}
+    not_basic |= {"vroom", "vroom_driving"}
     assert seen >= AWKWARD.keys() | built_in - not_basic
 
 

@@ -80,7 +80,7 @@ def understood(_: Line, data: bytes) -> Document:
             problem = vw.read(path, overrides=overrides, depot=upload.depot or None, columns=corrections)
         except vw.InputError as error:
             return answer | {"error": reworded(str(error))}
-    document = vw.problem_to_dict(problem) | {"name": name.stem}
+    document: Document = vw.problem_to_dict(problem) | {"name": name.stem}
     # The distances follow from the coordinates. Spelled out, a long list's would be too large to send back as a job.
     document["truck"].pop("distance_km", None)
     document["truck"]["detour_factor"] = problem.truck.detour_factor

@@ -15,7 +15,7 @@ from voltwing.model.tables import charger_arrays
 
 from ..rules.following import DRIVE, RELOAD, RETRIEVE, SEND, SERVE, STAY
 from ..rules.rulebook import RuleBook
-from ..rules.shift import BREAK
+from ..rules.shift import breaks_of
 
 ACT = np.dtype(
     [
@@ -53,7 +53,7 @@ class Script(Struct):
     sorties: Records
     breaks: Records
     break_acts: Ints
-    """For each break, the act in which it is taken; -1 if at the start, and -2 if not at all."""
+    """For each break, the act in which it is taken, or `AT_THE_START` or `NOT_TAKEN`."""
     windows: Floats
     rules: RuleBook
     start_min: float
@@ -91,9 +91,7 @@ def vehicle_fields(problem: vw.Problem, vehicle: vw.Vehicle) -> dict[str, Any]:
     rules = vehicle.rules
     battery = rules.drone_battery
     return {
-        "breaks": np.array(
-            [tuple(getattr(each, name) for name in BREAK.names or ()) for each in vehicle.truck.breaks], BREAK
-        ),
+        "breaks": breaks_of(vehicle.truck),
         "windows": windows_of(problem),
         "rules": RuleBook(rules.along, len(problem.nodes), 2, knows_km=vehicle.legs.truck_km is not None),
         "start_kwh": vehicle.truck.start_kwh,

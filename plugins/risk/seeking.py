@@ -1,7 +1,7 @@
 """Finding the cheapest plan whose tours each hold on a given share of days.
 
 The search runs in rounds, under the guard's estimate of risk. After each, a simulation says how far off that was, and
-the next round's allowance makes up for it. Only a plan that has passed a simulation is offered.
+the next round's allowance makes up for it. A plan that passes is offered; if none does, the safest is.
 """
 
 import math

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import voltwing as vw
-from voltwing.kernels import NONE, SLACK
+from voltwing.kernels import NONE, SLACK, Records
 
 from .compiled import Record, inline
 
@@ -30,6 +30,11 @@ def gains_by_choosing(problem: vw.Problem, truck: vw.Truck) -> bool:
     return truck.chooses_start and not WORTH_WAITING_FOR.isdisjoint(problem.features)
 
 
+def breaks_of(truck: vw.Truck) -> Records:
+    """A truck's breaks, as kernels read them."""
+    return np.array([tuple(getattr(each, name) for name in BREAK.names or ()) for each in truck.breaks], BREAK)
+
+
 def shift_fields(problem: vw.Problem, vehicle: vw.Vehicle) -> dict[str, Any]:
     """A vehicle's shift, by the names that the kernels read."""
     truck = vehicle.truck
@@ -43,7 +48,7 @@ def shift_fields(problem: vw.Problem, vehicle: vw.Vehicle) -> dict[str, Any]:
         "longest_min": truck.max_duration_min if chooses else inf,
         "most_km": truck.max_km,
         "is_required": truck.required,
-        "breaks": np.array([tuple(getattr(each, name) for name in BREAK.names or ()) for each in truck.breaks], BREAK),
+        "breaks": breaks_of(truck),
         "overtime_after_min": truck.overtime_after_min if weights.overtime_min else inf,
         "per_overtime_min": weights.overtime_min,
         "per_start_delay_min": weights.start_delay_min,
